@@ -1,0 +1,109 @@
+//! Errors, warnings and notes, as data. `render` turns them into reports.
+
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Note,
+    Warning,
+    /// A fault in the program, its data or the call.
+    Error,
+    /// A time or size limit was reached.
+    Limit,
+    /// The caller's stop signal was raised.
+    Interrupted,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    /// One plain sentence, in lower case and with no final period.
+    pub message: String,
+    /// The first label is the place that the report is about.
+    pub labels: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+    /// The fix, where one exists.
+    pub help: Option<String>,
+    /// A later definition could mend this error, so a prompt lets the statement wait.
+    pub premature: bool,
+}
+
+/// One or more errors that stopped a statement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure(pub Vec<Diagnostic>);
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+impl Diagnostic {
+    pub fn new(severity: Severity, message: impl Into<String>) -> Diagnostic {
+        let message = message.into();
+        Diagnostic { severity, message, labels: vec![], notes: vec![], help: None, premature: false }
+    }
+
+    pub fn error(message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Error, message)
+    }
+
+    pub fn limit(message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Limit, message)
+    }
+
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Warning, message)
+    }
+
+    pub fn remark(message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Note, message)
+    }
+
+    pub fn at(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
+        self.labels.push((span, label.into()));
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn premature(mut self) -> Diagnostic {
+        self.premature = true;
+        self
+    }
+
+    /// Offers the candidate nearest to a misspelt word as the fix, if one is near.
+    pub fn suggest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        match nearest(word, candidates) {
+            Some(meant) => self.help(format!("did you mean `{meant}`?")),
+            None => self,
+        }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure(vec![diagnostic])
+    }
+}
+
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let length = word.chars().count();
+    let tolerance = (length / 3).max(1).min(length.saturating_sub(1));
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// `1 fact`, `2 facts`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

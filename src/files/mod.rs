@@ -1,0 +1,1 @@
+//! Tables and constraint files in, results out. The caller supplies the file system.

@@ -1,0 +1,1 @@
+//! Results and diagnostics to text, JSON, CSV and pictures.

@@ -1,0 +1,60 @@
+//! Script texts, and positions in them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SourceId(pub u32);
+
+/// A range of bytes in one source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub source: SourceId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(source: SourceId, start: usize, end: usize) -> Span {
+        Span { source, start: start as u32, end: end as u32 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// What messages call it: a path as the user wrote it, or a label such as `input 3`.
+    pub name: String,
+    pub text: Arc<str>,
+    /// The folder that its relative paths start from.
+    pub folder: PathBuf,
+}
+
+/// Every text read so far. Nothing is ever taken out, so spans stay valid.
+#[derive(Clone, Debug, Default)]
+pub struct Sources(Vec<Source>);
+
+impl Sources {
+    pub fn add(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>, folder: PathBuf) -> SourceId {
+        self.0.push(Source { name: name.into(), text: text.into(), folder });
+        SourceId(self.0.len() as u32 - 1)
+    }
+
+    pub fn get(&self, id: SourceId) -> &Source {
+        &self.0[id.0 as usize]
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.get(span.source).text[span.start as usize..span.end as usize]
+    }
+
+    /// The line on which the span starts, counted from 1.
+    pub fn line(&self, span: Span) -> usize {
+        let before = &self.get(span.source).text.as_bytes()[..span.start as usize];
+        memchr::memchr_iter(b'\n', before).count() + 1
+    }
+
+    /// `name:line`.
+    pub fn place(&self, span: Span) -> String {
+        format!("{}:{}", self.get(span.source).name, self.line(span))
+    }
+}

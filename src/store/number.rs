@@ -1,0 +1,230 @@
+//! Exact rationals, with machine integers as the fast case.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::control::MAX_DIGITS;
+
+/// An exact rational of any size.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Number(Form);
+
+/// Each number has one form, so that equality and hashing can be derived.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Form {
+    Integer(i64),
+    /// Reduced, with a denominator above 1. Decimals in data take this form and allocate nothing.
+    Fraction(i64, u32),
+    Big(Arc<BigRational>),
+}
+
+impl From<i64> for Number {
+    fn from(integer: i64) -> Number {
+        Number(Form::Integer(integer))
+    }
+}
+
+impl Number {
+    /// The number as a machine integer, if it is one.
+    pub fn as_i64(&self) -> Option<i64> {
+        match self.0 {
+            Form::Integer(integer) => Some(integer),
+            _ => None,
+        }
+    }
+
+    /// Reads `-12.5` or `1.5e-3`. Gives `None` for anything else, and past the limit on digits.
+    pub(crate) fn parse(text: &str) -> Option<Number> {
+        if let Ok(integer) = text.parse::<i64>() {
+            return Some(integer.into());
+        }
+        let (mantissa, exponent) = match text.split_once(['e', 'E']) {
+            Some((mantissa, exponent)) => (mantissa, i64::from(exponent.parse::<i32>().ok()?)),
+            None => (text, 0),
+        };
+        let sign = if mantissa.starts_with('-') { -1 } else { 1 };
+        let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let digits = || whole.bytes().chain(fraction.bytes());
+        let (length, scale) = (whole.len() + fraction.len(), exponent - fraction.len() as i64);
+        let longest = (length as i64 + scale.max(0)).max(-scale);
+        if length == 0 || longest > MAX_DIGITS as i64 || !digits().all(|digit| digit.is_ascii_digit()) {
+            return None;
+        }
+        if length <= 18 && (-18..=0).contains(&scale) {
+            let magnitude = digits().fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0'));
+            return Some(Number::ratio(sign * magnitude, 10i128.pow(-scale as u32)));
+        }
+        let numerator = BigInt::parse_bytes(&digits().collect::<Vec<_>>(), 10)? * sign;
+        let power = BigInt::from(10).pow(scale.unsigned_abs() as u32);
+        Some(Number::from_big(match scale < 0 {
+            true => BigRational::new(numerator, power),
+            false => BigRational::from(numerator * power),
+        }))
+    }
+
+    fn ratio(numerator: i128, denominator: i128) -> Number {
+        let common = if denominator == 1 { 1 } else { numerator.gcd(&denominator) * denominator.signum() };
+        let (numerator, denominator) = (numerator / common, denominator / common);
+        Number::small(numerator.to_i64(), denominator.to_u32()).unwrap_or_else(|| {
+            Number(Form::Big(Arc::new(BigRational::new_raw(numerator.into(), denominator.into()))))
+        })
+    }
+
+    fn from_big(big: BigRational) -> Number {
+        Number::small(big.numer().to_i64(), big.denom().to_u32())
+            .unwrap_or_else(|| Number(Form::Big(Arc::new(big))))
+    }
+
+    fn small(numerator: Option<i64>, denominator: Option<u32>) -> Option<Number> {
+        Some(Number(match denominator? {
+            1 => Form::Integer(numerator?),
+            denominator => Form::Fraction(numerator?, denominator),
+        }))
+    }
+
+    /// Numerator and denominator, with room for a cross product.
+    fn parts(&self) -> Option<(i128, i128)> {
+        match self.0 {
+            Form::Integer(integer) => Some((integer.into(), 1)),
+            Form::Fraction(numerator, denominator) => Some((numerator.into(), denominator.into())),
+            Form::Big(_) => None,
+        }
+    }
+
+    fn big(&self) -> Cow<'_, BigRational> {
+        match &self.0 {
+            Form::Integer(integer) => Cow::Owned(BigInt::from(*integer).into()),
+            Form::Fraction(top, bottom) => Cow::Owned(BigRational::new_raw((*top).into(), (*bottom).into())),
+            Form::Big(big) => Cow::Borrowed(big),
+        }
+    }
+
+    pub(crate) fn plus(&self, other: &Number) -> Number {
+        match (self.parts(), other.parts()) {
+            (Some((a, b)), Some((c, d))) => Number::ratio(a * d + c * b, b * d),
+            _ => Number::from_big(&*self.big() + &*other.big()),
+        }
+    }
+
+    pub(crate) fn negated(&self) -> Number {
+        self.times(&(-1).into())
+    }
+
+    pub(crate) fn times(&self, other: &Number) -> Number {
+        match (self.parts(), other.parts()) {
+            (Some((a, b)), Some((c, d))) => Number::ratio(a * c, b * d),
+            _ => Number::from_big(&*self.big() * &*other.big()),
+        }
+    }
+
+    /// `None` for a zero divisor.
+    pub(crate) fn divided_by(&self, other: &Number) -> Option<Number> {
+        match (self.parts(), other.parts()) {
+            (_, Some((0, _))) => None,
+            (Some((a, b)), Some((c, d))) => Some(Number::ratio(a * d, b * c)),
+            _ => Some(Number::from_big(&*self.big() / &*other.big())),
+        }
+    }
+
+    /// The floored remainder, or `None` for a zero divisor.
+    pub(crate) fn modulo(&self, other: &Number) -> Option<Number> {
+        match (self.parts(), other.parts()) {
+            (_, Some((0, _))) => None,
+            (Some((a, b)), Some((c, d))) => Some(Number::ratio((a * d).mod_floor(&(c * b)), b * d)),
+            _ => {
+                let (a, b) = (self.big(), other.big());
+                Some(Number::from_big(&*a - (&*a / &*b).floor() * &*b))
+            }
+        }
+    }
+
+    pub(crate) fn is_oversized(&self) -> bool {
+        let max_bits = (MAX_DIGITS as f64 * std::f64::consts::LOG2_10) as u64 + 1;
+        matches!(&self.0, Form::Big(big) if big.numer().bits().max(big.denom().bits()) > max_bits)
+    }
+
+    /// Whether it prints as a decimal, and not as `1/3`.
+    pub(crate) fn is_decimal(&self) -> bool {
+        self.as_i64().is_some() || decimal_places(self.big().denom()).is_some()
+    }
+}
+
+fn decimal_places(denominator: &BigInt) -> Option<usize> {
+    let twos = denominator.trailing_zeros().unwrap_or(0) as usize;
+    let (mut rest, mut fives) = (denominator >> twos, 0);
+    while (&rest % 5u8).is_zero() {
+        rest /= 5u8;
+        fives += 1;
+    }
+    rest.is_one().then_some(twos.max(fives))
+}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Number) -> Ordering {
+        match (self.parts(), other.parts()) {
+            (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
+            _ => self.big().cmp(&other.big()),
+        }
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Number) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(integer) = self.as_i64() {
+            return out.write_str(itoa::Buffer::new().format(integer));
+        }
+        let big = self.big();
+        let Some(places @ 1..) = decimal_places(big.denom()) else { return write!(out, "{big}") };
+        let digits = (big.numer().abs() * BigInt::from(10).pow(places as u32) / big.denom()).to_string();
+        let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+        let (whole, fraction) = digits.split_at(digits.len() - places);
+        write!(out, "{}{whole}.{fraction}", if big.is_negative() { "-" } else { "" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(text: &str) -> Number {
+        Number::parse(text).unwrap()
+    }
+
+    #[test]
+    fn each_value_has_one_form() {
+        assert_eq!(number("0.1").plus(&number("0.2")), number("0.3"));
+        assert_eq!(number("1.000000000000000000000"), 1.into());
+        assert_eq!(number("9223372036854775808").plus(&number("-1")), i64::MAX.into());
+        assert_eq!(number("15e-1"), number("1.5"));
+    }
+
+    #[test]
+    fn prints_exactly() {
+        for text in ["-0.05", "12.5", "9223372036854775808", "0.00000000000000000001"] {
+            assert_eq!(number(text).to_string(), text);
+        }
+        assert_eq!(number("1").divided_by(&number("-3")).unwrap().to_string(), "-1/3");
+    }
+
+    #[test]
+    fn modulo_is_floored() {
+        assert_eq!(number("-7").modulo(&number("3")), Some(2.into()));
+        assert_eq!(number("7").modulo(&number("-3")), Some((-2).into()));
+        assert_eq!(number("5.5").modulo(&number("2")), Some(number("1.5")));
+        assert_eq!(number("1").modulo(&number("0")), None);
+    }
+}

@@ -1,0 +1,85 @@
+//! One cell of a fact.
+
+use std::fmt::{self, Write};
+use std::sync::Arc;
+
+use super::{Date, Number};
+
+/// These cannot name a relation or stand as a bare constant.
+pub const RESERVED_WORDS: [&str; 12] =
+    ["not", "and", "or", "exists", "forall", "mod", "null", "deny", "certain", "possible", "raw", "why"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Text,
+    Number,
+    Date,
+}
+
+impl Type {
+    pub fn name(self) -> &'static str {
+        ["text", "number", "date"][self as usize]
+    }
+}
+
+/// One cell. Values sort as result rows do: null first, text by code point.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Value {
+    /// A missing value.
+    Null,
+    /// An exact rational.
+    Number(Number),
+    /// A day, or an instant in UTC.
+    Date(Date),
+    /// Unicode text.
+    Text(Arc<str>),
+}
+
+impl Value {
+    pub(crate) fn text(text: &str) -> Value {
+        Value::Text(text.into())
+    }
+
+    pub(crate) fn type_of(&self) -> Option<Type> {
+        match self {
+            Value::Null => None,
+            Value::Number(_) => Some(Type::Number),
+            Value::Date(_) => Some(Type::Date),
+            Value::Text(_) => Some(Type::Text),
+        }
+    }
+}
+
+/// Prints the value as a script would write it.
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Value::Null => out.write_str("null"),
+            Value::Number(number) => write!(out, "{number}"),
+            Value::Date(date) => write!(out, "\"{date}\""),
+            Value::Text(text) if is_bare_word(text) => out.write_str(text),
+            Value::Text(text) => write_quoted(out, text),
+        }
+    }
+}
+
+fn is_bare_word(text: &str) -> bool {
+    text.starts_with(char::is_lowercase)
+        && text.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+        && !RESERVED_WORDS.contains(&text)
+}
+
+pub fn write_quoted(out: &mut impl Write, text: &str) -> fmt::Result {
+    out.write_char('"')?;
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => write!(out, "\\{c}")?,
+            '\n' => out.write_str("\\n")?,
+            '\r' => out.write_str("\\r")?,
+            '\t' => out.write_str("\\t")?,
+            _ if c.is_control() => write!(out, "\\u{{{:x}}}", c as u32)?,
+            _ => out.write_char(c)?,
+        }
+    }
+    out.write_char('"')
+}

@@ -1,0 +1,249 @@
+//! The syntax tree. Every node keeps its span.
+
+use crate::source::Span;
+use crate::store::{Type, Value};
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementKind {
+    Relation {
+        name: Name,
+        columns: Vec<(Name, Option<Type>)>,
+    },
+    Fact(Atom),
+    Fixed(Vec<Name>),
+    Rule {
+        head: Atom,
+        body: Formula,
+    },
+    Key {
+        relation: Name,
+        columns: Vec<Name>,
+    },
+    Fd {
+        relation: Name,
+        left: Vec<Name>,
+        right: Vec<Name>,
+    },
+    Deny {
+        name: Option<Name>,
+        body: Formula,
+    },
+    /// `deny hospital from "constraints.txt".`
+    DenyFrom {
+        relation: Name,
+        path: Name,
+    },
+    Priority {
+        otherwise: bool,
+        name: Option<Name>,
+        better: Atom,
+        worse: Atom,
+        body: Option<Formula>,
+    },
+    Retract(Atom),
+    Drop(Name),
+    Include(Name),
+    Load(Load),
+    Template(Template),
+    Apply {
+        otherwise: bool,
+        template: Name,
+        arguments: Vec<Term>,
+    },
+    Prefer(Family),
+    Question {
+        question: Question,
+        to: Option<Destination>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Load {
+    pub relation: Name,
+    pub path: Name,
+    /// `(delimiter: ";", header: no)`.
+    pub options: Vec<(Name, Term)>,
+    /// `with source = hr, year = 2026`.
+    pub with: Vec<(Name, Term)>,
+}
+
+/// `to "out.csv" (guard: no)`.
+#[derive(Clone, Debug)]
+pub struct Destination {
+    pub path: Name,
+    pub options: Vec<(Name, Term)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub body: Vec<Statement>,
+}
+
+/// Which repairs count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Family {
+    /// Every repair: the priority is ignored.
+    None,
+    /// The Pareto-optimal repairs.
+    #[default]
+    Pareto,
+    /// The globally optimal repairs.
+    Global,
+    /// The completion-optimal repairs.
+    Completion,
+}
+
+impl Family {
+    pub(crate) const ALL: [Family; 4] = [Family::None, Family::Pareto, Family::Global, Family::Completion];
+
+    /// The word that follows `prefer`.
+    pub fn name(self) -> &'static str {
+        ["none", "pareto", "global", "completion"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// `?-`
+    Ask,
+    Certain,
+    Possible,
+    Raw,
+}
+
+/// The answer to a closed query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Truth {
+    /// It holds in every preferred repair.
+    True,
+    /// It holds in none.
+    False,
+    /// It holds in some and fails in others.
+    Undetermined,
+}
+
+impl Truth {
+    /// The word that the language uses for it.
+    pub fn name(self) -> &'static str {
+        ["true", "false", "undetermined"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Question {
+    Query(Mode, Formula),
+    Conflicts,
+    Priorities,
+    Winnow,
+    Repair { trace: bool, trying: Vec<Atom> },
+    Repairs(Option<usize>),
+    CountRepairs,
+    Compare(Option<usize>),
+    Check { without: bool, facts: Vec<Atom> },
+    Why(Formula),
+    Graph(Option<Atom>),
+    ExpectTruth(Truth, Formula),
+    ExpectRepairs(num_bigint::BigUint),
+    Show,
+    Relations,
+}
+
+#[derive(Clone, Debug)]
+pub struct Atom {
+    pub relation: Name,
+    /// All positional or all named: the parser refuses a mixture.
+    pub arguments: Vec<Argument>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Argument {
+    pub column: Option<Name>,
+    pub term: Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub kind: FormulaKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum FormulaKind {
+    Atom(Atom),
+    Compare(Term, Comparison, Term),
+    /// `result = sum X { body }`; `count` has no operand.
+    Aggregate {
+        result: Term,
+        function: Aggregate,
+        operand: Option<Term>,
+        body: Box<Formula>,
+    },
+    Not(Box<Formula>),
+    /// Two or more parts, flat however long.
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Implies(Box<Formula>, Box<Formula>),
+    Exists(Vec<Name>, Box<Formula>),
+    Forall(Vec<Name>, Box<Formula>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aggregate {
+    Count,
+    Sum,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub kind: TermKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TermKind {
+    Variable(String),
+    /// `_`
+    Wildcard,
+    /// A bare lower-case word: text, unless it is a template's parameter.
+    Word(String),
+    /// Null, a number (`-1` is one literal) or quoted text. The checker turns text into a date.
+    Literal(Value),
+    Negate(Box<Term>),
+    Binary(Box<Term>, Operator, Box<Term>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
