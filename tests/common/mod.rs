@@ -1,0 +1,156 @@
+//! Runs the real binary, as a user would.
+
+// Each test binary compiles this module anew, and uses only a part of it.
+#![allow(dead_code)]
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::thread;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_repairlog");
+
+/// A finished run. A death by signal has the code -1.
+#[derive(Debug)]
+pub struct Run {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Run {
+        assert_eq!(self.code, code, "exit status\nstdout:\n{}\nstderr:\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Run {
+        self.exits(0)
+    }
+
+    /// Asserts that standard error holds each of these.
+    #[track_caller]
+    pub fn says(self, pieces: &[&str]) -> Run {
+        for piece in pieces {
+            assert!(self.stderr.contains(piece), "{piece:?} is not in:\n{}", self.stderr);
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn records(&self) -> Vec<Value> {
+        records(&self.stdout)
+    }
+}
+
+#[track_caller]
+pub fn records(lines: &str) -> Vec<Value> {
+    let parse = |line| serde_json::from_str(line).unwrap_or_else(|error| panic!("{error}: {line}"));
+    lines.lines().map(parse).collect()
+}
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The binary, with no colour and no input.
+pub fn command() -> Command {
+    let mut command = Command::new(BINARY);
+    command.env("NO_COLOR", "1").stdin(Stdio::null());
+    command
+}
+
+pub fn finish(command: &mut Command, input: Option<&[u8]>) -> Run {
+    if input.is_some() {
+        command.stdin(Stdio::piped());
+    }
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let pipe = child.stdin.take();
+    let output = thread::scope(|scope| {
+        if let (Some(mut pipe), Some(input)) = (pipe, input) {
+            // The binary may refuse the input before it has read it all.
+            scope.spawn(move || pipe.write_all(input).ok());
+        }
+        child.wait_with_output().unwrap()
+    });
+    Run {
+        code: output.status.code().unwrap_or(-1),
+        stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
+        stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+    }
+}
+
+/// Runs with these arguments, in the root of the project.
+pub fn run(arguments: &[&str]) -> Run {
+    finish(command().args(arguments).current_dir(root()), None)
+}
+
+/// Pipes a script in.
+pub fn script(text: &str, arguments: &[&str]) -> Run {
+    finish(command().args(arguments).current_dir(root()), Some(text.as_bytes()))
+}
+
+/// The JSON records of a script that must succeed.
+#[track_caller]
+pub fn json(text: &str) -> Vec<Value> {
+    script(text, &["--format", "json"]).ok().records()
+}
+
+/// A path in the public data sets, which are kept outside the repository: in the folder that
+/// `REPAIRLOG_DATA` names, or else in `../shared/data`. Says that the test is skipped if it is absent.
+pub fn public_data(path: &str) -> Option<PathBuf> {
+    let folder =
+        std::env::var_os("REPAIRLOG_DATA").map_or_else(|| root().join("../shared/data"), PathBuf::from);
+    let path = folder.join(path);
+    if !path.exists() {
+        // Straight to the stream, as the harness hides what a passing test prints.
+        writeln!(std::io::stderr(), "skipped: {} is not there", path.display()).unwrap();
+        return None;
+    }
+    Some(path)
+}
+
+/// A temporary working folder.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Folder {
+        let path = self.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+        self
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        finish(command().args(arguments).current_dir(self.path()), None)
+    }
+
+    /// Saves a script as `main.rules` and runs it.
+    pub fn script(&self, text: &str, arguments: &[&str]) -> Run {
+        self.write("main.rules", text).run(&[&["main.rules"], arguments].concat())
+    }
+
+    #[track_caller]
+    pub fn json(&self, text: &str) -> Vec<Value> {
+        self.script(text, &["--format", "json"]).ok().records()
+    }
+}
