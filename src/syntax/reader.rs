@@ -1,0 +1,106 @@
+//! Cuts a text into statements and runs the grammar on each.
+
+use super::ast::Statement;
+use super::build::{Build, too_deep};
+use super::explain::explain;
+use super::grammar::StatementParser;
+use super::lexer::{Keyword, Lexeme, Token, lex};
+use crate::control::MAX_NESTING;
+use crate::diagnostic::{Diagnostic, Failure, Result};
+use crate::source::SourceId;
+
+/// After this many, the text is probably not a script at all.
+const MAX_ERRORS: usize = 10;
+
+/// The statements of `text`, or all of its syntax errors.
+pub fn parse(source: SourceId, text: &str) -> Result<Vec<Statement>> {
+    Reader::new(source, text).collect()
+}
+
+/// Yields one statement at a time. A failure is the last item, and holds every error from there on.
+pub struct Reader<'a> {
+    build: Build<'a>,
+    offset: usize,
+    tokens: Vec<Lexeme>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(source: SourceId, text: &'a str) -> Reader<'a> {
+        Reader { build: Build { source, text }, offset: 0, tokens: vec![] }
+    }
+
+    /// Takes the tokens up to a period, or to the end of a template. Gives the first that is too deep.
+    fn cut(&mut self) -> Option<Lexeme> {
+        self.tokens.clear();
+        let (mut depth, mut braces, mut excess) = (0usize, 0usize, None);
+        let mut rest = lex(self.build.text, self.offset).filter(|&(_, token, _)| token != Token::Comment);
+        while let Some(lexeme @ (_, token, _)) = rest.next() {
+            self.tokens.push(lexeme);
+            match token {
+                Token::Open => depth += 1,
+                Token::OpenBrace => (depth, braces) = (depth + 1, braces + 1),
+                Token::Close => depth = depth.saturating_sub(1).max(braces),
+                Token::CloseBrace => {
+                    (depth, braces) = (depth.saturating_sub(1), braces.saturating_sub(1));
+                    if braces == 0 && is_template(&self.tokens) {
+                        self.tokens.extend(rest.next().filter(|&(_, next, _)| next == Token::Period));
+                        break;
+                    }
+                }
+                // An unclosed text has swallowed the period of its line.
+                Token::Period | Token::UnclosedText if braces == 0 || !is_template(&self.tokens) => break,
+                _ => {}
+            }
+            if depth > MAX_NESTING {
+                excess = excess.or(Some(lexeme));
+            }
+        }
+        self.offset = self.tokens.last().map_or(self.build.text.len(), |&(_, _, end)| end);
+        excess
+    }
+
+    fn statement(&mut self) -> Option<std::result::Result<Statement, Diagnostic>> {
+        if let Some((start, _, end)) = self.cut() {
+            return Some(Err(too_deep(self.build.span(start, end))));
+        }
+        self.tokens.first()?;
+        Some(match StatementParser::new().parse(&self.build, self.tokens.iter().copied()) {
+            Ok(statement) => Ok(*statement),
+            Err(error) => {
+                let (diagnostic, resume) = explain(self.build, &self.tokens, error);
+                self.offset = resume.unwrap_or(self.offset);
+                Err(diagnostic)
+            }
+        })
+    }
+}
+
+pub fn is_template(tokens: &[Lexeme]) -> bool {
+    matches!(tokens, [(_, Token::Keyword(Keyword::Template), _), (_, next, _), ..] if *next != Token::Open)
+}
+
+impl Iterator for Reader<'_> {
+    type Item = Result<Statement>;
+
+    fn next(&mut self) -> Option<Result<Statement>> {
+        if u32::try_from(self.build.text.len()).is_err() {
+            self.build.text = "";
+            let error = Diagnostic::limit("a script may hold at most 4 GiB");
+            return Some(Err(error.help("keep the facts in a CSV file, and `load` it").into()));
+        }
+        let mut errors = match self.statement()? {
+            Ok(statement) => return Some(Ok(statement)),
+            Err(error) => vec![error],
+        };
+        while let Some(result) = self.statement() {
+            let Err(error) = result else { continue };
+            if errors.len() == MAX_ERRORS {
+                errors.push(Diagnostic::remark(format!("only the first {MAX_ERRORS} errors are shown")));
+                break;
+            }
+            errors.push(error);
+        }
+        self.offset = self.build.text.len();
+        Some(Err(Failure(errors)))
+    }
+}
