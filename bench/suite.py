@@ -1,0 +1,170 @@
+"""What the benchmark runs, and what each run should reach."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from programs import Instance
+from workloads import (
+    CLOSURE,
+    CLUSTER,
+    COPIES,
+    FIRST_EXAMPLE,
+    MANAGERS,
+    PAYROLL,
+    QBF,
+    SOURCES,
+    TANGLE,
+    TAX,
+    TAX_VIOLATIONS,
+    TRIPLES,
+    Workload,
+)
+
+PREFERRED = ("pareto", "global", "completion")
+FAMILIES = ("none", *PREFERRED)
+Records = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Case:
+    workload: Workload
+    size: int
+    family: str
+    goal: str
+
+
+@dataclass(frozen=True)
+class Race(Case):
+    """One question, beside a peer. By default it asks for the certain rows of the workload's query."""
+
+    peer: str
+    question: str = ""
+
+
+@dataclass(frozen=True)
+class Growth(Case):
+    """The certain rows at `size`, and at ten times that."""
+
+
+@dataclass(frozen=True)
+class Task(Case):
+    """Questions whose results are known by construction."""
+
+    title: str
+    questions: str
+    is_right: Callable[[Records, Instance, int], bool]
+
+
+@dataclass(frozen=True)
+class Latency(Case):
+    """The slowest of the questions that follow the first, in one process."""
+
+    title: str
+    questions: str
+
+
+RACES = [
+    Race(SOURCES, 100_000, "pareto", "50x", "clingo"),
+    Race(PAYROLL, 40_000, "pareto", "30x", "clingo"),
+    Race(MANAGERS, 10_000, "pareto", "30x", "clingo"),
+    Race(MANAGERS, 4_000, "completion", "30x", "clingo"),
+    Race(TANGLE, 20_000, "pareto", "10x", "clingo"),
+    Race(TANGLE, 5_000, "global", "10x", "clingo"),
+    Race(TANGLE, 5_000, "completion", "10x", "clingo"),
+    Race(QBF, 40, "global", "1x", "clingo"),
+    Race(SOURCES, 1_000_000, "pareto", "1x, in 250 MB", "DuckDB"),
+    Race(CLOSURE, 2_000, "pareto", "0.5x", "datafrog", "raw N = count { path() }, S = sum Y { path(_, Y) }."),
+]
+
+GROWTH = [
+    Growth(SOURCES, 100_000, "pareto", "13x"),
+    Growth(SOURCES, 1_000_000, "pareto", "13x, in 2,500 MB"),
+    Growth(PAYROLL, 40_000, "pareto", "13x"),
+    *(Growth(MANAGERS, 4_000 if family == "completion" else 10_000, family, "ends") for family in FAMILIES),
+    *(
+        Growth(TANGLE, 20_000 if family in ("none", "pareto") else 5_000, family, "ends")
+        for family in FAMILIES
+    ),
+]
+
+
+def cluster_is_right(records: Records, _: Instance, size: int) -> bool:
+    closed, values, ids, count = records
+    return bool(
+        closed["answer"] == "undetermined"
+        and values["rows"] == [["a", "possible"], ["b", "possible"]]
+        and len(ids["rows"]) == size
+        and count["count"] == "2"
+    )
+
+
+def tax_is_right(records: Records, _: Instance, size: int) -> bool:
+    return len(records[0]["conflicts"]) == TAX_VIOLATIONS
+
+
+def first_example_is_right(records: Records, _: Instance, size: int) -> bool:
+    return bool(records[0]["answer"] == "false")
+
+
+def count_is_right(records: Records, instance: Instance, size: int) -> bool:
+    per_copy = {"none": 4, "pareto": 2}.get(instance.family, 1)
+    return bool(records[0]["exact"] and records[0]["count"] == str(per_copy**size))
+
+
+def listing_is_right(records: Records, _: Instance, size: int) -> bool:
+    return len({str(repair["removed"]) for repair in records[0]["repairs"]}) == 20
+
+
+def repair_is_right(records: Records, instance: Instance, size: int) -> bool:
+    """Each customer keeps one row, and under a priority, one of the highest trust."""
+    removed = {",".join(map(str, fact["values"])) for fact in records[0]["removed"]}
+    highest: dict[str, str] = {}
+    kept = []
+    for line in (instance.folder / "customer.csv").read_text().splitlines()[1:]:
+        customer, _, trust = line.split(",")
+        highest[customer] = max(trust, highest.get(customer, trust))
+        if line not in removed:
+            kept.append((customer, trust))
+    one_each = len(kept) == len(dict(kept)) == len(highest)
+    return one_each and (instance.family == "none" or dict(kept) == highest)
+
+
+CLUSTER_QUESTIONS = "?- reading(_, s, a).  ?- reading(_, _, V).  possible reading(I, _, _).  count repairs."
+FIRST_QUESTION = "?- exists S (emp(john, S, _), S > 60_000)."
+
+TASKS = [
+    Task(FIRST_EXAMPLE, 4, "global", "10 ms", "one query", FIRST_QUESTION, first_example_is_right),
+    *(
+        Task(
+            CLUSTER, 200_000, family, "1 s", "three queries and a count", CLUSTER_QUESTIONS, cluster_is_right
+        )
+        for family in FAMILIES
+    ),
+    Task(TAX, 100_000, "pareto", "sorts", "conflicts of an inequality", "conflicts.", tax_is_right),
+    *(Task(COPIES, 2_000, family, "1 s", "count", "count repairs.", count_is_right) for family in FAMILIES),
+    Task(COPIES, 2_000, "pareto", "1 s", "first 20 repairs", "repairs.", listing_is_right),
+    *(
+        Task(SOURCES, 1_000_000, family, "near linear", "one repair", "repair.", repair_is_right)
+        for family in FAMILIES
+    ),
+]
+
+ONE_KEY = "?- customer({}, C, _).\n"
+KEY_BY_KEY = "".join(ONE_KEY.format(key) for key in range(1, 21))
+FAMILY_BY_FAMILY = ONE_KEY.format(1) + "".join(f"prefer {family}. {ONE_KEY.format(2)}" for family in FAMILIES)
+
+LATENCIES = [
+    Latency(SOURCES, 1_000_000, "pareto", "10 ms", "a later question about one key", KEY_BY_KEY),
+    Latency(SOURCES, 1_000_000, "pareto", "10 ms", "the same, after each `prefer`", FAMILY_BY_FAMILY),
+]
+
+# Too large for an exhaustive oracle, and small enough for clingo to take about a second.
+CROSS_CHECK_SIZES = [
+    (SOURCES, range(100, 600)),
+    (PAYROLL, range(60, 400)),
+    (MANAGERS, range(20, 300)),
+    (TANGLE, range(20, 400)),
+    (TRIPLES, range(20, 200)),
+    (QBF, range(4, 14)),
+]
