@@ -1,0 +1,156 @@
+//! Sentences and lists, wrapped and elided to fit the terminal.
+
+use std::fmt::{Display, Write as _};
+use std::io::{BufWriter, Result, Write};
+
+use crate::outcome::Fact;
+use crate::render::escape::{visible, width, wrap};
+use crate::render::{Look, Tone, buffered};
+
+/// A terminal shows only the start of a larger set.
+const MAX_SET: usize = 24;
+
+pub struct Page<'a> {
+    pub out: BufWriter<&'a mut dyn Write>,
+    pub look: Look,
+    /// Whether anything was left out, so that the page must say how to see it all.
+    pub elided: bool,
+    scratch: String,
+}
+
+impl<'a> Page<'a> {
+    pub fn new(look: &Look, out: &'a mut dyn Write) -> Page<'a> {
+        Page { out: buffered(out), look: *look, elided: false, scratch: String::new() }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        if self.elided {
+            self.quiet(0, "To see it all, end the question with `to \"all.csv\"`.")?;
+        }
+        self.out.flush()
+    }
+
+    pub fn blank(&mut self) -> Result<()> {
+        self.out.write_all(b"\n")
+    }
+
+    pub fn say(&mut self, indent: usize, text: impl Display) -> Result<()> {
+        self.write(indent, (Tone::Plain, ""), 0, Tone::Plain, text)
+    }
+
+    pub fn quiet(&mut self, indent: usize, text: impl Display) -> Result<()> {
+        self.write(indent, (Tone::Plain, ""), 0, Tone::Quiet, text)
+    }
+
+    pub fn heading(&mut self, text: impl Display) -> Result<()> {
+        self.write(0, (Tone::Plain, ""), 0, Tone::Strong, text)
+    }
+
+    /// One entry of a list, whose further lines are indented a little more.
+    pub fn entry(&mut self, indent: usize, text: impl Display) -> Result<()> {
+        self.write(indent, (Tone::Plain, ""), 2, Tone::Plain, text)
+    }
+
+    /// Text that hangs beside a short `lead`.
+    pub fn led(&mut self, indent: usize, lead: (Tone, &str), text: impl Display) -> Result<()> {
+        self.write(indent, lead, 0, Tone::Plain, text)
+    }
+
+    pub fn toned(&mut self, indent: usize, lead: (Tone, &str), tone: Tone, text: impl Display) -> Result<()> {
+        self.write(indent, lead, 0, tone, text)
+    }
+
+    /// A line of our own words that is left for the terminal to fold.
+    pub fn unbroken(&mut self, lead: (Tone, &str), text: impl Display) -> Result<()> {
+        writeln!(self.out, "{}{text}", self.look.paint(lead.0, lead.1))
+    }
+
+    fn write(
+        &mut self,
+        indent: usize,
+        lead: (Tone, &str),
+        hang: usize,
+        tone: Tone,
+        text: impl Display,
+    ) -> Result<()> {
+        self.scratch.clear();
+        let _ = write!(self.scratch, "{text}");
+        let text = visible(&self.scratch);
+        pad(&mut self.out, indent)?;
+        if !lead.1.is_empty() {
+            write!(self.out, "{}", self.look.paint(lead.0, lead.1))?;
+        }
+        let margin = indent + width(lead.1);
+        if width(&text) <= self.look.room(margin) {
+            return writeln!(self.out, "{}", self.look.paint(tone, &text));
+        }
+        for (number, line) in wrap(&text, self.look.room(margin + hang)).into_iter().enumerate() {
+            pad(&mut self.out, if number == 0 { 0 } else { margin + hang })?;
+            writeln!(self.out, "{}", self.look.paint(tone, line))?;
+        }
+        Ok(())
+    }
+
+    /// About how many lines the text takes.
+    pub fn lines(&self, indent: usize, text: impl Display) -> usize {
+        wrap(&text.to_string(), self.look.room(indent)).len()
+    }
+
+    /// Shows each position below `len`, but for the middle of a list that is long for the terminal.
+    pub fn list(
+        &mut self,
+        indent: usize,
+        len: usize,
+        lines_each: usize,
+        mut show: impl FnMut(&mut Self, usize) -> Result<()>,
+    ) -> Result<()> {
+        let Some((head, tail)) = self.look.elision(len, lines_each) else {
+            return (0..len).try_for_each(|position| show(self, position));
+        };
+        self.elided = true;
+        (0..head).try_for_each(|position| show(self, position))?;
+        self.quiet(indent, format_args!("… {} more …", len - head - tail))?;
+        (len - tail..len).try_for_each(|position| show(self, position))
+    }
+
+    /// One fact to a line.
+    pub fn facts(&mut self, indent: usize, facts: &[impl Display]) -> Result<()> {
+        let lines_each = facts.first().map_or(1, |fact| self.lines(indent, fact));
+        self.list(indent, facts.len(), lines_each, |page, position| page.entry(indent, &facts[position]))
+    }
+
+    /// `{a, b}`, as `check` and `trying` read it.
+    pub fn set<'f>(
+        &mut self,
+        facts: impl IntoIterator<Item = &'f Fact, IntoIter: ExactSizeIterator>,
+    ) -> String {
+        let facts = facts.into_iter();
+        let size = facts.len();
+        let cut = self.look.terminal.is_some() && size > MAX_SET;
+        self.elided |= cut;
+        part_of_set(facts.take(if cut { MAX_SET / 4 } else { size }), size)
+    }
+}
+
+/// `{a, b, … 3 more}`, for a set of `size` facts.
+pub fn part_of_set<'f>(shown: impl IntoIterator<Item = &'f Fact>, size: usize) -> String {
+    let (mut text, mut count) = (String::from("{"), 0);
+    for fact in shown {
+        let _ = write!(text, "{}{fact}", if count == 0 { "" } else { ", " });
+        count += 1;
+    }
+    if count < size {
+        let _ = write!(text, ", … {} more", size - count);
+    }
+    text + "}"
+}
+
+pub fn pad(out: &mut impl Write, mut cells: usize) -> Result<()> {
+    const SPACES: [u8; 64] = [b' '; 64];
+    while cells > 0 {
+        let step = cells.min(SPACES.len());
+        out.write_all(&SPACES[..step])?;
+        cells -= step;
+    }
+    Ok(())
+}

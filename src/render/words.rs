@@ -1,0 +1,150 @@
+//! The names and sentences that several formats share.
+
+use std::fmt::Display;
+
+use crate::diagnostic::counted;
+use crate::outcome::{Check, Citation, Conflict, Fact, Graph, KeptBy, Pair, RelationSummary, Repair, Step};
+use crate::syntax::ast::Family;
+
+/// What `check` decides, weakest first, as JSON and CSV name it. Each implies those before it.
+pub const VERDICTS: [&str; 5] = ["consistent", "repair", "pareto", "global", "completion"];
+/// The position in `VERDICTS` of the first preferred family.
+pub const FIRST_FAMILY: usize = 2;
+
+/// How many of `VERDICTS` hold.
+pub fn passed(check: &Check) -> usize {
+    match check {
+        Check::Inconsistent(_) => 0,
+        Check::NotMaximal(_) => 1,
+        Check::Repair(_) => 2,
+        Check::Pareto(_) => 3,
+        Check::Global { .. } => 4,
+        Check::Completion(_) => 5,
+    }
+}
+
+/// Whether the repair is in the preferred family at this position: Pareto, global, completion.
+pub fn belongs(check: &Check, family: usize) -> bool {
+    passed(check) > FIRST_FAMILY + family
+}
+
+pub fn comparison(repairs: &[(Repair, Check)], complete: bool) -> String {
+    let members = |family| repairs.iter().filter(|(_, check)| belongs(check, family)).count();
+    let [pareto, global, completion] = [0, 1, 2].map(members);
+    let total = format!("{}{}", if complete { "" } else { "The first " }, counted(repairs.len(), "repair"));
+    format!("{total}: {pareto} Pareto-optimal, {global} globally optimal, {completion} completion-optimal.")
+}
+
+pub fn repair(family: Family) -> &'static str {
+    match family {
+        Family::None => "repair",
+        Family::Pareto => "Pareto-optimal repair",
+        Family::Global => "globally optimal repair",
+        Family::Completion => "completion-optimal repair",
+    }
+}
+
+pub fn status(certain: bool) -> &'static str {
+    if certain { "certain" } else { "possible" }
+}
+
+pub fn yes_or_no(yes: bool) -> &'static str {
+    if yes { "yes" } else { "no" }
+}
+
+pub fn kept_by(kept_by: KeptBy) -> &'static str {
+    match kept_by {
+        KeptBy::Every => "every",
+        KeptBy::Some => "some",
+        KeptBy::None => "none",
+    }
+}
+
+/// `kept by every repair`.
+pub fn kept_by_phrase(kept_by: KeptBy, family: Family) -> String {
+    match kept_by {
+        KeptBy::Every => format!("kept by every {}", repair(family)),
+        KeptBy::Some => format!("kept by some {}s", repair(family)),
+        KeptBy::None => format!("kept by no {}", repair(family)),
+    }
+}
+
+pub fn action(step: &Step) -> &'static str {
+    match step {
+        Step::Take { dropped_by: None, .. } => "keep",
+        Step::Take { .. } => "drop",
+        Step::Swap(_) => "swap",
+        Step::Restart(_) => "restart",
+    }
+}
+
+/// `a, b and c`.
+pub fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.as_slice() {
+        [] => "nothing".into(),
+        [only] => only.clone(),
+        [rest @ .., last] => format!("{} and {last}", rest.join(", ")),
+    }
+}
+
+/// `overpaid (staff.rules:7)`.
+pub fn cited(citation: &Citation) -> String {
+    format!("{} ({})", citation.name, citation.place)
+}
+
+pub fn all_cited(citations: &[Citation]) -> String {
+    listed(citations.iter().map(cited))
+}
+
+pub fn outranks(pair: &Pair) -> String {
+    format!("{} outranks {} by {}", pair.better, pair.worse, cited(&pair.rule))
+}
+
+/// What is wrong with `fact`, which is one of the conflict's facts.
+pub fn conflicts_with(fact: &Fact, conflict: &Conflict) -> String {
+    let constraints = all_cited(&conflict.constraints);
+    let others = || listed(conflict.facts.iter().filter(|&other| other != fact));
+    match conflict.facts.len() {
+        0 | 1 => format!("it violates {constraints} on its own"),
+        2 => format!("it conflicts with {} under {constraints}", others()),
+        _ => format!("together with {} it violates {constraints}", others()),
+    }
+}
+
+pub fn not_drawn(graph: &Graph) -> Option<String> {
+    let verb = if graph.untouched == 1 { "is" } else { "are" };
+    (graph.untouched > 0)
+        .then(|| format!("{} in no conflict {verb} not drawn", counted(graph.untouched, "fact")))
+}
+
+/// That the graph is too large, and how to narrow it.
+pub fn too_large(graph: &Graph) -> Option<(String, String)> {
+    let too_large = graph.too_large.as_ref()?;
+    let advice = match &too_large.example {
+        Some(fact) => format!("draw the part around one fact, as in `graph {fact}.`"),
+        None => {
+            "list it with `conflicts.` and `priorities.`, or `retract` the facts that do not matter".into()
+        }
+    };
+    Some((
+        format!("the graph is too large to read: it has {} in conflict", counted(too_large.facts, "fact")),
+        advice,
+    ))
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut rest = text.chars();
+    rest.next().into_iter().flat_map(char::to_uppercase).chain(rest).collect()
+}
+
+/// `name: text, salary: number`, with whichever of the two is known.
+pub fn signature(relation: &RelationSummary) -> String {
+    let columns = relation.columns.iter().map(|(name, kind)| match (name.as_str(), kind) {
+        ("", None) => "_".to_string(),
+        ("", Some(kind)) => kind.name().to_string(),
+        (name, None) => name.to_string(),
+        (name, Some(kind)) => format!("{name}: {}", kind.name()),
+    });
+    columns.collect::<Vec<_>>().join(", ")
+}
