@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use lalrpop_util::ParseError;
 use num_bigint::BigUint;
+use unicode_normalization::UnicodeNormalization;
 
 use super::ast::{
     Aggregate, Argument, Atom, Comparison, Family, Formula, FormulaKind, Name, Operator, Statement,
     StatementKind, Term, TermKind, Truth,
 };
 use super::lexer::Token;
+use super::wording::one_of;
 use crate::control::{MAX_DIGITS, MAX_NESTING};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::source::{SourceId, Span};
@@ -76,7 +78,7 @@ fn choose<T: Copy>(name: &Name, what: &str, choices: &[T], spell: fn(T) -> &'sta
         _ => None,
     };
     let meant = synonym.filter(|word| words.contains(word)).or(nearest(&name.text, words.iter().copied()));
-    let choices = super::one_of(words.iter().map(|word| format!("`{word}`")).collect());
+    let choices = one_of(words.iter().map(|word| format!("`{word}`")).collect());
     let error = Diagnostic::error(format!("`{}` is not {what}", name.text));
     let error = error.at(name.span, format!("expected {choices}"));
     refuse(match meant {
@@ -282,7 +284,8 @@ impl Build<'_> {
             text.push(meant);
             rest = &escaped[length..];
         }
-        Ok((text + rest).into())
+        // Escapes may spell a decomposed letter, and all other text is composed.
+        Ok((text + rest).nfc().collect::<String>().into())
     }
 }
 

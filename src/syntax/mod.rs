@@ -8,6 +8,7 @@ mod print;
 mod reader;
 #[cfg(test)]
 mod tests;
+mod wording;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused)]
@@ -16,9 +17,3 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use reader::{Reader, parse};
-
-/// `a, b or c`.
-fn one_of(mut choices: Vec<String>) -> String {
-    let last = choices.pop().unwrap_or_default();
-    if choices.is_empty() { last } else { format!("{} or {last}", choices.join(", ")) }
-}
