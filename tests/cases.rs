@@ -67,6 +67,14 @@ fn fault_in_output(script: &Path) -> Option<String> {
     Some(format!("record {}\nexpected {}\nfound    {}", wrong + 1, expected[wrong], found[wrong]))
 }
 
+fn failed_expectations(script: &Path) -> Option<String> {
+    let run = common::run(&[script.to_str().unwrap(), "--format", "json"]);
+    let records = run.records();
+    let failed: Vec<_> = records.iter().filter(|it| it["ok"] == false).map(Value::to_string).collect();
+    (run.code != 0 || records.is_empty())
+        .then(|| format!("exit status {}\n{}\n{}", run.code, failed.join("\n"), run.stderr))
+}
+
 fn fault_in_message(script: &Path) -> Option<String> {
     let name = script.file_stem().unwrap();
     let Some((_, demands)) = DEMANDS.iter().find(|(case, _)| name == *case) else {
@@ -101,4 +109,9 @@ fn repairs() {
 #[test]
 fn errors() {
     check_all("errors", fault_in_message);
+}
+
+#[test]
+fn language() {
+    check_all("language", failed_expectations);
 }

@@ -110,7 +110,7 @@ pub fn public_data(path: &str) -> Option<PathBuf> {
     let path = folder.join(path);
     if !path.exists() {
         // Straight to the stream, as the harness hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped: {} is not there", path.display()).unwrap();
+        std::io::stderr().write_all(format!("skipped: {} is not there\n", path.display()).as_bytes()).ok();
         return None;
     }
     Some(path)
