@@ -1,5 +1,6 @@
 //! What a picture shows, before anything has a place.
 
+use super::layers::Link;
 use crate::outcome::{Graph, KeptBy};
 use crate::render::escape::{shorten, visible, width, wrap};
 use crate::render::words;
@@ -106,6 +107,11 @@ impl Diagram {
             false => (legend(graph, &nodes, &edges), words::not_drawn(graph)),
         };
         Diagram { nodes, edges, legend, remark }
+    }
+
+    pub fn links(&self) -> Vec<Link> {
+        let link = |edge: &Edge| Link { from: edge.from, to: edge.to, is_arrow: edge.line != Line::Conflict };
+        self.edges.iter().map(link).collect()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::diagram::{Diagram, INK, LINE_INK, Line, Sample, Shape, colors};
+use super::layers::downwards;
 use crate::outcome::{Graph, KeptBy};
 use crate::render::escape::visible;
 
@@ -14,7 +15,10 @@ pub fn dot(graph: &Graph) -> String {
 fn write(diagram: &Diagram, out: &mut Formatter) -> fmt::Result {
     writeln!(out, "digraph conflicts {{")?;
     writeln!(out, r#"  graph [fontname="monospace", fontsize=10, pad=0.2, nodesep=0.35];"#)?;
-    writeln!(out, r##"  node [fontname="monospace", fontsize=11, height=0.35, color="#{INK}"];"##)?;
+    writeln!(
+        out,
+        r##"  node [fontname="monospace", fontsize=11, height=0.35, margin="0.14,0.08", color="#{INK}"];"##
+    )?;
     writeln!(out, r##"  edge [color="#{INK}", arrowsize=0.8];"##)?;
     for (number, node) in diagram.nodes.iter().enumerate() {
         let label = node.lines.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("\\n");
@@ -26,15 +30,8 @@ fn write(diagram: &Diagram, out: &mut Formatter) -> fmt::Result {
             shape(node.shape)
         )?;
     }
-    for edge in &diagram.edges {
-        writeln!(
-            out,
-            r#"  n{} -> n{} [tooltip="{}"{}];"#,
-            edge.from,
-            edge.to,
-            escaped(&edge.tooltip),
-            line(edge.line)
-        )?;
+    for (edge, (top, bottom)) in diagram.edges.iter().zip(downwards(diagram.nodes.len(), &diagram.links())) {
+        writeln!(out, r#"  n{top} -> n{bottom} [tooltip="{}"{}];"#, escaped(&edge.tooltip), line(edge.line))?;
     }
     legend(diagram, out)?;
     writeln!(out, "}}")
@@ -89,7 +86,7 @@ fn shape(shape: Shape) -> String {
 fn line(line: Line) -> String {
     match line {
         Line::Conflict => format!(r##", dir=none, color="#{LINE_INK}""##),
-        Line::Priority => String::new(),
+        Line::Priority => ", weight=3".into(),
         Line::IndirectPriority => ", style=dashed".into(),
     }
 }

@@ -45,12 +45,10 @@ pub struct Stroke {
 
 impl Drawing {
     pub fn new(graph: &Graph) -> Drawing {
-        let Diagram { nodes, edges, legend, remark } = Diagram::new(graph);
+        let diagram = Diagram::new(graph);
+        let links = diagram.links();
+        let Diagram { nodes, edges, legend, remark } = diagram;
         let sizes: Vec<Point> = nodes.iter().map(size).collect();
-        let links: Vec<Link> = edges
-            .iter()
-            .map(|edge| Link { from: edge.from, to: edge.to, is_arrow: edge.line != Line::Conflict })
-            .collect();
         let Part { boxes, paths, size } = arranged(&sizes, &links);
         let strokes = edges.into_iter().zip(paths).map(|(edge, path)| Stroke {
             ends: Some((edge.from, edge.to)),
@@ -170,7 +168,7 @@ fn arranged(sizes: &[Point], links: &[Link]) -> Part {
             own,
         ));
     }
-    parts.sort_by(|a, b| b.0.size.y.total_cmp(&a.0.size.y));
+    parts.sort_by_key(|(part, ..)| std::cmp::Reverse((part.size.y / 90.0) as usize));
     let area: f64 = parts.iter().map(|(part, ..)| (part.size.x + PART_GAP) * (part.size.y + PART_GAP)).sum();
     let row_width = (area * 1.8).sqrt().max(860.0);
     let nowhere = Rect { center: Point::zero(), size: Point::zero() };

@@ -28,10 +28,11 @@ const OPENING: &str = r"% A prioritized conflict graph, drawn by repairlog. Comp
 \begingroup
 % A character that pdfLaTeX does not know is shown by its code point.
 \ifdefined\Umathcode
-  \def\rlchar#1#2#3{#1}%
+  \def\rlchar#1#2#3#4{#1}%
 \else
   \fontencoding{T1}%
-  \def\rlchar#1#2#3{\ifcsname u8:\detokenize{#1}\endcsname#1\else\resizebox{#3em}{1.2ex}{U+#2}\fi}%
+  \def\rlchar#1#2#3#4{\ifcsname u8:\detokenize{#1}\endcsname#1\else
+    \raisebox{-0.3ex}{\resizebox{#4em}{2ex}{\shortstack{\,#2\,\\#3}}}\fi}%
 \fi
 ";
 
@@ -153,7 +154,7 @@ fn escaped(text: &str) -> String {
             _ if c.is_ascii() => out.write_char(c),
             _ => {
                 let ems = width(c.encode_utf8(&mut [0; 4])).max(1) as f64 * 0.525;
-                write!(out, "\\rlchar{{{c}}}{{{:04X}}}{{{ems}}}", c as u32)
+                write!(out, "\\rlchar{{{c}}}{{{:02X}}}{{{:02X}}}{{{ems}}}", c as u32 >> 8, c as u32 & 0xff)
             }
         };
     }
