@@ -1,13 +1,13 @@
-//! The conflicts, the priority, and the graph that they make.
+//! The conflicts, the priority and the winnow, as lists.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Display};
+use std::fmt;
 use std::io::Result;
 
 use super::page::Page;
 use crate::diagnostic::counted;
-use crate::outcome::{Citation, Conflict, Fact, Graph, KeptBy, Pair};
-use crate::render::{Tone, words};
+use crate::outcome::{Citation, Conflict, Fact, Pair};
+use crate::render::words;
 
 pub fn conflicts(page: &mut Page, conflicts: &[Conflict]) -> Result<()> {
     if conflicts.is_empty() {
@@ -78,80 +78,4 @@ pub fn winnow(page: &mut Page, facts: &[Fact]) -> Result<()> {
     }
     page.heading(format_args!("The winnow has {}, which nothing outranks:", counted(facts.len(), "fact")))?;
     page.facts(2, facts)
-}
-
-fn mark(kept_by: KeptBy) -> (Tone, &'static str) {
-    match kept_by {
-        KeptBy::Every => (Tone::Good, "● "),
-        KeptBy::Some => (Tone::Open, "◐ "),
-        KeptBy::None => (Tone::Bad, "○ "),
-    }
-}
-
-/// Each fact, with the arrows that leave it and the lines that end at a later fact.
-pub fn graph(page: &mut Page, graph: &Graph) -> Result<()> {
-    if let Some((problem, advice)) = words::too_large(graph) {
-        page.say(0, format_args!("{}.", words::capitalised(&problem)))?;
-        return page.say(0, words::capitalised(&advice));
-    }
-    if graph.facts.is_empty() {
-        return page.say(0, "No conflicts: the database is consistent, and there is nothing to draw.");
-    }
-    let size =
-        format!("{} and {}", counted(graph.facts.len(), "fact"), counted(graph.conflicts.len(), "conflict"));
-    match graph.focus {
-        Some(focus) => page.heading(format_args!("{size} around {}:", graph.facts[focus].0))?,
-        None => page.heading(format_args!("{size}:"))?,
-    }
-    let others = (0..graph.facts.len()).filter(|&node| Some(node) != graph.focus);
-    let mut shown = vec![false; graph.facts.len()];
-    for node in graph.focus.into_iter().chain(others) {
-        let (fact, kept_by) = &graph.facts[node];
-        page.led(0, mark(*kept_by), fact)?;
-        let edges = edges(graph, node, &shown);
-        for (position, (line, text)) in edges.iter().enumerate() {
-            let branch = if position + 1 == edges.len() { '└' } else { '├' };
-            page.led(2, (Tone::Quiet, &format!("{branch}{line} ")), text)?;
-        }
-        shown[node] = true;
-    }
-    page.blank()?;
-    let legend = [(KeptBy::Every, "every"), (KeptBy::Some, "some"), (KeptBy::None, "no")];
-    let [every, some, none] = legend.map(|(kept_by, word)| format!("{}{word}", mark(kept_by).1));
-    page.quiet(0, format_args!("Kept by {every}, {some} or {none} {}.", words::repair(graph.prefer)))?;
-    page.quiet(0, "─▶ outranks, ── unranked conflict, ─◆ conflict of three or more, ─✕ of one.")?;
-    words::not_drawn(graph).map_or(Ok(()), |remark| page.quiet(0, format_args!("{remark}.")))
-}
-
-fn edges(graph: &Graph, node: usize, shown: &[bool]) -> Vec<(&'static str, String)> {
-    let fact = |node: usize| &graph.facts[node].0 as &dyn Display;
-    let names = |citations: &[Citation]| words::listed(citations.iter().map(|citation| &citation.name));
-    let is_ranked = |other: usize| {
-        graph
-            .priorities
-            .iter()
-            .any(|&(better, worse, _)| [(node, other), (other, node)].contains(&(better, worse)))
-    };
-    let mut edges = vec![];
-    for (better, worse, rule) in &graph.priorities {
-        if *better == node {
-            edges.push(("─▶", format!("{}  by {}", fact(*worse), rule.name)));
-        } else if *worse == node && graph.focus == Some(node) {
-            edges.push(("◀─", format!("{}  by {}", fact(*better), rule.name)));
-        }
-    }
-    for (members, constraints) in graph.conflicts.iter().filter(|(members, _)| members.contains(&node)) {
-        let others: Vec<usize> = members.iter().copied().filter(|&member| member != node).collect();
-        let line = match others[..] {
-            _ if others.iter().any(|&other| shown[other]) => continue,
-            [] => "─✕",
-            [other] if is_ranked(other) => continue,
-            [_] => "──",
-            _ => "─◆",
-        };
-        let ends =
-            if others.is_empty() { "itself".into() } else { words::listed(others.into_iter().map(fact)) };
-        edges.push((line, format!("{ends}  under {}", names(constraints))));
-    }
-    edges
 }

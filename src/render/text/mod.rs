@@ -2,9 +2,12 @@
 
 mod answers;
 mod conflicts;
+mod graph;
 mod page;
 mod repairs;
 mod table;
+#[cfg(test)]
+mod tests;
 mod verdicts;
 
 use std::io::{Result, Write};
@@ -32,7 +35,7 @@ pub fn text(outcome: &Outcome, look: &Look, out: &mut dyn Write) -> Result<()> {
         Outcome::Compare { repairs, complete, .. } => repairs::compare(page, repairs, *complete),
         Outcome::Check(check) => verdicts::check(page, check),
         Outcome::Why(why) => verdicts::why(page, why),
-        Outcome::Graph(graph) => conflicts::graph(page, graph),
+        Outcome::Graph(graph) => graph::graph(page, graph),
         Outcome::Expect(expect) => verdicts::expect(page, expect),
         Outcome::Show(program) => show(page, program),
         Outcome::Relations(relations) => answers::relations(page, relations),
