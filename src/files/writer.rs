@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::guard;
+use super::guard::guard;
 use crate::store::Value;
 
 /// Stands for null in a row that would otherwise be empty, and so be skipped.

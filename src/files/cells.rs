@@ -1,0 +1,153 @@
+//! Cells before they have a type. Each distinct spelling is kept, and later judged, only once.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+
+use crate::store::{Id, NULL, Pool};
+
+/// A table as it is spelled, in blocks of rows that were read apart.
+#[derive(Clone, Debug, Default)]
+pub struct Scan {
+    pub blocks: Vec<Block>,
+    /// Whether `""` was read as null.
+    pub empty_is_null: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    /// In a CSV file, the offset at which it begins.
+    pub start: usize,
+    pub rows: usize,
+    pub columns: Vec<Cells>,
+    /// How many cells lost the formula guard.
+    pub unguarded: usize,
+    pub quoted_empties: usize,
+}
+
+impl Scan {
+    pub fn rows(&self) -> usize {
+        self.blocks.iter().map(|block| block.rows).sum()
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &Cells> {
+        self.blocks.iter().map(move |block| &block.columns[column])
+    }
+
+    pub fn is_blank(&self, column: usize) -> bool {
+        self.column(column)
+            .all(|cells| cells.integers == 0 && cells.spellings().all(|(text, _)| text.is_empty()))
+    }
+
+    /// The first row whose cell in this column passes the test, and that cell.
+    pub fn find(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
+        let (mut before, mut buffer) = (0, itoa::Buffer::new());
+        for cells in self.column(column) {
+            let passes: Vec<bool> = cells.spellings().map(|(text, _)| test(text)).collect();
+            let found = cells.codes.iter().position(|&code| match Pool::inlined(code) {
+                Some(integer) => test(buffer.format(integer)),
+                None => code != NULL && passes[code as usize - 1],
+            });
+            if let Some(row) = found {
+                return Some((before + row, cells.spelling(row, &mut buffer)?.to_string()));
+            }
+            before += cells.codes.len();
+        }
+        None
+    }
+}
+
+/// One column of a block.
+#[derive(Clone, Debug, Default)]
+pub struct Cells {
+    /// For each row: `NULL`, the inline id of a plainly spelled integer, or a spelling's number from 1.
+    pub codes: Vec<Id>,
+    /// How many codes are inline integers.
+    pub integers: usize,
+    text: String,
+    /// For each spelling, where it ends in `text` and how many cells have it.
+    entries: Vec<(usize, usize)>,
+    index: HashTable<Id>,
+}
+
+impl Cells {
+    pub fn with_capacity(rows: usize) -> Cells {
+        Cells { codes: Vec::with_capacity(rows), ..Cells::default() }
+    }
+
+    #[inline]
+    pub fn push_null(&mut self) {
+        self.codes.push(NULL);
+    }
+
+    #[inline]
+    pub fn push(&mut self, cell: &str) {
+        let code = match plain_integer(cell.as_bytes()) {
+            Some(id) => {
+                self.integers += 1;
+                id
+            }
+            None => self.number(cell),
+        };
+        self.codes.push(code);
+    }
+
+    fn number(&mut self, cell: &str) -> Id {
+        let Cells { text, entries, index, .. } = self;
+        let hash = |text: &str| FixedState::default().hash_one(text);
+        let wanted = hash(cell);
+        if let Some(&code) = index.find(wanted, |&code| entry(text, entries, code) == cell) {
+            entries[code as usize - 1].1 += 1;
+            return code;
+        }
+        text.push_str(cell);
+        entries.push((text.len(), 1));
+        let code = entries.len() as Id;
+        index.insert_unique(wanted, code, |&code| hash(entry(text, entries, code)));
+        code
+    }
+
+    /// Frees what only `push` needs.
+    pub fn finish(&mut self) {
+        self.index = HashTable::new();
+        self.codes.shrink_to_fit();
+        self.text.shrink_to_fit();
+        self.entries.shrink_to_fit();
+    }
+
+    /// Each spelling in the order of its number, with how many cells have it.
+    pub fn spellings(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.entries.iter().zip(1..).map(|(&(_, uses), code)| (entry(&self.text, &self.entries, code), uses))
+    }
+
+    /// `None` for null.
+    pub fn spelling<'a>(&'a self, row: usize, buffer: &'a mut itoa::Buffer) -> Option<&'a str> {
+        let code = self.codes[row];
+        match Pool::inlined(code) {
+            Some(integer) => Some(buffer.format(integer)),
+            None => (code != NULL).then(|| entry(&self.text, &self.entries, code)),
+        }
+    }
+}
+
+#[inline]
+fn entry<'a>(text: &'a str, entries: &[(usize, usize)], code: Id) -> &'a str {
+    let index = code as usize - 1;
+    &text[index.checked_sub(1).map_or(0, |before| entries[before].0)..entries[index].0]
+}
+
+/// The id of an integer that prints back as it is spelled, so that the spelling need not be kept.
+#[inline]
+fn plain_integer(cell: &[u8]) -> Option<Id> {
+    let (sign, digits) = match cell {
+        [b'0'] | [b'1'..=b'9', ..] => (1, cell),
+        [b'-', b'1'..=b'9', ..] => (-1, &cell[1..]),
+        _ => return None,
+    };
+    if digits.len() > 10 {
+        return None;
+    }
+    let add = |sum: i64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + i64::from(digit - b'0'));
+    Pool::inline(sign * digits.iter().try_fold(0, add)?)
+}

@@ -1,0 +1,177 @@
+//! Dates as people spell them.
+
+use jiff::civil::{self, Time};
+
+use crate::store::Date;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+}
+
+impl Order {
+    pub const ALL: [Order; 3] = [Order::DayFirst, Order::MonthFirst, Order::YearFirst];
+
+    pub fn name(self) -> &'static str {
+        ["dmy", "mdy", "ymd"][self as usize]
+    }
+}
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+/// Reads a date, with an optional time. A year in front or a month's name overrides `order`.
+pub fn read(cell: &str, order: Order) -> Option<Date> {
+    Date::parse(cell).or_else(|| Fields::split(cell)?.date(order))
+}
+
+/// Whether it is shaped like a date, as `31/02/2026` is too.
+pub fn is_shaped(cell: &str) -> bool {
+    Fields::split(cell).is_some()
+}
+
+/// Whether reading it takes a guess at the century.
+pub fn has_short_year(cell: &str) -> bool {
+    Fields::split(cell).is_some_and(|fields| fields.parts.iter().all(|part| part.len() != 4 || is_word(part)))
+}
+
+/// Reads `20260301`, which only a column that is declared to hold dates does.
+pub fn read_compact(cell: &str) -> Option<Date> {
+    let day: civil::Date = (cell.len() == 8).then(|| cell.parse().ok())??;
+    Some(Date(day.into()))
+}
+
+struct Fields<'a> {
+    parts: [&'a str; 3],
+    time: &'a str,
+}
+
+impl<'a> Fields<'a> {
+    fn split(cell: &'a str) -> Option<Fields<'a>> {
+        if !(6..=48).contains(&cell.len()) {
+            return None;
+        }
+        let (mut parts, mut gaps, mut rest) = ([""; 3], [""; 3], cell);
+        for (part, gap) in parts.iter_mut().zip(&mut gaps) {
+            let word = is_word(rest);
+            let ends = |c: char| if word { !c.is_ascii_alphabetic() } else { !c.is_ascii_digit() };
+            (*part, rest) = rest.split_at(rest.find(ends).unwrap_or(rest.len()));
+            if part.is_empty() || word && month_named(part).is_none() {
+                return None;
+            }
+            (*gap, rest) =
+                rest.split_at(rest.len() - rest.trim_start_matches(['/', '-', '.', ',', ' ']).len());
+        }
+        let shaped = match parts.map(|part| if is_word(part) { 0 } else { part.len() }) {
+            [0, 1 | 2, 2 | 4] | [1 | 2, 0, 2 | 4] | [4, 0, 1 | 2] => true,
+            // `1.2.10` is more likely a version.
+            [1, 1 | 2, 2] | [2, 1, 2] => gaps[0] == "/" && gaps[1] == "/",
+            [4, 1 | 2, 1 | 2] | [1 | 2, 1 | 2, 4] | [2, 2, 2] => {
+                gaps[0] == gaps[1] && ["/", "-", ".", ". "].contains(&gaps[0])
+            }
+            _ => false,
+        };
+        let time = rest.strip_prefix('T').unwrap_or(rest);
+        let timed = time.starts_with(|c: char| c.is_ascii_digit()) && time.contains(':');
+        (shaped && (timed || rest.is_empty() && gaps[2].is_empty())).then_some(Fields { parts, time })
+    }
+
+    fn date(&self, order: Order) -> Option<Date> {
+        let [a, b, c] = self.parts;
+        let (year, month, day) = match order {
+            _ if is_word(a) => (c, a, b),
+            _ if a.len() == 4 => (a, b, c),
+            Order::YearFirst if c.len() != 4 => (a, b, c),
+            _ if is_word(b) => (c, b, a),
+            Order::DayFirst => (c, b, a),
+            Order::MonthFirst => (c, a, b),
+            Order::YearFirst => return None,
+        };
+        let year = match (year.len(), year.parse::<i16>().ok()?) {
+            (4, year) => year,
+            // The rule of POSIX `strptime`.
+            (2, year) => year + if year < 69 { 2000 } else { 1900 },
+            _ => return None,
+        };
+        let day =
+            civil::Date::new(year, month_named(month).or(month.parse().ok())?, day.parse().ok()?).ok()?;
+        if self.time.is_empty() {
+            return Some(Date(day.into()));
+        }
+        let (time, offset) = clock(self.time)?;
+        if offset.is_empty() {
+            Some(Date(day.to_datetime(time)))
+        } else {
+            Date::parse(&format!("{day}T{time}{offset}"))
+        }
+    }
+}
+
+fn is_word(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+}
+
+fn month_named(word: &str) -> Option<i8> {
+    let begins = |month: &&str| month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    MONTHS.iter().position(begins).filter(|_| word.len() >= 3).map(|index| index as i8 + 1)
+}
+
+/// Reads `9:30`, `09:30:15.5 UTC`, `9:30 +01:00` or `9:30 p.m.` into a time and its offset.
+fn clock(text: &str) -> Option<(Time, &str)> {
+    let (digits, suffix) =
+        text.split_at(text.find(|c| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(text.len()));
+    let time: Time =
+        if digits.find(':')? == 1 { format!("0{digits}").parse() } else { digits.parse() }.ok()?;
+    let suffix = suffix.trim();
+    let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(suffix));
+    let afternoon = is(&["pm", "p.m."]);
+    if afternoon || is(&["am", "a.m."]) {
+        let hour = time.hour() % 12 + if afternoon { 12 } else { 0 };
+        return (time.hour() <= 12).then_some((time.with().hour(hour).build().ok()?, ""));
+    }
+    if is(&["", "Z", "UTC", "GMT"]) {
+        Some((time, ""))
+    } else {
+        suffix.starts_with(['+', '-']).then_some((time, suffix))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_spelling_has_its_readings() {
+        let same = |date| (Some(date), Some(date));
+        for (cell, (day_first, month_first)) in [
+            ("01/03/2026", (Some("2026-03-01"), Some("2026-01-03"))),
+            ("13.3.2026 9:05", (Some("2026-03-13T09:05:00"), None)),
+            ("3/13/99 12:30 AM", (None, Some("1999-03-13T00:30:00"))),
+            ("2026/3/1", same("2026-03-01")),
+            ("1-Mar-2026", same("2026-03-01")),
+            ("March 1, 2026 2:30 p.m.", same("2026-03-01T14:30:00")),
+            ("2026-03-01 00:30:00 +0100", same("2026-02-28T23:30:00")),
+            ("2026-03-01 10:00 EST", (None, None)),
+            ("31/02/2026", (None, None)),
+            ("1.2.10", (None, None)),
+        ] {
+            let reading = |order| read(cell, order).map(|date| date.to_string());
+            assert_eq!(reading(Order::DayFirst).as_deref(), day_first, "{cell}");
+            assert_eq!(reading(Order::MonthFirst).as_deref(), month_first, "{cell}");
+        }
+    }
+}

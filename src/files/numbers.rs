@@ -1,0 +1,126 @@
+//! Numbers as people spell them.
+
+use crate::store::Number;
+
+/// The mark before the fraction. The other one may group thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    pub const ALL: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
+
+    pub fn symbol(self) -> &'static str {
+        [".", ","][self as usize]
+    }
+}
+
+const SIGNS: [char; 3] = ['-', '+', '−'];
+/// These group digits under either decimal mark.
+const GROUPERS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_'];
+
+/// Reads `-1234.5`, `1,234.5`, `1 234,5` or `1.5e3`.
+pub fn read(cell: &str, decimal: Decimal) -> Option<Number> {
+    let unsigned = cell.strip_prefix(SIGNS).unwrap_or(cell);
+    if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
+        return None;
+    }
+    if decimal == Decimal::Point
+        && let Some(number) = Number::parse(cell)
+    {
+        return Some(number);
+    }
+    let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let (whole, rest) = unsigned.split_at(unsigned.find([mark, 'e', 'E']).unwrap_or(unsigned.len()));
+    let grouper = whole.chars().find(|c| !c.is_ascii_digit());
+    if rest.contains(other) || grouper.is_some_and(|c| c != other && !GROUPERS.contains(&c)) {
+        return None;
+    }
+    if grouper.is_some_and(|grouper| !is_grouped(whole, grouper)) {
+        return None;
+    }
+    let mut plain = String::from(if cell.starts_with(['-', '−']) { "-" } else { "" });
+    plain.extend(whole.chars().filter(|&c| Some(c) != grouper));
+    plain.extend(rest.chars().map(|c| if c == mark { '.' } else { c }));
+    Number::parse(&plain)
+}
+
+/// Groups of three, or the Indian `12,34,567`.
+fn is_grouped(whole: &str, grouper: char) -> bool {
+    let lengths: Vec<usize> = whole.split(grouper).map(str::len).collect();
+    let [first, middle @ .., 3] = &lengths[..] else { return false };
+    let all = |size: usize| (1..=size).contains(first) && middle.iter().all(|&length| length == size);
+    !whole.starts_with('0') && (all(3) || grouper == ',' && all(2))
+}
+
+/// Reads `1/3`, which is how a number with no decimal form is written. As `3/4` may be anything,
+/// only a column that is declared to hold numbers is read so.
+pub fn read_ratio(cell: &str) -> Option<Number> {
+    let (top, bottom) = cell.split_once('/')?;
+    let integer =
+        |text: &str| is_digits(text.strip_prefix('-').unwrap_or(text)).then(|| Number::parse(text))?;
+    integer(top)?.divided_by(&integer(bottom)?)
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `0870` or the telephone number `+4930123456`: digits that would lose something as a number.
+pub fn is_code(cell: &str) -> bool {
+    match cell.strip_prefix('+') {
+        Some(digits) => digits.len() >= 8 && is_digits(digits),
+        None => is_padded(cell) && is_digits(cell),
+    }
+}
+
+pub fn is_padded(cell: &str) -> bool {
+    matches!(cell.strip_prefix(SIGNS).unwrap_or(cell).as_bytes(), [b'0', b'0'..=b'9', ..])
+}
+
+/// `$1,200`, `12 %`, `(500)`, `500-`: an amount, though not one that is read.
+pub fn is_decorated(cell: &str) -> bool {
+    let decoration = |c: char| c.is_whitespace() || "$€£¥₹%()+-−–".contains(c);
+    let bare = cell.trim_matches(decoration);
+    let bare = ["USD", "EUR", "GBP", "CHF"]
+        .iter()
+        .find_map(|currency| bare.strip_prefix(currency).or(bare.strip_suffix(currency)))
+        .map_or(bare, |rest| rest.trim_matches(decoration));
+    bare.len() < cell.len() && Decimal::ALL.iter().any(|&decimal| read(bare, decimal).is_some())
+}
+
+/// What stands for a missing value among numbers or dates.
+pub fn is_missing(cell: &str) -> bool {
+    ["", "NA", "N/A", "NULL", "#N/A", "NaN"].iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_spelling_has_its_readings() {
+        for (cell, point, comma) in [
+            ("1,234", Some("1234"), Some("1.234")),
+            ("1.234", Some("1.234"), Some("1234")),
+            ("0.234", Some("0.234"), None),
+            ("1234,567", None, Some("1234.567")),
+            ("−1.234.567,5", None, Some("-1234567.5")),
+            ("12,34,567.5", Some("1234567.5"), None),
+            ("1'234.5", Some("1234.5"), None),
+            ("1\u{a0}234", Some("1234"), Some("1234")),
+            ("1,5E+3", None, Some("1500")),
+            ("1,2,3", None, None),
+            ("1,234 567", None, None),
+            ("10.0.0.1", None, None),
+            ("1x0", None, None),
+            ("--1", None, None),
+        ] {
+            let reading = |decimal| read(cell, decimal).map(|number| number.to_string());
+            assert_eq!(reading(Decimal::Point).as_deref(), point, "{cell}");
+            assert_eq!(reading(Decimal::Comma).as_deref(), comma, "{cell}");
+        }
+    }
+}

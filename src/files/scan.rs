@@ -1,0 +1,157 @@
+//! Reads the rows of a CSV text into untyped cells, in blocks that can be read side by side.
+
+use std::borrow::Cow;
+
+use super::cells::{Block, Cells, Scan};
+use super::decode::line_at;
+use super::guard::unguard;
+use super::layout::Layout;
+use super::options::LoadOptions;
+use super::records::{BrokenQuote, Cell, Records, next_line};
+use super::writer::NULL_MARK;
+use crate::control::Control;
+use crate::diagnostic::Failure;
+use crate::parallel;
+
+/// Fixed, so that no result depends on the number of threads. A smaller file starts none.
+const BLOCK_BYTES: usize = 1 << 20;
+
+pub enum Fault {
+    Quote(BrokenQuote),
+    Length {
+        offset: usize,
+        cells: usize,
+    },
+    /// A cell without quotes, in a file that began with every cell quoted.
+    Unquoted,
+    Stopped(Failure),
+}
+
+pub struct Scanner<'a> {
+    text: &'a str,
+    layout: &'a Layout,
+    options: &'a LoadOptions,
+    /// Whether the file is taken to quote every cell, so that quotes mean nothing.
+    all_quoted: bool,
+    empty_is_null: bool,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a str, layout: &'a Layout, options: &'a LoadOptions) -> Scanner<'a> {
+        let all_quoted = layout.all_quoted;
+        Scanner {
+            text,
+            layout,
+            options,
+            all_quoted,
+            empty_is_null: options.empty_is_null.unwrap_or(all_quoted),
+        }
+    }
+
+    pub fn scan(self, control: &Control) -> Result<Scan, Fault> {
+        match self.blocks(control) {
+            Err(Fault::Unquoted) => {
+                let empty_is_null = self.options.empty_is_null.unwrap_or(false);
+                Scanner { all_quoted: false, empty_is_null, ..self }.scan(control)
+            }
+            blocks => Ok(Scan { blocks: blocks?, empty_is_null: self.empty_is_null }),
+        }
+    }
+
+    /// Each block is read on the guess that its first line starts a row. The block before shows
+    /// whether that is so; if a quoted cell ran over the border, the block is read again.
+    fn blocks(&self, control: &Control) -> Result<Vec<Block>, Fault> {
+        let (mut ranges, mut start) = (vec![], self.layout.body);
+        while start < self.text.len() {
+            let limit = next_line(self.text, start + BLOCK_BYTES);
+            ranges.push((start, limit));
+            start = limit;
+        }
+        let guesses = parallel::map(ranges.clone(), |(start, limit)| self.block(start, limit, control));
+        let (mut blocks, mut reached) = (vec![], 0);
+        for ((start, limit), guess) in ranges.into_iter().zip(guesses) {
+            let (block, end) = if reached <= start { guess } else { self.block(reached, limit, control) }?;
+            blocks.push(block);
+            reached = end;
+        }
+        Ok(blocks)
+    }
+
+    /// The rows that begin from `start` to before `limit`, and where the last of them ends.
+    fn block(&self, start: usize, limit: usize, control: &Control) -> Result<(Block, usize), Fault> {
+        control.check().map_err(Fault::Stopped)?;
+        let width = self.layout.headers.len();
+        let bytes = self.text.as_bytes().get(start..limit).unwrap_or_default();
+        let expected = memchr::memchr_iter(b'\n', bytes).count().min(bytes.len() / width);
+        let columns = (0..width).map(|_| Cells::with_capacity(expected)).collect();
+        let mut block = Block { start, columns, ..Block::default() };
+        let (mut records, mut cells) = (Records::new(self.text, start, self.layout.dialect), vec![]);
+        while let Some(offset) = records.next(limit, &mut cells).map_err(Fault::Quote)? {
+            if self.is_empty_row(&cells) {
+                continue;
+            }
+            if cells.len() != width {
+                return Err(Fault::Length { offset, cells: cells.len() });
+            }
+            if self.all_quoted && cells.iter().any(|cell| !cell.quoted) {
+                return Err(Fault::Unquoted);
+            }
+            for (cell, column) in cells.iter().zip(&mut block.columns) {
+                match cell.raw.as_bytes().first() {
+                    _ if self.is_null(cell) => {
+                        block.quoted_empties += usize::from(cell.quoted && cell.raw.is_empty());
+                        column.push_null();
+                    }
+                    Some(&first) if first != b'\'' && !cell.quoted => column.push(cell.raw),
+                    _ => {
+                        let text = self.unescaped(cell);
+                        let bare = if self.options.guard == Some(false) { &text } else { unguard(&text) };
+                        block.unguarded += text.len() - bare.len();
+                        column.push(bare);
+                    }
+                }
+            }
+            block.rows += 1;
+        }
+        block.columns.iter_mut().for_each(Cells::finish);
+        Ok((block, records.position))
+    }
+
+    #[inline]
+    fn is_empty_row(&self, cells: &[Cell]) -> bool {
+        cells.iter().all(|cell| cell.raw.is_empty() && (!cell.quoted || self.empty_is_null))
+    }
+
+    #[inline]
+    fn is_null(&self, cell: &Cell) -> bool {
+        if cell.raw.is_empty() {
+            return !cell.quoted || self.empty_is_null;
+        }
+        (!cell.quoted || self.all_quoted)
+            && (cell.raw == NULL_MARK || self.options.nulls.iter().any(|mark| mark == cell.raw))
+    }
+
+    fn unescaped<'c>(&self, cell: &Cell<'c>) -> Cow<'c, str> {
+        match self.layout.line_end {
+            Some(line_end) if cell.raw.contains('\r') => cell.text().replace(line_end, "\n").into(),
+            _ => cell.text(),
+        }
+    }
+
+    /// The line on which each row of a block of `scan` begins.
+    pub fn lines(mut self, scan: &Scan, block: &Block, first_line: usize) -> Vec<usize> {
+        self.empty_is_null = scan.empty_is_null;
+        let (mut records, mut cells) = (Records::new(self.text, block.start, self.layout.dialect), vec![]);
+        let (mut lines, mut line, mut counted) = (vec![], first_line, block.start);
+        while lines.len() < block.rows
+            && let Ok(Some(offset)) = records.next(self.text.len(), &mut cells)
+        {
+            if !self.is_empty_row(&cells) {
+                line += line_at(&self.text.as_bytes()[counted..], offset - counted) - 1;
+                counted = offset;
+                lines.push(line);
+            }
+        }
+        lines
+    }
+}

@@ -1,0 +1,190 @@
+//! Counts how many cells of a column can be read in each way.
+
+use super::cells::{Cells, Scan};
+use super::dates::{self, Order};
+use super::numbers::{self, Decimal};
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::parallel;
+use crate::store::{Date, Number, Pool, Type, Value};
+
+/// One way to read the cells of a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    Text,
+    Number(Decimal),
+    Date(Order),
+}
+
+impl Reading {
+    /// Reads a number or a date. A declared type admits spellings that would prove nothing.
+    pub fn read(self, cell: &str, declared: bool) -> Option<Value> {
+        let cell = cell.trim();
+        match self {
+            _ if numbers::is_missing(cell) => Some(Value::Null),
+            Reading::Text => None,
+            Reading::Number(decimal) => numbers::read(cell, decimal)
+                .or_else(|| numbers::read_ratio(cell).filter(|_| declared))
+                .map(Value::Number),
+            Reading::Date(order) => dates::read(cell, order)
+                .or_else(|| dates::read_compact(cell).filter(|_| declared))
+                .map(Value::Date),
+        }
+    }
+}
+
+/// The evidence for one type. Its readings are those of `Decimal::ALL` or of `Order::ALL`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    /// How many cells each reading accepts.
+    pub accepted: [usize; 3],
+    /// How many cells look like this type, readable or not.
+    pub alike: usize,
+    /// Whether the first two readings both accept some cell, and give it different values.
+    pub differ: bool,
+    /// Whether some cell is not in the plain form.
+    pub unusual: bool,
+}
+
+impl Tally {
+    fn count(&mut self, readings: &[Option<Value>], uses: usize) {
+        for (accepted, reading) in self.accepted.iter_mut().zip(readings) {
+            *accepted += if reading.is_some() { uses } else { 0 };
+        }
+        self.differ |= matches!(readings, [Some(one), Some(other), ..] if one != other);
+    }
+
+    fn count_plain(&mut self, uses: usize) {
+        self.add(Tally { accepted: [uses; 3], alike: uses, ..Tally::default() });
+    }
+
+    fn add(&mut self, other: Tally) {
+        self.accepted = std::array::from_fn(|reading| self.accepted[reading] + other.accepted[reading]);
+        self.alike += other.alike;
+        self.differ |= other.differ;
+        self.unusual |= other.unusual;
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Survey {
+    /// How many cells are neither null nor a mark such as `NA`.
+    pub values: usize,
+    pub marks: usize,
+    pub numbers: Tally,
+    pub dates: Tally,
+    pub has_code: bool,
+    pub has_padding: bool,
+    pub has_short_year: bool,
+}
+
+impl Survey {
+    pub fn of_column(
+        scan: &Scan,
+        column: usize,
+        declared: Option<Type>,
+        control: &Control,
+    ) -> Result<Survey> {
+        let mut total = Survey::default();
+        if declared != Some(Type::Text) {
+            for part in parallel::map(scan.column(column).collect(), |cells| {
+                Survey::of_cells(cells, declared, control)
+            }) {
+                total.add(&part?);
+            }
+        }
+        Ok(total)
+    }
+
+    pub fn of_constant(value: &Value) -> Survey {
+        let mut survey = Survey { values: usize::from(*value != Value::Null), ..Survey::default() };
+        match value {
+            Value::Number(_) => survey.numbers.count_plain(1),
+            Value::Date(_) => survey.dates.count_plain(1),
+            Value::Text(text) if Date::parse(text).is_some() => survey.dates.count_plain(1),
+            Value::Text(_) | Value::Null => {}
+        }
+        survey
+    }
+
+    fn of_cells(cells: &Cells, declared: Option<Type>, control: &Control) -> Result<Survey> {
+        let mut survey = Survey::default();
+        if declared == Some(Type::Date) {
+            for integer in cells.codes.iter().filter_map(|&code| Pool::inlined(code)) {
+                survey.count(itoa::Buffer::new().format(integer), 1, declared);
+            }
+        } else {
+            survey.values = cells.integers;
+            survey.numbers.count_plain(cells.integers);
+        }
+        for (cell, uses) in cells.spellings() {
+            control.check()?;
+            survey.count(cell.trim(), uses, declared);
+        }
+        Ok(survey)
+    }
+
+    fn count(&mut self, cell: &str, uses: usize, declared: Option<Type>) {
+        if numbers::is_missing(cell) {
+            self.marks += uses;
+            return;
+        }
+        self.values += uses;
+        if declared != Some(Type::Date) && self.count_number(cell, uses, declared.is_some()) {
+            return;
+        }
+        if Date::parse(cell).is_some() {
+            self.dates.count_plain(uses);
+        } else if declared == Some(Type::Date) || dates::is_shaped(cell) {
+            self.dates
+                .count(&Order::ALL.map(|order| Reading::Date(order).read(cell, declared.is_some())), uses);
+            self.dates.alike += uses;
+            self.dates.unusual = true;
+            self.has_short_year |= dates::has_short_year(cell);
+        }
+    }
+
+    /// Whether the cell looks like a number.
+    fn count_number(&mut self, cell: &str, uses: usize, declared: bool) -> bool {
+        let readings = Decimal::ALL.map(|decimal| Reading::Number(decimal).read(cell, declared));
+        let alike = readings.iter().any(Option::is_some) || numbers::is_decorated(cell);
+        if alike {
+            self.numbers.count(&readings, uses);
+            self.numbers.alike += uses;
+            self.numbers.unusual |= is_unusual_number(cell);
+            self.has_code |= numbers::is_code(cell);
+            self.has_padding |= numbers::is_padded(cell);
+        }
+        alike
+    }
+
+    pub fn add(&mut self, other: &Survey) {
+        self.values += other.values;
+        self.marks += other.marks;
+        self.numbers.add(other.numbers);
+        self.dates.add(other.dates);
+        self.has_code |= other.has_code;
+        self.has_padding |= other.has_padding;
+        self.has_short_year |= other.has_short_year;
+    }
+
+    /// The type that at least half of the cells look like.
+    pub fn likely(&self) -> Option<Type> {
+        let most = self.numbers.alike.max(self.dates.alike);
+        match self.values {
+            0 if self.marks == 0 => None,
+            values if most == 0 || most * 2 < values => Some(Type::Text),
+            _ if most == self.dates.alike => Some(Type::Date),
+            _ => Some(if self.has_code { Type::Text } else { Type::Number }),
+        }
+    }
+
+    pub fn tally(&self, kind: Type) -> &Tally {
+        if kind == Type::Date { &self.dates } else { &self.numbers }
+    }
+}
+
+fn is_unusual_number(cell: &str) -> bool {
+    !cell.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E' | b'/'))
+        && Number::parse(&cell.replace('−', "-")).is_none()
+}
