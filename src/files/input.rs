@@ -146,38 +146,38 @@ impl Input {
         Ok(scan)
     }
 
-    /// The line on which each row of this block begins; in a database, the row's number.
-    pub fn lines(&self, scan: &Scan, block: usize) -> Vec<usize> {
-        match &self.content {
-            Content::Text { text, layout } => {
-                let block = &scan.blocks[block];
-                Scanner::new(text, layout, &self.options).lines(
-                    scan,
-                    block,
-                    line_at(text.as_bytes(), block.start),
-                )
-            }
-            Content::Database { .. } => {
-                let before: usize = scan.blocks[..block].iter().map(|block| block.rows).sum();
-                (before + 1..=before + scan.blocks[block].rows).collect()
+    pub fn is_headless(&self) -> bool {
+        self.options.header == Some(false)
+    }
+
+    /// The line on which each row begins; in a database, the row's number.
+    pub fn lines(&self, scan: &Scan, control: &Control) -> Result<Vec<usize>> {
+        let Content::Text { text, layout } = &self.content else { return Ok((1..=scan.rows()).collect()) };
+        let (mut lines, mut line, mut counted) = (vec![], 1, 0);
+        for block in &scan.blocks {
+            control.check()?;
+            for offset in Scanner::new(text, layout, &self.options).offsets(scan, block) {
+                line += line_at(&text.as_bytes()[counted..], offset - counted) - 1;
+                counted = offset;
+                lines.push(line);
             }
         }
+        Ok(lines)
     }
 
     /// `emp.csv, line 3, column 2 (Salary)`.
     pub(super) fn place(&self, scan: &Scan, mut row: usize, column: usize) -> String {
+        let column = column_label(self.headers(), column);
+        let Content::Text { text, layout } = &self.content else {
+            return format!("{}, row {}, {column}", self.name, row + 1);
+        };
         let mut block = 0;
         while row >= scan.blocks[block].rows {
             row -= scan.blocks[block].rows;
             block += 1;
         }
-        let unit = if self.delimiter().is_some() { "line" } else { "row" };
-        format!(
-            "{}, {unit} {}, {}",
-            self.name,
-            self.lines(scan, block)[row],
-            column_label(self.headers(), column)
-        )
+        let offset = Scanner::new(text, layout, &self.options).offsets(scan, &scan.blocks[block])[row];
+        format!("{}, line {}, {column}", self.name, line_at(text.as_bytes(), offset))
     }
 
     pub(super) fn error(&self, message: String) -> Diagnostic {

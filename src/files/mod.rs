@@ -4,6 +4,7 @@
 //! to untyped cells), `survey` and `typing` (what each column holds) and `load` (cells to ids).
 
 mod cells;
+mod cleaned;
 mod constraints;
 mod dates;
 mod decode;
@@ -29,12 +30,13 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use cleaned::{Cleaned, StoredRelation, unwritable, write_removed};
 pub use constraints::constraints;
 pub use decode::decode_script;
 pub use disk::{Disk, FileSystem};
 pub use input::Input;
 pub use load::{Column, Declared, Doubt, Loaded, read_tables};
-pub use names::column_names;
+
 pub use options::WriteOptions;
 pub use sqlite::Database;
 pub use writer::CsvWriter;
@@ -163,7 +165,7 @@ fn reason(error: &io::Error) -> String {
 }
 
 /// Points the errors that have no place yet at the path that led to them.
-fn placed(mut failure: Failure, at: Option<Span>, label: &str) -> Failure {
+pub fn placed(mut failure: Failure, at: Option<Span>, label: &str) -> Failure {
     for error in failure.0.iter_mut().filter(|error| error.labels.is_empty()) {
         error.labels.extend(at.map(|span| (span, label.into())));
     }

@@ -82,7 +82,12 @@ pub struct WriteOptions {
 }
 
 impl WriteOptions {
-    pub fn new(given: &[(Name, Term)]) -> Result<WriteOptions> {
+    pub fn new(given: &[(Name, Term)], is_csv: bool) -> Result<WriteOptions> {
+        if let Some((name, _)) = given.first().filter(|_| !is_csv) {
+            return Err(Diagnostic::error("only CSV and TSV files have options")
+                .at(name.span, "an option is given here")
+                .into());
+        }
         let mut options = WriteOptions { delimiter: None, guard: true };
         for setting in settings(given, &["delimiter", "guard"])? {
             match setting.name.text.as_str() {

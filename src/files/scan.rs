@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use super::cells::{Block, Cells, Scan};
-use super::decode::line_at;
 use super::guard::unguard;
 use super::layout::Layout;
 use super::options::LoadOptions;
@@ -138,20 +137,16 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The line on which each row of a block of `scan` begins.
-    pub fn lines(mut self, scan: &Scan, block: &Block, first_line: usize) -> Vec<usize> {
+    /// Where each row of a block of `scan` begins.
+    pub fn offsets(mut self, scan: &Scan, block: &Block) -> Vec<usize> {
         self.empty_is_null = scan.empty_is_null;
         let (mut records, mut cells) = (Records::new(self.text, block.start, self.layout.dialect), vec![]);
-        let (mut lines, mut line, mut counted) = (vec![], first_line, block.start);
-        while lines.len() < block.rows
+        let mut offsets = vec![];
+        while offsets.len() < block.rows
             && let Ok(Some(offset)) = records.next(self.text.len(), &mut cells)
         {
-            if !self.is_empty_row(&cells) {
-                line += line_at(&self.text.as_bytes()[counted..], offset - counted) - 1;
-                counted = offset;
-                lines.push(line);
-            }
+            offsets.extend((!self.is_empty_row(&cells)).then_some(offset));
         }
-        lines
+        offsets
     }
 }

@@ -25,7 +25,7 @@ pub struct Offer {
 impl Offer {
     /// `wanted` is how many columns the relation has, if that is known.
     pub fn new(input: &Input, scan: &Scan, wanted: Option<usize>) -> Result<Offer> {
-        let (headers, headless) = (input.headers(), input.options.header == Some(false));
+        let (headers, headless) = (input.headers(), input.is_headless());
         // Without a header only its position tells what a column is, so an empty one may count.
         let keep_all =
             headless && wanted.is_none_or(|wanted| wanted == headers.len() + input.constants.len());
@@ -72,7 +72,7 @@ impl Offer {
         first: &Input,
     ) -> Result<Vec<Origin>> {
         let unnamed = names.iter().all(String::is_empty);
-        if unnamed || input.options.header == Some(false) {
+        if unnamed || input.is_headless() {
             return self.by_position(input, names, declared);
         }
         let offered = self.names();
