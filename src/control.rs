@@ -124,11 +124,17 @@ impl Control {
     }
 
     pub fn record_size(&self, name: &'static str, size: usize) {
-        lock(&self.stats).sizes.push((name, size));
+        let sizes = &mut lock(&self.stats).sizes;
+        sizes.retain(|(known, _)| *known != name);
+        sizes.push((name, size));
     }
 
     pub fn count_solver_call(&self) {
         self.solver_calls.fetch_add(1, Relaxed);
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats { solver_calls: self.solver_calls.load(Relaxed), ..lock(&self.stats).clone() }
     }
 
     /// The statistics gathered since the last call.

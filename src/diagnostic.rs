@@ -2,7 +2,7 @@
 
 use crate::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Severity {
     Note,
     Warning,
@@ -14,7 +14,7 @@ pub enum Severity {
     Interrupted,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
     /// One plain sentence, in lower case and with no final period.
@@ -82,6 +82,20 @@ impl Diagnostic {
             Some(meant) => self.help(format!("did you mean `{meant}`?")),
             None => self,
         }
+    }
+}
+
+impl Failure {
+    /// Gives a place to the errors that have none. An interruption needs none.
+    pub fn located(mut self, span: Span, label: &str) -> Failure {
+        for error in self
+            .0
+            .iter_mut()
+            .filter(|error| error.labels.is_empty() && error.severity != Severity::Interrupted)
+        {
+            error.labels.push((span, label.into()));
+        }
+        self
     }
 }
 

@@ -1,13 +1,21 @@
 //! Values, their interned ids, and tables of ids.
 
 mod date;
+mod digraph;
+mod lists;
 mod number;
 mod pool;
+mod row_set;
+mod table;
 mod value;
 
 pub use date::Date;
+pub use digraph::strong_components;
+pub use lists::Lists;
 pub use number::Number;
 pub use pool::{Id, NULL, Pool};
+pub use row_set::{RowSet, hash_ids};
+pub use table::Table;
 pub use value::{RESERVED_WORDS, Type, Value, write_quoted};
 
 /// Hash maps with a fixed seed, so that every run does the same work.

@@ -11,6 +11,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::control::MAX_DIGITS;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Span;
 
 /// An exact rational of any size.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -71,8 +73,18 @@ impl Number {
     }
 
     fn ratio(numerator: i128, denominator: i128) -> Number {
-        let common = if denominator == 1 { 1 } else { numerator.gcd(&denominator) * denominator.signum() };
-        let (numerator, denominator) = (numerator / common, denominator / common);
+        let (numerator, denominator) = match (numerator.to_i64(), denominator.to_i64()) {
+            (_, Some(1)) => (numerator, 1),
+            // Dividing 64-bit integers is several times faster.
+            (Some(top), Some(bottom @ 1..)) => {
+                let common = top.gcd(&bottom);
+                ((top / common).into(), (bottom / common).into())
+            }
+            _ => {
+                let common = numerator.gcd(&denominator) * denominator.signum();
+                (numerator / common, denominator / common)
+            }
+        };
         Number::small(numerator.to_i64(), denominator.to_u32()).unwrap_or_else(|| {
             Number(Form::Big(Arc::new(BigRational::new_raw(numerator.into(), denominator.into()))))
         })
@@ -146,14 +158,36 @@ impl Number {
         }
     }
 
-    pub(crate) fn is_oversized(&self) -> bool {
+    /// Refuses a result that has too many digits.
+    pub(crate) fn within_limit(self, computed_at: Span) -> Result<Number> {
+        if self.is_oversized() {
+            let error = Diagnostic::limit(format!("a number grew past the limit of {MAX_DIGITS} digits"));
+            let help = "a recursion that computes needs a bound, such as `X < 100`";
+            return Err(error.at(computed_at, "computed here").help(help).into());
+        }
+        Ok(self)
+    }
+
+    fn is_oversized(&self) -> bool {
         let max_bits = (MAX_DIGITS as f64 * std::f64::consts::LOG2_10) as u64 + 1;
         matches!(&self.0, Form::Big(big) if big.numer().bits().max(big.denom().bits()) > max_bits)
     }
 
+    /// For a fraction with few decimal places: its magnitude times ten to their count, and the count.
+    fn short_decimal(&self) -> Option<(u128, usize)> {
+        let Form::Fraction(numerator, denominator) = self.0 else { return None };
+        let places = (1..=9).find(|&places| 10u32.pow(places) % denominator == 0)?;
+        Some((
+            u128::from(numerator.unsigned_abs()) * u128::from(10u32.pow(places) / denominator),
+            places as usize,
+        ))
+    }
+
     /// Whether it prints as a decimal, and not as `1/3`.
     pub(crate) fn is_decimal(&self) -> bool {
-        self.as_i64().is_some() || decimal_places(self.big().denom()).is_some()
+        self.as_i64().is_some()
+            || self.short_decimal().is_some()
+            || decimal_places(self.big().denom()).is_some()
     }
 }
 
@@ -187,12 +221,17 @@ impl fmt::Display for Number {
         if let Some(integer) = self.as_i64() {
             return out.write_str(itoa::Buffer::new().format(integer));
         }
-        let big = self.big();
-        let Some(places @ 1..) = decimal_places(big.denom()) else { return write!(out, "{big}") };
-        let digits = (big.numer().abs() * BigInt::from(10).pow(places as u32) / big.denom()).to_string();
+        let (digits, places) = match self.short_decimal() {
+            Some((digits, places)) => (digits.to_string(), places),
+            None => {
+                let big = self.big();
+                let Some(places @ 1..) = decimal_places(big.denom()) else { return write!(out, "{big}") };
+                ((big.numer().abs() * BigInt::from(10).pow(places as u32) / big.denom()).to_string(), places)
+            }
+        };
         let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
         let (whole, fraction) = digits.split_at(digits.len() - places);
-        write!(out, "{}{whole}.{fraction}", if big.is_negative() { "-" } else { "" })
+        write!(out, "{}{whole}.{fraction}", if *self < 0.into() { "-" } else { "" })
     }
 }
 

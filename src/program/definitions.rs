@@ -1,0 +1,63 @@
+//! The definitions in force, as the user wrote them. Stored facts are kept elsewhere.
+
+use std::sync::Arc;
+
+use crate::syntax::ast::{Name, Statement, StatementKind};
+
+/// Which `otherwise` was in force. Lower is stronger.
+pub type Tier = u32;
+
+#[derive(Debug)]
+pub struct Definition {
+    pub statement: Statement,
+    pub tier: Tier,
+    /// Counts up over every change to the program, and is never used twice.
+    pub serial: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Definitions(pub Vec<Arc<Definition>>);
+
+impl Definitions {
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> + Clone {
+        self.0.iter().map(|definition| &definition.statement)
+    }
+}
+
+impl Statement {
+    /// The name that the user gave to a constraint or priority rule.
+    pub fn label(&self) -> Option<&Name> {
+        match &self.kind {
+            StatementKind::Deny { name, .. } | StatementKind::Priority { name, .. } => name.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The name by which `drop` removes it. Where names clash, the lowest number wins.
+    pub fn droppable_as(&self) -> Option<(u8, &str)> {
+        match &self.kind {
+            StatementKind::Apply { template, .. } => Some((1, &template.text)),
+            StatementKind::Rule { head, .. } => Some((2, &head.relation.text)),
+            _ => Some((0, &self.label()?.text)),
+        }
+    }
+
+    /// What kind of definition it is.
+    pub fn noun(&self) -> &'static str {
+        match self.kind {
+            StatementKind::Relation { .. } => "relation",
+            StatementKind::Fixed(_) => "fixed declaration",
+            StatementKind::Rule { .. } => "rule",
+            StatementKind::Priority { .. } => "priority rule",
+            StatementKind::Template(_) => "template",
+            StatementKind::Apply { .. } => "application",
+            StatementKind::DenyFrom { .. } => "constraint file",
+            _ => "constraint",
+        }
+    }
+
+    pub fn opens_tier(&self) -> bool {
+        use StatementKind::{Apply, Priority};
+        matches!(self.kind, Priority { otherwise: true, .. } | Apply { otherwise: true, .. })
+    }
+}

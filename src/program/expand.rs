@@ -1,0 +1,299 @@
+//! Replaces each `apply` by the definitions of its template.
+
+use std::sync::Arc;
+
+use super::definitions::{Definitions, Tier};
+use super::stdlib::Library;
+use crate::control::MAX_EXPANSION_DEPTH;
+use crate::diagnostic::{Diagnostic, Failure, Result, counted};
+use crate::source::Span;
+use crate::store::{Map, Value};
+use crate::syntax::ast::{
+    Atom, Formula, FormulaKind, Name, Statement, StatementKind, Template, Term, TermKind,
+};
+
+/// Templates that apply others twice over grow exponentially, well within the depth limit.
+const MAX_APPLICATIONS: usize = 100_000;
+
+/// A definition with no template left in it.
+#[derive(Debug)]
+pub struct Item {
+    pub statement: Statement,
+    /// The user's tier, then the tier within each template. Missing places count as 0.
+    pub tier: Vec<Tier>,
+    /// The serial of the user's definition, then those of the templates behind it.
+    pub serials: Vec<u64>,
+    /// The user's `apply` that made it, and its text.
+    pub application: Option<(Span, Arc<str>)>,
+}
+
+impl Item {
+    /// Points reports about a template's inside at the user's `apply` first.
+    pub fn blame(&self, failure: impl Into<Failure>) -> Failure {
+        let mut failure = failure.into();
+        if let Some((span, _)) = self.application {
+            for report in
+                failure.0.iter_mut().filter(|report| report.labels.iter().all(|(at, _)| *at != span))
+            {
+                report.labels.insert(0, (span, "in this application".into()));
+            }
+        }
+        failure
+    }
+
+    /// Gives a place to a limit that was reached while this ran.
+    pub fn locate(&self, failure: Failure, label: &str) -> Failure {
+        failure.located(self.span(), label)
+    }
+
+    /// Where the user wrote it.
+    pub fn span(&self) -> Span {
+        self.application.as_ref().map_or(self.statement.span, |(span, _)| *span)
+    }
+
+    /// How to be rid of it, to end a sentence of help.
+    pub fn way_out(&self) -> String {
+        match self.statement.label().filter(|_| self.application.is_none()) {
+            Some(label) => format!("remove it with `drop {}.`", label.text),
+            None => "take it out (`undo` at the prompt)".into(),
+        }
+    }
+
+    /// What results call it.
+    pub fn name(&self) -> String {
+        match (&self.application, self.statement.label()) {
+            (Some((_, text)), _) => text.to_string(),
+            (None, Some(label)) => label.text.clone(),
+            (None, None) => {
+                let text = self.statement.to_string();
+                text.strip_prefix("otherwise ").unwrap_or(&text).trim_end_matches('.').to_string()
+            }
+        }
+    }
+}
+
+struct Expander<'a> {
+    templates: Map<&'a str, (&'a Template, u64)>,
+    items: Vec<Arc<Item>>,
+    applications: usize,
+}
+
+pub fn expand(definitions: &Definitions, library: &Library, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Item>> {
+    let own = definitions.0.iter().map(|definition| (&definition.statement, definition.serial));
+    let all = library.statements.iter().map(|statement| (statement, 0)).chain(own);
+    let templates = all.filter_map(|(statement, serial)| match &statement.kind {
+        StatementKind::Template(template) => Some((template.name.text.as_str(), (template, serial))),
+        _ => None,
+    });
+    let mut expander = Expander { templates: templates.collect(), items: vec![], applications: 0 };
+    for definition in &definitions.0 {
+        let (statement, tier) = (definition.statement.clone(), vec![definition.tier]);
+        let item = Item { statement, tier, serials: vec![definition.serial], application: None };
+        let before = expander.items.len();
+        if let Err(failure) = expander.add(item) {
+            expander.items.truncate(before);
+            errors.extend(failure.0);
+        }
+    }
+    expander.items
+}
+
+impl Expander<'_> {
+    fn add(&mut self, item: Item) -> Result<()> {
+        let StatementKind::Apply { template: name, arguments, .. } = &item.statement.kind else {
+            if !matches!(item.statement.kind, StatementKind::Template(_)) {
+                self.items.push(Arc::new(item));
+            }
+            return Ok(());
+        };
+        let Some(&(template, serial)) = self.templates.get(name.text.as_str()) else {
+            let error = Diagnostic::error(format!("there is no template `{}`", name.text));
+            let error = error.at(name.span, "unknown template").premature();
+            return Err(item.blame(error.suggest(&name.text, self.templates.keys().copied())));
+        };
+        if arguments.len() != template.parameters.len() {
+            let expected = counted(template.parameters.len(), "argument");
+            let error = Diagnostic::error(format!("`{}` takes {expected}", name.text));
+            let error =
+                error.at(item.statement.span, format!("{} here", counted(arguments.len(), "argument")));
+            return Err(item.blame(error.help(format!("write `apply {}.`", template.signature()))));
+        }
+        self.applications += 1;
+        if item.tier.len() > MAX_EXPANSION_DEPTH || self.applications > MAX_APPLICATIONS {
+            let limit = format!("{MAX_EXPANSION_DEPTH} levels or {MAX_APPLICATIONS} applications");
+            let error = Diagnostic::limit(format!("templates expand past the limit of {limit}"));
+            return Err(
+                item.blame(error.at(name.span, "applied here").help("a template must not apply itself"))
+            );
+        }
+        if let Some(computed) = arguments.iter().find(|argument| !is_plain(argument)) {
+            let error = Diagnostic::error("a template's arguments are relations, columns or values");
+            return Err(item.blame(error.at(computed.span, "this is none of them")));
+        }
+        let application = item.application.clone().unwrap_or_else(|| {
+            let arguments: Vec<String> = arguments.iter().map(Term::to_string).collect();
+            (item.statement.span, format!("{}({})", name.text, arguments.join(", ")).into())
+        });
+        let substitution = Substitution {
+            arguments: template.parameters.iter().map(|name| name.text.as_str()).zip(arguments).collect(),
+            private: template.body.iter().filter_map(defined_relation).collect(),
+            suffix: format!("@{}{}", name.text, self.applications),
+        };
+        let mut tier = 0;
+        for statement in &template.body {
+            tier += Tier::from(statement.opens_tier());
+            let mut inner = Item {
+                statement: statement.clone(),
+                tier: [&item.tier[..], &[tier]].concat(),
+                serials: [&item.serials[..], &[serial]].concat(),
+                application: Some(application.clone()),
+            };
+            substitution.statement(&mut inner.statement).map_err(|failure| inner.blame(failure))?;
+            self.add(inner)?;
+        }
+        Ok(())
+    }
+}
+
+/// A name or a value. `1/3` is a value; larger terms could double with each level of templates.
+fn is_plain(term: &Term) -> bool {
+    match &term.kind {
+        TermKind::Wildcard => false,
+        TermKind::Negate(inner) => matches!(inner.kind, TermKind::Literal(_)),
+        TermKind::Binary(left, _, right) => {
+            [left, right].iter().all(|side| matches!(side.kind, TermKind::Literal(_)))
+        }
+        _ => true,
+    }
+}
+
+fn defined_relation(statement: &Statement) -> Option<&str> {
+    match &statement.kind {
+        StatementKind::Relation { name, .. } => Some(&name.text),
+        StatementKind::Fact(atom) | StatementKind::Rule { head: atom, .. } => Some(&atom.relation.text),
+        _ => None,
+    }
+}
+
+struct Substitution<'a> {
+    arguments: Map<&'a str, &'a Term>,
+    private: Vec<&'a str>,
+    /// Makes a private name one that no script can spell.
+    suffix: String,
+}
+
+impl Substitution<'_> {
+    fn statement(&self, statement: &mut Statement) -> Result<()> {
+        match &mut statement.kind {
+            StatementKind::Relation { name, columns } => {
+                columns.iter_mut().try_for_each(|(column, _)| self.name(column)).and(self.relation(name))
+            }
+            StatementKind::Fact(atom) | StatementKind::Retract(atom) => self.atom(atom),
+            StatementKind::Fixed(names) => names.iter_mut().try_for_each(|name| self.relation(name)),
+            StatementKind::Rule { head, body } => self.atom(head).and(self.formula(body)),
+            StatementKind::Key { relation, columns } => {
+                columns.iter_mut().try_for_each(|column| self.name(column)).and(self.relation(relation))
+            }
+            StatementKind::Fd { relation, left, right } => left
+                .iter_mut()
+                .chain(right)
+                .try_for_each(|column| self.name(column))
+                .and(self.relation(relation)),
+            StatementKind::Deny { body, .. } => self.formula(body),
+            StatementKind::Priority { better, worse, body, .. } => {
+                self.atom(better).and(self.atom(worse))?;
+                body.iter_mut().try_for_each(|body| self.formula(body))
+            }
+            StatementKind::Apply { arguments, .. } => {
+                for argument in arguments {
+                    match &mut argument.kind {
+                        TermKind::Word(word) if self.is_private(word) => word.push_str(&self.suffix),
+                        _ => self.term(argument),
+                    }
+                }
+                Ok(())
+            }
+            _ => {
+                let error = Diagnostic::error("this statement cannot stand inside a template");
+                let help = "a template holds relations, facts, rules, constraints, priorities and `apply`";
+                Err(error.at(statement.span, "move this out of the template").help(help).into())
+            }
+        }
+    }
+
+    fn is_private(&self, name: &str) -> bool {
+        self.private.contains(&name) && !self.arguments.contains_key(name)
+    }
+
+    fn relation(&self, name: &mut Name) -> Result<()> {
+        if self.is_private(&name.text) {
+            name.text.push_str(&self.suffix);
+        }
+        self.name(name)
+    }
+
+    fn name(&self, name: &mut Name) -> Result<()> {
+        let Some(argument) = self.arguments.get(name.text.as_str()) else { return Ok(()) };
+        let text = match &argument.kind {
+            TermKind::Word(word) | TermKind::Variable(word) => word.clone(),
+            TermKind::Literal(Value::Text(text)) => text.to_string(),
+            _ => {
+                let error =
+                    Diagnostic::error(format!("`{}` must be the name of a relation or column", name.text));
+                return Err(error.at(argument.span, "this is not a name").at(name.span, "used here").into());
+            }
+        };
+        *name = Name { text, span: argument.span };
+        Ok(())
+    }
+
+    fn atom(&self, atom: &mut Atom) -> Result<()> {
+        for argument in &mut atom.arguments {
+            argument.column.iter_mut().try_for_each(|column| self.name(column))?;
+            self.term(&mut argument.term);
+        }
+        self.relation(&mut atom.relation)
+    }
+
+    fn formula(&self, formula: &mut Formula) -> Result<()> {
+        match &mut formula.kind {
+            FormulaKind::Atom(atom) => self.atom(atom),
+            FormulaKind::Compare(left, _, right) => {
+                self.term(left);
+                self.term(right);
+                Ok(())
+            }
+            FormulaKind::Aggregate { result, operand, body, .. } => {
+                operand.iter_mut().chain([result]).for_each(|term| self.term(term));
+                self.formula(body)
+            }
+            FormulaKind::Not(inner) | FormulaKind::Exists(_, inner) | FormulaKind::Forall(_, inner) => {
+                self.formula(inner)
+            }
+            FormulaKind::And(parts) | FormulaKind::Or(parts) => {
+                parts.iter_mut().try_for_each(|part| self.formula(part))
+            }
+            FormulaKind::Implies(left, right) => self.formula(left).and(self.formula(right)),
+        }
+    }
+
+    fn term(&self, term: &mut Term) {
+        match &mut term.kind {
+            TermKind::Word(word) | TermKind::Variable(word) => {
+                if let Some(&argument) = self.arguments.get(word.as_str()) {
+                    *term = argument.clone();
+                    // An argument is never a variable: it must not capture the template's own.
+                    if let TermKind::Variable(name) = &term.kind {
+                        term.kind = TermKind::Word(name.clone());
+                    }
+                }
+            }
+            TermKind::Negate(inner) => self.term(inner),
+            TermKind::Binary(left, _, right) => {
+                self.term(left);
+                self.term(right);
+            }
+            TermKind::Wildcard | TermKind::Literal(_) => {}
+        }
+    }
+}

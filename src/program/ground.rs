@@ -1,0 +1,98 @@
+//! Atoms with no variables: facts, and the patterns that name stored ones.
+
+use super::schema::{ColumnType, Schema, place_arguments};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::store::{Date, Id, Number, Pool, Type, Value};
+use crate::syntax::ast::{Atom, Operator, Term, TermKind};
+
+/// The atom's value for each column. A `whole` one gives them all; a pattern may leave some open.
+/// A column with no type yet takes that of its value.
+pub fn ground_row(schema: &mut Schema, atom: &Atom, whole: bool, pool: &mut Pool) -> Result<Vec<Option<Id>>> {
+    let mut row = vec![];
+    for (column, term) in place_arguments(schema, atom, whole)?.into_iter().enumerate() {
+        let term = term.filter(|term| whole || !matches!(term.kind, TermKind::Wildcard));
+        row.push(term.map(|term| cell(schema, column, term).map(|value| pool.intern(&value))).transpose()?);
+    }
+    Ok(row)
+}
+
+impl Operator {
+    /// `None` for a zero divisor.
+    pub fn apply(self, a: &Number, b: &Number) -> Option<Number> {
+        match self {
+            Operator::Add => Some(a.plus(b)),
+            Operator::Subtract => Some(a.plus(&b.negated())),
+            Operator::Multiply => Some(a.times(b)),
+            Operator::Divide => a.divided_by(b),
+            Operator::Modulo => a.modulo(b),
+        }
+    }
+}
+
+fn cell(schema: &mut Schema, column: usize, term: &Term) -> Result<Value> {
+    let value = value(term)?;
+    let Some(kind) = value.type_of() else { return Ok(value) };
+    let date = || if let Value::Text(text) = &value { Date::parse(text) } else { None };
+    match &mut schema.columns[column].kind {
+        None => {
+            let known = ColumnType::plain(
+                kind,
+                term.span,
+                format!("this makes {} {}", schema.describe(column), kind.phrase()),
+            );
+            schema.columns[column].kind = Some(ColumnType { could_be_date: date().is_some(), ..known });
+        }
+        Some(known) if known.kind == kind => known.could_be_date = known.could_be_date && date().is_some(),
+        Some(known) => {
+            let found = || ColumnType::plain(kind, term.span, format!("this is {}", kind.phrase()));
+            return date()
+                .filter(|_| known.kind == Type::Date)
+                .map(Value::Date)
+                .ok_or_else(|| known.mismatch(&found(), term.span).into());
+        }
+    }
+    Ok(value)
+}
+
+fn value(term: &Term) -> Result<Value> {
+    let fail = |message: &str, label: &str, help: String| {
+        Err(Diagnostic::error(message).at(term.span, label).help(help).into())
+    };
+    let (left, operator, right) = match &term.kind {
+        TermKind::Word(word) => return Ok(Value::text(word)),
+        TermKind::Literal(value) => return Ok(value.clone()),
+        TermKind::Wildcard => {
+            return fail(
+                "a fact needs a value in every column",
+                "`_` is no value",
+                "write `null` for a missing value".into(),
+            );
+        }
+        TermKind::Variable(name) => {
+            let help = format!(
+                "for the text write \"{name}\" or `{}`; to ask, start with `?-`",
+                name.to_lowercase()
+            );
+            return fail(
+                &format!("a fact cannot hold the variable `{name}`"),
+                "a capital starts a variable",
+                help,
+            );
+        }
+        TermKind::Negate(inner) => (Value::Number(0.into()), Operator::Subtract, value(inner)?),
+        TermKind::Binary(left, operator, right) => (value(left)?, *operator, value(right)?),
+    };
+    let (Value::Number(left), Value::Number(right)) = (left, right) else {
+        return fail(
+            "arithmetic is on numbers",
+            "this has an operand that is none",
+            "put text and dates in quotes".into(),
+        );
+    };
+    match operator.apply(&left, &right) {
+        Some(number) => Ok(Value::Number(number.within_limit(term.span)?)),
+        None => {
+            fail("this fact divides by zero", "it has no value", "write `null` for a missing value".into())
+        }
+    }
+}

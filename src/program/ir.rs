@@ -1,0 +1,248 @@
+//! The checked program: names resolved, quantifiers flattened, constants interned.
+
+use std::sync::Arc;
+
+use super::expand::Item;
+use super::schema::Schema;
+use super::types::Types;
+use crate::source::Span;
+use crate::store::{Id, Type};
+use crate::syntax::ast::{Aggregate, Comparison, Operator};
+
+/// Stays the same for a name as long as the engine lives.
+pub type RelationId = usize;
+pub type Var = usize;
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Var(Var),
+    Constant(Id),
+    /// The span is the whole term's, and the flag says that the divisor may be zero.
+    Binary(Box<Expr>, Operator, Box<Expr>, Span, bool),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arg {
+    Any,
+    Var(Var),
+    /// `NULL` here is the test for null.
+    Constant(Id),
+}
+
+#[derive(Clone, Debug)]
+pub struct Atom {
+    pub relation: RelationId,
+    pub args: Vec<Arg>,
+    pub span: Span,
+}
+
+/// A conjunction. Variables that nothing outside it uses are existential.
+pub type Body = Vec<Goal>;
+
+#[derive(Clone, Debug)]
+pub enum Goal {
+    Atom(Atom),
+    Compare(Expr, Comparison, Expr),
+    /// That the value is null, or with `false`, that it is not.
+    Null(Expr, bool),
+    Not {
+        body: Body,
+        needs: Vec<Var>,
+    },
+    Or {
+        branches: Vec<Body>,
+        shared: Vec<Var>,
+    },
+    Aggregate(Box<Aggregation>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Aggregation {
+    pub function: Aggregate,
+    pub result: Var,
+    pub operand: Option<Var>,
+    /// The variables whose distinct assignments it ranges over.
+    pub counted: Vec<Var>,
+    /// Whether the body can yield one assignment twice.
+    pub repeats: bool,
+    pub needs: Vec<Var>,
+    pub body: Body,
+    pub span: Span,
+}
+
+/// A body, and what is read off each of its matches.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub head: Vec<Arg>,
+    pub body: Body,
+    pub variables: usize,
+}
+
+/// A rule, or a priority rule, whose first two goals are then the better and the worse atom.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub clause: Clause,
+    pub item: Arc<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Restriction {
+    /// A key, where `right` is `None`, or an FD, over stored facts alone.
+    Dependency {
+        relation: RelationId,
+        left: Vec<usize>,
+        right: Option<Vec<usize>>,
+    },
+    Denial(Clause),
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub restriction: Restriction,
+    pub item: Arc<Item>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Relation {
+    /// `None` for a name that is not defined at present.
+    pub schema: Option<Schema>,
+    pub types: Vec<Option<Type>>,
+    pub fixed: bool,
+    pub rules: Vec<Rule>,
+    pub stratum: usize,
+}
+
+/// Relations that depend on each other. Each stratum reads only itself and earlier ones.
+#[derive(Clone, Debug)]
+pub struct Stratum {
+    pub relations: Vec<RelationId>,
+    pub recursive: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub relations: Vec<Relation>,
+    pub strata: Vec<Stratum>,
+    pub constraints: Vec<Constraint>,
+    /// The priority rules, strongest tier first.
+    pub tiers: Vec<Vec<Rule>>,
+    pub(super) types: Types,
+}
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub clause: Clause,
+    pub columns: Vec<String>,
+    pub types: Vec<Option<Type>>,
+}
+
+/// What stands between a body and one of its atoms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Context {
+    Positive,
+    Negated,
+    Aggregated(Span),
+}
+
+impl Program {
+    /// Priority rules are numbered through all tiers.
+    pub fn priority_rule(&self, number: usize) -> &Rule {
+        self.tiers.iter().flatten().nth(number).expect("the number came from this program")
+    }
+}
+
+impl Relation {
+    pub fn name(&self) -> &str {
+        self.schema.as_ref().map_or("", |schema| &schema.name)
+    }
+
+    pub fn arity(&self) -> usize {
+        self.schema.as_ref().map_or(0, |schema| schema.columns.len())
+    }
+
+    /// Whether it is a place for stored facts that a repair might remove.
+    pub fn is_removable(&self) -> bool {
+        !self.fixed && self.schema.as_ref().is_some_and(|schema| schema.stored || self.rules.is_empty())
+    }
+}
+
+impl Arg {
+    pub fn var(&self) -> Option<Var> {
+        match *self {
+            Arg::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+}
+
+impl Expr {
+    pub fn each_var(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Expr::Var(var) => visit(*var),
+            Expr::Constant(_) => {}
+            Expr::Binary(left, _, right, ..) => {
+                left.each_var(visit);
+                right.each_var(visit);
+            }
+        }
+    }
+
+    pub fn all_vars(&self, test: impl Fn(Var) -> bool) -> bool {
+        let mut all = true;
+        self.each_var(&mut |var| all &= test(var));
+        all
+    }
+
+    pub fn may_divide_by_zero(&self) -> bool {
+        matches!(self, Expr::Binary(left, _, right, _, risky)
+            if *risky || left.may_divide_by_zero() || right.may_divide_by_zero())
+    }
+}
+
+impl Goal {
+    /// Visits the variables that the goal may have in common with its surroundings.
+    pub fn each_var(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Goal::Atom(atom) => atom.args.iter().filter_map(Arg::var).for_each(visit),
+            Goal::Compare(left, _, right) => {
+                left.each_var(visit);
+                right.each_var(visit);
+            }
+            Goal::Null(value, _) => value.each_var(visit),
+            Goal::Not { needs: vars, .. } | Goal::Or { shared: vars, .. } => {
+                vars.iter().copied().for_each(visit)
+            }
+            Goal::Aggregate(inner) => inner.needs.iter().copied().chain([inner.result]).for_each(visit),
+        }
+    }
+}
+
+/// Every goal of a body, however deep.
+pub fn goals(body: &[Goal]) -> Vec<(&Goal, Context)> {
+    let mut found = vec![];
+    let mut pending: Vec<_> = body.iter().rev().map(|goal| (goal, Context::Positive)).collect();
+    while let Some((goal, context)) = pending.pop() {
+        found.push((goal, context));
+        match goal {
+            Goal::Atom(_) | Goal::Compare(..) | Goal::Null(..) => {}
+            Goal::Not { body, .. } => {
+                let inner = if context == Context::Positive { Context::Negated } else { context };
+                pending.extend(body.iter().rev().map(|goal| (goal, inner)));
+            }
+            Goal::Or { branches, .. } => {
+                pending.extend(branches.iter().flatten().rev().map(|goal| (goal, context)))
+            }
+            Goal::Aggregate(inner) => {
+                pending.extend(inner.body.iter().rev().map(|goal| (goal, Context::Aggregated(inner.span))));
+            }
+        }
+    }
+    found
+}
+
+pub fn atoms(body: &[Goal]) -> impl Iterator<Item = (&Atom, Context)> {
+    goals(body).into_iter().filter_map(|(goal, context)| match goal {
+        Goal::Atom(atom) => Some((atom, context)),
+        _ => None,
+    })
+}

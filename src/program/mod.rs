@@ -1,0 +1,23 @@
+//! Definitions to a checked program: templates, names, types, safety and strata.
+
+mod check;
+mod definitions;
+mod expand;
+mod ground;
+pub mod ir;
+mod lower;
+mod reach;
+pub mod safety;
+mod schema;
+mod scope;
+mod stdlib;
+mod strata;
+mod types;
+
+pub use check::{check, check_query};
+pub use definitions::{Definition, Definitions, Tier};
+pub use expand::{Item, expand};
+pub use ground::ground_row;
+pub use ir::{Program, RelationId};
+pub use schema::{Column, ColumnType, Names, Schema};
+pub use stdlib::{Library, TemplateHelp};

@@ -1,0 +1,89 @@
+//! What a body reaches through rules, and the two bans that depend on it.
+
+use super::ir::{Atom, Context, Goal, Program, RelationId, Restriction, atoms};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::store::Set;
+
+impl Program {
+    /// These relations and all that their rules read, in the order of the strata.
+    pub fn reached(&self, roots: impl IntoIterator<Item = RelationId>) -> Vec<RelationId> {
+        let mut seen = Set::default();
+        let mut pending: Vec<RelationId> = roots.into_iter().collect();
+        while let Some(relation) = pending.pop() {
+            if seen.insert(relation) {
+                pending.extend(self.reads(relation).map(|(_, atom, _)| atom.relation));
+            }
+        }
+        let mut reached: Vec<RelationId> = seen.into_iter().collect();
+        reached.sort_unstable_by_key(|&relation| (self.relations[relation].stratum, relation));
+        reached
+    }
+
+    pub fn reached_by(&self, body: &[Goal]) -> Vec<RelationId> {
+        self.reached(atoms(body).map(|(atom, _)| atom.relation))
+    }
+
+    /// Every relation that some constraint reaches.
+    pub fn constrained(&self) -> Vec<RelationId> {
+        self.reached(self.constraints.iter().flat_map(|constraint| match &constraint.restriction {
+            Restriction::Dependency { relation, .. } => vec![*relation],
+            Restriction::Denial(clause) => atoms(&clause.body).map(|(atom, _)| atom.relation).collect(),
+        }))
+    }
+
+    /// The atoms of a body and of every rule that it reaches.
+    fn atoms_behind<'a>(&'a self, body: &'a [Goal]) -> impl Iterator<Item = (&'a Atom, Context)> {
+        let behind = self.reached_by(body).into_iter().flat_map(|relation| self.reads(relation));
+        atoms(body).chain(behind.map(|(_, atom, context)| (atom, context)))
+    }
+}
+
+/// A conflict must stay a conflict whatever else a repair keeps, and have finitely many derivations.
+pub fn check_constraints(program: &Program) -> Vec<Diagnostic> {
+    let check = |body: &[Goal]| {
+        program.atoms_behind(body).find_map(|(atom, context)| {
+            let how = match context {
+                Context::Negated => "negation",
+                Context::Aggregated(_) => "an aggregate",
+                _ if program.strata[program.relations[atom.relation].stratum].recursive => "recursion",
+                Context::Positive => return None,
+            };
+            let mut reached = program.reached([atom.relation]).into_iter().map(|id| &program.relations[id]);
+            let name = reached.find(|relation| relation.is_removable())?.name();
+            let error = Diagnostic::error(format!("{how} in a constraint may reach fixed facts only"))
+                .at(atom.span, format!("a repair could remove facts of `{name}`"))
+                .help(format!("`{name}` must be fixed: add `fixed {name}.`"));
+            Some(error.premature())
+        })
+    };
+    let errors = program.constraints.iter().filter_map(|constraint| {
+        let Restriction::Denial(clause) = &constraint.restriction else { return None };
+        let (mut error, span) = (check(&clause.body)?, constraint.item.statement.span);
+        let at = error.labels[0].0;
+        if at.source != span.source || !(span.start..span.end).contains(&at.start) {
+            error = error.at(span, "reached from this constraint");
+        }
+        Some(constraint.item.blame(error).0)
+    });
+    errors.flatten().collect()
+}
+
+/// An aggregate over facts that differ from repair to repair has no lineage.
+pub fn check_aggregates(program: &Program, body: &[Goal]) -> Result<()> {
+    for (atom, context) in program.atoms_behind(body) {
+        let Context::Aggregated(span) = context else { continue };
+        let constrained = program.constrained();
+        let shrinks = |id: &RelationId| program.relations[*id].is_removable() && constrained.contains(id);
+        if let Some(relation) = program.reached([atom.relation]).into_iter().find(shrinks) {
+            let name = program.relations[relation].name();
+            let error = Diagnostic::error(format!(
+                "this aggregate ranges over `{name}`, which a constraint can shrink"
+            ))
+            .at(span, "its value may differ from repair to repair")
+            .note("such an aggregate is for `raw` queries and priority rules")
+            .help("ask with `raw` to aggregate the facts as they are stored");
+            return Err(error.into());
+        }
+    }
+    Ok(())
+}

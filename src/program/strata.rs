@@ -1,0 +1,75 @@
+//! Orders relations by what their rules read, and refuses recursion through negation or aggregates.
+
+use std::collections::VecDeque;
+
+use super::ir::{Atom, Context, Program, RelationId, Rule, Stratum, atoms};
+use crate::diagnostic::Diagnostic;
+use crate::store::{Lists, Map, strong_components};
+
+type Read<'a> = (&'a Rule, &'a Atom, Context);
+
+impl Program {
+    /// The atoms that a relation's rules read.
+    pub fn reads(&self, relation: RelationId) -> impl Iterator<Item = Read<'_>> {
+        let rules = self.relations[relation].rules.iter();
+        rules.flat_map(|rule| atoms(&rule.clause.body).map(move |(atom, context)| (rule, atom, context)))
+    }
+}
+
+pub fn stratify(program: &mut Program) -> Vec<Diagnostic> {
+    let mut edges = Lists::default();
+    for relation in 0..program.relations.len() {
+        edges.push(program.reads(relation).map(|(_, atom, _)| atom.relation as u32));
+    }
+    for members in strong_components(&edges).iter() {
+        let relations: Vec<RelationId> = members.iter().map(|&relation| relation as usize).collect();
+        relations.iter().for_each(|&relation| program.relations[relation].stratum = program.strata.len());
+        let recursive = members.len() > 1 || edges[members[0]].contains(&members[0]);
+        program.strata.push(Stratum { relations, recursive });
+    }
+    let program = &*program;
+    let first_cycle = |stratum: &Stratum| {
+        stratum.relations.iter().find_map(|&relation| {
+            let inside =
+                |atom: &Atom| program.relations[atom.relation].stratum == program.relations[relation].stratum;
+            let read = program
+                .reads(relation)
+                .find(|(_, atom, context)| *context != Context::Positive && inside(atom))?;
+            Some(cycle_error(program, relation, read))
+        })
+    };
+    program.strata.iter().filter(|stratum| stratum.recursive).filter_map(first_cycle).flatten().collect()
+}
+
+fn cycle_error(program: &Program, start: RelationId, closing: Read) -> Vec<Diagnostic> {
+    let (rule, atom, context) = closing;
+    let mut reached_by: Map<RelationId, (RelationId, Read)> = Map::default();
+    let mut queue = VecDeque::from([atom.relation]);
+    while let Some(reader) = queue.pop_front() {
+        for read in program.reads(reader) {
+            reached_by.entry(read.1.relation).or_insert_with(|| {
+                queue.push_back(read.1.relation);
+                (reader, read)
+            });
+        }
+    }
+    let (mut steps, mut at) = (vec![], start);
+    while at != atom.relation {
+        steps.push(reached_by[&at]);
+        at = reached_by[&at].0;
+    }
+    steps.push((start, closing));
+    steps.reverse();
+    let name = |relation: RelationId| program.relations[relation].name();
+    let through = if context == Context::Negated { "`not`" } else { "an aggregate" };
+    let cycle: Vec<&str> = steps.iter().map(|&(reader, _)| name(reader)).chain([name(start)]).collect();
+    let mut error = Diagnostic::error(format!("`{}` depends on itself through {through}", name(start)));
+    for &(reader, (_, atom, context)) in steps.iter().take(12) {
+        let how = if context == Context::Positive { String::new() } else { format!(", through {through}") };
+        error = error.at(atom.span, format!("`{}` depends on `{}`{how}", name(reader), name(atom.relation)));
+    }
+    let error = error.note(format!("the cycle is {}", cycle.join(" → ")));
+    rule.item
+        .blame(error.help("a relation must be complete before it is negated or aggregated: break the cycle"))
+        .0
+}

@@ -1,0 +1,59 @@
+//! Distinct rows of ids, numbered in order of arrival.
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use super::Id;
+
+#[inline]
+pub fn hash_ids(ids: impl IntoIterator<Item = Id>) -> u64 {
+    ids.into_iter().fold(0x243f_6a88_85a3_08d3, |hash, id| {
+        let wide = u128::from(hash ^ u64::from(id)) * 0x9e37_79b9_7f4a_7c15;
+        (wide >> 64) as u64 ^ wide as u64
+    })
+}
+
+#[derive(Clone, Debug)]
+pub struct RowSet {
+    width: usize,
+    cells: Vec<Id>,
+    numbers: HashTable<u32>,
+}
+
+impl RowSet {
+    pub fn new(width: usize) -> RowSet {
+        RowSet { width, cells: vec![], numbers: HashTable::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub fn row(&self, number: u32) -> &[Id] {
+        &self.cells[number as usize * self.width..][..self.width]
+    }
+
+    /// The row's number, and whether it is new.
+    #[inline]
+    pub fn insert(&mut self, row: &[Id]) -> (u32, bool) {
+        let (cells, width, next) = (&self.cells, self.width, self.numbers.len() as u32);
+        let known = |number: u32| cells[number as usize * width..][..width].iter().copied();
+        let same = |&number: &u32| known(number).eq(row.iter().copied());
+        match self.numbers.entry(hash_ids(row.iter().copied()), same, |&number| hash_ids(known(number))) {
+            Entry::Occupied(entry) => (*entry.get(), false),
+            Entry::Vacant(entry) => {
+                entry.insert(next);
+                self.cells.extend_from_slice(row);
+                (next, true)
+            }
+        }
+    }
+
+    pub fn find(&self, row: &[Id]) -> Option<u32> {
+        self.numbers.find(hash_ids(row.iter().copied()), |&number| self.row(number).iter().eq(row)).copied()
+    }
+
+    pub fn column(&self, column: usize) -> Vec<Id> {
+        self.cells.iter().skip(column).step_by(self.width).copied().collect()
+    }
+}

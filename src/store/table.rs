@@ -1,0 +1,214 @@
+//! A relation's rows, column by column, with hash indexes made on demand.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use super::{Id, Lists, Map, NULL, hash_ids};
+use crate::control::{Control, lock};
+use crate::diagnostic::Result;
+use crate::parallel;
+
+/// Rows are sorted into parts of about this size, so that the work on each stays in the cache.
+const PART_ROWS: usize = 1 << 13;
+const SAMPLE_ROWS: usize = 512;
+
+#[derive(Debug, Default)]
+pub struct Table {
+    pub columns: Vec<Vec<Id>>,
+    /// Kept apart, as a relation may have no columns.
+    pub len: usize,
+    cache: Mutex<Map<Vec<usize>, Known>>,
+}
+
+/// What has been worked out about one choice of columns.
+#[derive(Debug, Default)]
+struct Known {
+    indexes: Vec<Arc<Index>>,
+    scans: usize,
+    fan_out: Option<(usize, f64)>,
+}
+
+/// Some rows, in buckets by the hash of a key. A bucket may mix keys.
+#[derive(Debug)]
+pub struct Index {
+    rows: Range<usize>,
+    buckets: Lists,
+}
+
+impl Index {
+    #[inline]
+    pub fn bucket(&self, hash: u64) -> &[u32] {
+        &self.buckets[hash as u32 & (self.buckets.len() as u32 - 1)]
+    }
+}
+
+impl Clone for Table {
+    fn clone(&self) -> Table {
+        Table::new(self.columns.clone(), self.len)
+    }
+}
+
+impl Table {
+    pub fn new(columns: Vec<Vec<Id>>, len: usize) -> Table {
+        Table { columns, len, cache: Mutex::default() }
+    }
+
+    pub fn empty(width: usize) -> Table {
+        Table::new(vec![vec![]; width], 0)
+    }
+
+    pub fn push(&mut self, row: &[Id]) {
+        self.columns.iter_mut().zip(row).for_each(|(column, &id)| column.push(id));
+        self.len += 1;
+    }
+
+    pub fn append(&mut self, other: &Table) {
+        self.columns.iter_mut().zip(&other.columns).for_each(|(column, more)| column.extend_from_slice(more));
+        self.len += other.len;
+    }
+
+    pub fn row(&self, row: u32) -> impl Iterator<Item = Id> + '_ {
+        self.columns.iter().map(move |column| column[row as usize])
+    }
+
+    pub fn retain(&mut self, keep: &[bool]) {
+        for column in &mut self.columns {
+            let mut keep = keep.iter();
+            column.retain(|_| keep.next() == Some(&true));
+        }
+        self.len = keep.iter().filter(|&&kept| kept).count();
+        lock(&self.cache).clear();
+    }
+
+    #[inline]
+    fn hash(&self, key: &[usize], row: usize) -> u64 {
+        hash_ids(key.iter().map(|&column| self.columns[column][row]))
+    }
+
+    pub fn has_null(&self, key: &[usize], row: u32) -> bool {
+        key.iter().any(|&column| self.columns[column][row as usize] == NULL)
+    }
+
+    pub fn agree(&self, key: &[usize], a: u32, b: u32) -> bool {
+        key.iter().all(|&column| self.columns[column][a as usize] == self.columns[column][b as usize])
+    }
+
+    /// Indexes that together cover every row. A table that grows gets a logarithmic number of them.
+    pub fn indexes(&self, key: &[usize]) -> Vec<Arc<Index>> {
+        let mut cache = lock(&self.cache);
+        let indexes = &mut cache.entry(key.to_vec()).or_default().indexes;
+        let mut start = indexes.last().map_or(0, |index| index.rows.end);
+        if start < self.len {
+            while let Some(last) = indexes.pop_if(|last| last.rows.len() <= 2 * (self.len - start)) {
+                start = last.rows.start;
+            }
+            let count = (self.len - start)
+                .next_power_of_two()
+                .max(256.min(8 * (self.len - start).next_power_of_two()));
+            let bucket = |row: usize| (self.hash(key, row) as u32 & (count as u32 - 1), row as u32);
+            let buckets = Lists::group(count, (start..self.len).map(bucket));
+            indexes.push(Arc::new(Index { rows: start..self.len, buckets }));
+        }
+        indexes.clone()
+    }
+
+    /// The rows that have the ids which the pattern gives.
+    pub fn matching(&self, pattern: &[Option<Id>]) -> Vec<u32> {
+        let (key, ids): (Vec<usize>, Vec<Id>) =
+            pattern.iter().enumerate().filter_map(|(column, id)| Some((column, (*id)?))).unzip();
+        self.select(&key, &ids)
+    }
+
+    /// The rows with these ids in these columns. A first look scans, which is faster than indexing.
+    pub fn select(&self, key: &[usize], ids: &[Id]) -> Vec<u32> {
+        let Some((&first, &wanted)) = key.first().zip(ids.first()) else {
+            return (0..self.len as u32).collect();
+        };
+        let scans = {
+            let mut cache = lock(&self.cache);
+            let known = cache.entry(key.to_vec()).or_default();
+            known.scans += 1;
+            known.scans
+        };
+        let mut rows = vec![];
+        if scans > 32 {
+            let hash = hash_ids(ids.iter().copied());
+            self.indexes(key).iter().for_each(|index| rows.extend(index.bucket(hash)));
+        } else {
+            for (chunk, start) in self.columns[first].chunks(64).zip((0..).step_by(64)) {
+                if chunk.contains(&wanted) {
+                    rows.extend((start..).zip(chunk).filter(|&(_, &id)| id == wanted).map(|(row, _)| row));
+                }
+            }
+        }
+        rows.retain(|&row| {
+            key.iter().zip(ids).all(|(&column, &id)| self.columns[column][row as usize] == id)
+        });
+        rows
+    }
+
+    /// About how many rows share a row's key, from the collisions in a sample.
+    pub fn fan_out(&self, key: &[usize]) -> f64 {
+        if key.is_empty() || self.len < 2 {
+            return self.len as f64;
+        }
+        let mut cache = lock(&self.cache);
+        let known = cache.entry(key.to_vec()).or_default();
+        if let Some((_, estimate)) = known.fan_out.filter(|&(len, _)| len == self.len) {
+            return estimate;
+        }
+        let mut rows: Vec<usize> = match self.len <= SAMPLE_ROWS {
+            true => (0..self.len).collect(),
+            false => {
+                (0..SAMPLE_ROWS as u32).map(|draw| (hash_ids([draw, 1]) % self.len as u64) as usize).collect()
+            }
+        };
+        rows.sort_unstable();
+        rows.dedup();
+        let mut hashes: Vec<u64> = rows.iter().map(|&row| self.hash(key, row)).collect();
+        hashes.sort_unstable();
+        let collisions: usize = hashes.chunk_by(u64::eq).map(|run| run.len() * (run.len() - 1)).sum();
+        let estimate = 1.0 + (collisions * (self.len - 1)) as f64 / (rows.len() * (rows.len() - 1)) as f64;
+        known.fan_out = Some((self.len, estimate));
+        estimate
+    }
+
+    /// For each row that repeats an earlier row's key: the first such row, and itself. Sorted.
+    /// Nulls count as equal here.
+    pub fn repeats(&self, key: &[usize], control: &Control) -> Result<Vec<(u32, u32)>> {
+        let part_count = self.len.div_ceil(PART_ROWS).next_power_of_two().min(512);
+        let stretches: Vec<usize> = (0..self.len).step_by(PART_ROWS * 16).collect();
+        let sorted = parallel::map(stretches, |start| {
+            control.check()?;
+            let rows = start..self.len.min(start + PART_ROWS * 16);
+            let hashes: Vec<u64> = rows.map(|row| self.hash(key, row)).collect();
+            let part = |(&hash, row): (&u64, u32)| {
+                ((hash >> 32) as u32 & (part_count as u32 - 1), (hash as u32, row))
+            };
+            Ok(Lists::group(part_count, hashes.iter().zip(start as u32..).map(part)))
+        });
+        let sorted: Vec<Lists<(u32, u32)>> = sorted.into_iter().collect::<Result<_>>()?;
+        let found = parallel::map((0..part_count as u32).collect(), |part| {
+            control.check()?;
+            let size: usize = sorted.iter().map(|lists| lists[part].len()).sum();
+            let mask = (2 * size).next_power_of_two() - 1;
+            let (mut slots, mut found) = (vec![(0, u32::MAX); mask + 1], vec![]);
+            for &(hash, row) in sorted.iter().flat_map(|lists| &lists[part]) {
+                let mut slot = hash as usize & mask;
+                while slots[slot].1 != u32::MAX
+                    && !(slots[slot].0 == hash && self.agree(key, slots[slot].1, row))
+                {
+                    slot = (slot + 1) & mask;
+                }
+                match slots[slot].1 {
+                    u32::MAX => slots[slot] = (hash, row),
+                    first => found.push((first, row)),
+                }
+            }
+            Ok(found)
+        });
+        let mut found = found.into_iter().collect::<Result<Vec<_>>>()?.concat();
+        parallel::sort(&mut found);
+        Ok(found)
+    }
+}
