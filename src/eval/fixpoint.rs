@@ -1,0 +1,196 @@
+//! Recursion: semi-naive rounds of a datafrog iteration.
+
+use std::sync::Arc;
+
+use datafrog::Iteration;
+
+use super::batch::Batch;
+use super::variable::{Growing, growing};
+use super::{Evaluator, Label, TRUE, Tag, View, head_columns};
+use crate::control::{DEFAULT_MAX_ROWS, MAX_ROUNDS};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::program::RelationId;
+use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Rule, goals};
+use crate::program::safety::{mark_shared, marked};
+use crate::store::{Id, Lists, RowSet, Table};
+
+impl Evaluator<'_, '_> {
+    /// The rows of a recursive stratum that may hold, or with `sure`, that hold in every repair.
+    pub(super) fn fixpoint(&mut self, members: &[RelationId], sure: bool) -> Result<Vec<Arc<Table>>> {
+        let (program, mut iteration) = (self.db.program, Iteration::new());
+        let width = |member: RelationId| program.relations[member].arity();
+        let mut variables: Vec<_> =
+            members.iter().map(|&member| growing(&mut iteration, width(member))).collect();
+        let deltas: Vec<RelationId> =
+            members.iter().map(|&member| self.add_temporary(Arc::new(Table::empty(width(member))))).collect();
+        members.iter().for_each(|&member| {
+            self.views[member] = Some(View::plain(Arc::new(Table::empty(width(member)))))
+        });
+        self.growing = [members, &deltas].concat();
+        self.algebra.rough = true;
+        let add = |this: &mut Self, variable: &mut Box<dyn Growing>, columns: &[Vec<Id>], tags: &[Tag]| {
+            let counts = |tag| if sure { this.algebra.is_always(tag) } else { !this.algebra.is_never(tag) };
+            variable.add(columns, &mut (0..tags.len()).filter(|&row| counts(tags[row])));
+            this.db.control.check_rows(variable.waiting(), "a recursive relation")
+        };
+        let mut variants: Vec<(usize, &Rule, usize, Clause)> = vec![];
+        for (at, (&member, variable)) in members.iter().zip(&mut variables).enumerate() {
+            let stored = self.stored(member);
+            add(
+                self,
+                variable,
+                &stored.table.columns,
+                &(0..stored.table.len as u32).map(|row| stored.tag(row)).collect::<Vec<_>>(),
+            )?;
+            for rule in &program.relations[member].rules {
+                self.run_rule(rule, &mut |this, batch| {
+                    add(this, variable, &head_columns(&rule.clause.head, &batch), &batch.tags)
+                })?;
+                variants.extend(
+                    delta_variants(&rule.clause, members, &deltas)
+                        .map(|(delta, clause)| (at, rule, delta, clause)),
+                );
+            }
+        }
+        let plans =
+            variants.iter().map(|(.., clause)| self.plan_delta(clause)).collect::<Result<Vec<_>>>()?;
+        let endless = variants.iter().find(|(.., clause)| computes(clause)).map(|(_, rule, ..)| rule);
+        let max_rounds = MAX_ROUNDS.saturating_mul(self.db.control.max_rows.div_ceil(DEFAULT_MAX_ROWS));
+        for round in 0.. {
+            variables.iter_mut().for_each(|variable| variable.flush());
+            if !iteration.changed() {
+                break;
+            }
+            if let Some(rule) = endless.filter(|_| round > max_rounds) {
+                let error = Diagnostic::limit(format!(
+                    "this recursion still makes new values after {max_rounds} rounds"
+                ));
+                let error =
+                    error.help("give it a bound, such as `X < 100`, or raise the limit with --max-rows");
+                return Err(rule.item.locate(error.into(), "this may never end"));
+            }
+            for ((&member, &delta), variable) in members.iter().zip(&deltas).zip(&variables) {
+                let recent = variable.recent();
+                let all = Arc::make_mut(&mut self.views[member].as_mut().expect("set above").table);
+                all.append(&recent);
+                let rule = &program.relations[member].rules[0];
+                let within_limit = self.db.control.check_rows(all.len, "a recursive relation");
+                within_limit.map_err(|failure| rule.item.locate(failure, "defined here"))?;
+                self.views[delta] = Some(View::plain(Arc::new(recent)));
+            }
+            for ((at, rule, delta, clause), plan) in variants.iter().zip(&plans) {
+                if self.view(*delta).table.len > 0 {
+                    let mut sink = |this: &mut Self, batch: Batch| {
+                        add(this, &mut variables[*at], &head_columns(&clause.head, &batch), &batch.tags)
+                    };
+                    let done = self.run(plan, Batch::unit(clause.variables), &mut sink);
+                    done.map_err(|failure| rule.item.locate(failure, "while running this rule"))?;
+                }
+            }
+        }
+        self.growing.clear();
+        self.algebra.rough = false;
+        Ok(members.iter().map(|&member| self.view(member).table.clone()).collect())
+    }
+
+    /// Gives each row that may hold a loop gate, defined by one more run of the rules.
+    pub(super) fn recursive_lineage(&mut self, members: &[RelationId]) -> Result<Vec<View>> {
+        let sure = self.fixpoint(members, true)?;
+        let possible = self.fixpoint(members, false)?;
+        let (first_gate, mut numbered) = (self.algebra.circuit.len(), vec![]);
+        for ((&member, table), sure) in members.iter().zip(possible).zip(sure) {
+            let (rows, sure) = (row_set(&table), row_set(&sure));
+            let tags =
+                (0..table.len as u32).map(|row| self.algebra.new_loop(sure.find(rows.row(row)).is_some()));
+            self.views[member] = Some(View { tags: Some(Arc::new(tags.collect())), table });
+            numbered.push(rows);
+        }
+        for (&member, rows) in members.iter().zip(&numbered) {
+            self.define_loops(member, rows)?;
+        }
+        let circuit = &mut self.algebra.circuit;
+        circuit.recursions.push(first_gate..circuit.len());
+        Ok(members.iter().map(|&member| self.view(member).clone()).collect())
+    }
+
+    fn define_loops(&mut self, member: RelationId, rows: &RowSet) -> Result<()> {
+        let (view, stored, mut supports) = (self.view(member).clone(), self.stored(member), vec![]);
+        let doubtful = |row: &[Id]| rows.find(row).filter(|&number| view.tag(number) != TRUE);
+        for row in 0..stored.table.len as u32 {
+            supports.extend(
+                doubtful(&stored.table.row(row).collect::<Vec<_>>()).map(|number| (number, stored.tag(row))),
+            );
+        }
+        for (number, rule) in self.db.program.relations[member].rules.iter().enumerate() {
+            self.run_rule(rule, &mut |this, batch| {
+                let head = head_columns(&rule.clause.head, &batch);
+                for (row, &tag) in batch.tags.iter().enumerate() {
+                    let label = Label::new(member, number, &head, row);
+                    supports.extend(
+                        doubtful(&label.row).map(|number| (number, this.algebra.label(tag, || label))),
+                    );
+                }
+                this.db.control.check_rows(supports.len(), "the lineage of a recursive relation")
+            })?;
+        }
+        for (row, supports) in Lists::group(rows.len(), supports.iter().copied()).iter().enumerate() {
+            if view.tag(row as u32) != TRUE {
+                let definition = self.algebra.or(&mut supports.to_vec());
+                self.algebra.circuit.define(view.tag(row as u32), definition);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn row_set(table: &Table) -> RowSet {
+    let mut rows = RowSet::new(table.columns.len());
+    for row in 0..table.len as u32 {
+        rows.insert(&table.row(row).collect::<Vec<_>>());
+    }
+    rows
+}
+
+fn computes(clause: &Clause) -> bool {
+    let is_arithmetic = |expr: &Expr| matches!(expr, Expr::Binary(..));
+    goals(&clause.body).iter().any(|(goal, _)| match goal {
+        Goal::Compare(left, _, right) => is_arithmetic(left) || is_arithmetic(right),
+        other => matches!(other, Goal::Aggregate(_)),
+    })
+}
+
+/// For each recursive atom: the delta that it reads instead, and the clause that starts with it.
+fn delta_variants(
+    clause: &Clause,
+    members: &[RelationId],
+    deltas: &[RelationId],
+) -> impl Iterator<Item = (RelationId, Clause)> {
+    let head: Vec<_> = clause.head.iter().filter_map(Arg::var).collect();
+    around_recursive_atoms(&clause.body, members).into_iter().map(move |(at, atom, mut body)| {
+        body.insert(0, Goal::Atom(Atom { relation: deltas[at], ..atom }));
+        mark_shared(&mut body, &marked(clause.variables, &head));
+        (deltas[at], Clause { body, ..clause.clone() })
+    })
+}
+
+/// Each recursive atom, and the rest of the body once every `or` above it has taken its side.
+fn around_recursive_atoms(body: &[Goal], members: &[RelationId]) -> Vec<(usize, Atom, Body)> {
+    let mut found = vec![];
+    for (position, goal) in body.iter().enumerate() {
+        let inside = match goal {
+            Goal::Atom(atom) => members
+                .iter()
+                .position(|&member| member == atom.relation)
+                .map(|at| (at, atom.clone(), vec![]))
+                .into_iter()
+                .collect(),
+            Goal::Or { branches, .. } => {
+                branches.iter().flat_map(|branch| around_recursive_atoms(branch, members)).collect()
+            }
+            _ => vec![],
+        };
+        let rest = |inner: Body| [&inner[..], &body[..position], &body[position + 1..]].concat();
+        found.extend(inside.into_iter().map(|(at, atom, inner)| (at, atom, rest(inner))));
+    }
+    found
+}

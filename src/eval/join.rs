@@ -1,0 +1,245 @@
+//! Joins a batch with one atom, as a datafrog leapjoin on row numbers.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use datafrog::{Leaper, Relation, ValueFilter};
+
+use super::arithmetic::Calculator;
+use super::batch::{BATCH_ROWS, Batch, pick};
+use super::ordered::OrderedIndex;
+use super::{Evaluator, FALSE, Sink, TRUE, View};
+use crate::diagnostic::Result;
+use crate::program::RelationId;
+use crate::program::ir::{Arg, Atom, Expr, Var};
+use crate::store::{Id, NULL, hash_ids};
+use crate::syntax::ast::Comparison;
+
+/// A term over the atom's variables, compared with a term that is bound already.
+pub type Condition<'g> = (&'g Expr, Comparison, &'g Expr);
+
+#[derive(Default)]
+pub struct Join<'g> {
+    relation: RelationId,
+    /// Columns, and the bound variables that they must equal.
+    keys: Vec<(usize, Var)>,
+    constants: Vec<(usize, Id)>,
+    /// Columns that hold the same new variable.
+    twins: Vec<(usize, usize)>,
+    binds: Vec<(usize, Var)>,
+    equalities: Vec<Condition<'g>>,
+    inequalities: Vec<Condition<'g>>,
+    live: Vec<Var>,
+    /// One match that is simply true makes the others pointless.
+    pub stops_at_first: bool,
+    ordered: OnceCell<OrderedIndex>,
+}
+
+impl<'g> Join<'g> {
+    pub fn new(atom: &Atom, bound: &[bool]) -> Self {
+        let mut join = Join { relation: atom.relation, ..Join::default() };
+        for (column, &arg) in atom.args.iter().enumerate() {
+            match arg {
+                Arg::Any => {}
+                Arg::Constant(id) => join.constants.push((column, id)),
+                Arg::Var(var) if bound[var] => join.keys.push((column, var)),
+                Arg::Var(var) => match join.binds.iter().find(|&&(_, earlier)| earlier == var) {
+                    Some(&(first, _)) => join.twins.push((first, column)),
+                    None => join.binds.push((column, var)),
+                },
+            }
+        }
+        join
+    }
+
+    /// Makes the condition part of the lookup, if the index can hold it.
+    pub fn add_condition(&mut self, condition: Condition<'g>) -> bool {
+        match condition.1 {
+            Comparison::Equal => self.equalities.push(condition),
+            _ if self.inequalities.len() == 2 => return false,
+            // Only the sorted one of the two can be `!=`.
+            Comparison::NotEqual if self.inequalities.iter().any(|known| known.1 == Comparison::NotEqual) => {
+                return false;
+            }
+            Comparison::NotEqual => self.inequalities.insert(0, condition),
+            _ => self.inequalities.push(condition),
+        }
+        true
+    }
+
+    pub fn keep_only(&mut self, live: &[Var]) {
+        self.live = live.to_vec();
+    }
+
+    /// Whether a row of the table goes with a binding.
+    #[inline]
+    fn fits(&self, view: &View, row: u32, batch: &Batch, binding: u32) -> bool {
+        let cell = |column: usize| view.table.columns[column][row as usize];
+        self.keys.iter().all(|&(column, var)| cell(column) == batch.columns[var][binding as usize])
+            && self.constants.iter().all(|&(column, id)| cell(column) == id)
+            && self.twins.iter().all(|&(a, b)| cell(a) == cell(b) && cell(a) != NULL)
+            && view.tag(row) != FALSE
+    }
+
+    fn selected(&self, view: &View) -> Vec<u32> {
+        let (columns, ids): (Vec<usize>, Vec<Id>) = self.constants.iter().copied().unzip();
+        view.table.select(&columns, &ids)
+    }
+
+    fn build_index(
+        &self,
+        view: &View,
+        variables: usize,
+        calculator: &mut Calculator,
+    ) -> Result<OrderedIndex> {
+        let rows = self.selected(view);
+        let mut own = Batch::blank(variables, vec![0; rows.len()]);
+        for &(column, var) in self.keys.iter().chain(&self.binds) {
+            own.columns[var] = pick(&view.table.columns[column], rows.iter().copied());
+        }
+        let keys = self.key_values(&own, |condition| condition.0, calculator)?;
+        let ordered = self
+            .inequalities
+            .iter()
+            .map(|&(inner, comparison, _)| Ok((calculator.values(inner, &own)?, comparison)));
+        OrderedIndex::new(
+            &rows,
+            &keys,
+            &ordered.collect::<Result<Vec<_>>>()?,
+            calculator.pool,
+            calculator.control,
+        )
+    }
+
+    fn key_values(
+        &self,
+        batch: &Batch,
+        side: fn(&Condition<'g>) -> &'g Expr,
+        calculator: &mut Calculator,
+    ) -> Result<Vec<Vec<Id>>> {
+        let plain = self.keys.iter().map(|&(_, var)| Ok(batch.columns[var].clone()));
+        plain
+            .chain(self.equalities.iter().map(|condition| calculator.values(side(condition), batch)))
+            .collect()
+    }
+}
+
+/// A binding, and where its candidate rows lie.
+type Probe = (u32, u32, u32);
+
+/// Proposes the rows that an index found for a binding.
+struct Candidates<'a>(&'a [u32]);
+
+impl<'a> Leaper<'a, Probe, u32> for Candidates<'a> {
+    fn count(&mut self, &(_, start, end): &Probe) -> usize {
+        (end - start) as usize
+    }
+
+    fn propose(&mut self, &(_, start, end): &Probe, values: &mut Vec<&'a u32>) {
+        values.extend(&self.0[start as usize..end as usize]);
+    }
+
+    fn intersect(&mut self, _: &Probe, _: &mut Vec<&'a u32>) {
+        unreachable!("the other leaper only filters");
+    }
+}
+
+/// Candidates that wait for the next leapjoin.
+#[derive(Default)]
+struct Pending {
+    probes: Vec<Probe>,
+    rows: Vec<u32>,
+}
+
+impl<'a, 'db> Evaluator<'a, 'db> {
+    pub(super) fn join(&mut self, join: &Join, batch: &Batch, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
+        let view = self.view(join.relation).clone();
+        let (mut pending, mut found) = (Pending::default(), vec![]);
+        let decides = |row: u32, binding| view.tag(row) == TRUE && join.fits(&view, row, batch, binding);
+        let mut offer = |this: &mut Self, binding: u32, mut rows: &[u32]| {
+            if let Some(at) =
+                join.stops_at_first.then(|| rows.iter().position(|&row| decides(row, binding))).flatten()
+            {
+                rows = &rows[at..=at];
+            }
+            for piece in rows.chunks(BATCH_ROWS) {
+                let start = pending.rows.len() as u32;
+                pending.rows.extend_from_slice(piece);
+                pending.probes.push((binding, start, pending.rows.len() as u32));
+                if pending.rows.len() >= BATCH_ROWS {
+                    this.leap(join, &view, batch, &mut pending, sink)?;
+                }
+            }
+            this.db.control.check()
+        };
+        let bindings: Range<u32> = 0..batch.len() as u32;
+        if !join.equalities.is_empty() || !join.inequalities.is_empty() {
+            let mut calculator = Calculator::new(self.db.pool, self.db.control);
+            if join.ordered.get().is_none() {
+                let _ = join.ordered.set(join.build_index(&view, batch.columns.len(), &mut calculator)?);
+            }
+            let index = join.ordered.get().expect("just built");
+            let keys = join.key_values(batch, |condition| condition.2, &mut calculator)?;
+            let limits = join.inequalities.iter().map(|condition| calculator.values(condition.2, batch));
+            let limits = limits.collect::<Result<Vec<_>>>()?;
+            for binding in bindings {
+                let at = |columns: &[Vec<Id>]| {
+                    columns.iter().map(|column| column[binding as usize]).collect::<Vec<_>>()
+                };
+                found.clear();
+                index.find(&at(&keys), &at(&limits), self.db.pool, &mut |row| {
+                    found.push(row);
+                    !(join.stops_at_first && decides(row, binding))
+                });
+                offer(self, binding, &found)?;
+            }
+        } else if join.keys.is_empty() {
+            let rows = join.selected(&view);
+            bindings.into_iter().try_for_each(|binding| offer(self, binding, &rows))?;
+        } else {
+            let columns =
+                join.keys.iter().map(|key| key.0).chain(join.constants.iter().map(|constant| constant.0));
+            let indexes = view.table.indexes(&columns.collect::<Vec<_>>());
+            for binding in bindings {
+                let key = join.keys.iter().map(|&(_, var)| batch.columns[var][binding as usize]);
+                if key.clone().all(|id| id != NULL) {
+                    let hash = hash_ids(key.chain(join.constants.iter().map(|constant| constant.1)));
+                    indexes.iter().try_for_each(|index| offer(self, binding, index.bucket(hash)))?;
+                }
+            }
+        }
+        self.leap(join, &view, batch, &mut pending, sink)
+    }
+
+    fn leap(
+        &mut self,
+        join: &Join,
+        view: &View,
+        batch: &Batch,
+        pending: &mut Pending,
+        sink: &mut Sink<'_, 'a, 'db>,
+    ) -> Result<()> {
+        // matched(Binding, Row) :- probe(Binding), candidate(Binding, Row), fits(Binding, Row).
+        let probes = Relation { elements: std::mem::take(&mut pending.probes) };
+        let fits = ValueFilter::from(|probe: &Probe, &row: &u32| join.fits(view, row, batch, probe.0));
+        let pair = |probe: &Probe, &row: &u32| u64::from(probe.0) << 32 | u64::from(row);
+        let matched = Relation::from_leapjoin(&probes, (Candidates(&pending.rows), fits), pair);
+        pending.rows.clear();
+        if matched.is_empty() {
+            return Ok(());
+        }
+        let rows = matched.iter().map(|&pair| pair as u32);
+        let mut joined = batch.gather(matched.iter().map(|&pair| (pair >> 32) as u32), &join.live);
+        for &(column, var) in join.binds.iter().filter(|(_, var)| join.live.contains(var)) {
+            joined.columns[var] = pick(&view.table.columns[column], rows.clone());
+        }
+        if let Some(tags) = &view.tags {
+            joined
+                .tags
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(tag, row)| *tag = self.algebra.and(*tag, tags[row as usize]));
+        }
+        sink(self, joined.prune())
+    }
+}

@@ -1,0 +1,316 @@
+//! Orders a body's goals into steps: filters as early as they can run, then the most selective join.
+
+use std::cell::RefCell;
+
+use super::join::Join;
+use super::{Evaluator, Tagging};
+use crate::diagnostic::Result;
+use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var};
+use crate::program::safety::{assignment, closure, variables};
+use crate::shortcuts::Shortcut;
+use crate::store::RowSet;
+use crate::syntax::ast::Comparison;
+
+/// Below this many matches a row, trying each is faster than sorting them.
+const WORTH_SORTING: f64 = 24.0;
+
+pub type Plan<'g> = Vec<Step<'g>>;
+
+pub enum Step<'g> {
+    Join(Box<Join<'g>>),
+    /// A comparison or a test for null.
+    Filter(&'g Goal, Others<'g>),
+    Bind(Var, &'g Expr, Others<'g>),
+    Exists {
+        negated: bool,
+        nested: Nested<'g>,
+    },
+    Aggregate(&'g Aggregation, Nested<'g>),
+    Or {
+        branches: Vec<Plan<'g>>,
+        needs: Vec<Var>,
+        binds: Vec<Var>,
+        live: Vec<Var>,
+    },
+    /// Merges rows that differ only in variables no longer needed, before they multiply.
+    Merge(Vec<Var>),
+}
+
+/// For a step that may divide by zero: the goals still to run, any of which may excuse it.
+pub type Others<'g> = Vec<&'g Goal>;
+
+/// A plan that gives one answer for each binding of `needs`, and runs once for each.
+pub struct Nested<'g> {
+    pub plan: Plan<'g>,
+    pub needs: Vec<Var>,
+    pub answers: RefCell<(RowSet, Vec<u32>)>,
+}
+
+impl<'g> Nested<'g> {
+    fn new(plan: Plan<'g>, needs: Vec<Var>) -> Self {
+        Nested { plan, answers: RefCell::new((RowSet::new(needs.len()), vec![])), needs }
+    }
+}
+
+/// A body in the middle of being planned.
+#[derive(Clone)]
+pub struct Task<'g> {
+    pub goals: Vec<&'g Goal>,
+    pub bound: Vec<bool>,
+    /// What is read from its rows afterwards.
+    pub wanted: Vec<Var>,
+    /// The goals that enclosing bodies have yet to run.
+    pub enclosing: Vec<&'g Goal>,
+}
+
+impl<'g> Task<'g> {
+    fn of(clause: &'g Clause) -> Self {
+        let (goals, wanted) =
+            (clause.body.iter().collect(), clause.head.iter().filter_map(Arg::var).collect());
+        Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![] }
+    }
+
+    fn nested(&self, goals: impl IntoIterator<Item = &'g Goal>, wanted: &[Var]) -> Task<'g> {
+        let (goals, enclosing) = (goals.into_iter().collect(), self.others());
+        Task { goals, bound: self.bound.clone(), wanted: wanted.to_vec(), enclosing }
+    }
+
+    fn others(&self) -> Others<'g> {
+        [&self.goals[..], &self.enclosing].concat()
+    }
+
+    /// The variables that are bound and still needed.
+    fn live(&self) -> Vec<Var> {
+        let mut live = variables(self.goals.iter().copied(), usize::MAX);
+        live.extend(&self.wanted);
+        live.retain(|&var| self.bound[var]);
+        live.sort_unstable();
+        live.dedup();
+        live
+    }
+
+    fn has_all(&self, goal: &Goal) -> bool {
+        let mut all = true;
+        goal.each_var(&mut |var| all &= self.bound[var]);
+        all
+    }
+
+    /// If the goal compares a term over the atom's new variables with a bound one: those two.
+    fn condition(&self, goal: &'g Goal, atom: &Atom) -> Option<(&'g Expr, Comparison, &'g Expr)> {
+        let Goal::Compare(left, comparison, right) = goal else { return None };
+        let fits = |&(inner, _, outer): &(&Expr, Comparison, &Expr)| {
+            inner.all_vars(|var| atom.args.contains(&Arg::Var(var)))
+                && outer.all_vars(|var| self.bound[var])
+                && !outer.all_vars(|_| false)
+                && !inner.may_divide_by_zero()
+                && !outer.may_divide_by_zero()
+        };
+        [(left, *comparison, right), (right, comparison.mirrored(), left)].into_iter().find(fits)
+    }
+}
+
+/// Lower is better: whether it multiplies the rows so far, and how many matches each will have.
+type Cost = (bool, f64);
+
+impl Evaluator<'_, '_> {
+    pub(super) fn plan_clause<'g>(&self, clause: &'g Clause) -> Result<Plan<'g>> {
+        self.plan(Task::of(clause))
+    }
+
+    /// Starts from the clause's first goal: the rows that the last round of a recursion found.
+    pub(super) fn plan_delta<'g>(&self, clause: &'g Clause) -> Result<Plan<'g>> {
+        let mut task = Task::of(clause);
+        let goal @ Goal::Atom(atom) = task.goals.remove(0) else { unreachable!("a delta is an atom") };
+        let first = self.plan_atom(goal, atom, &mut task);
+        Ok([first].into_iter().chain(self.plan(task)?).collect())
+    }
+
+    /// Goals that can never run are left out. That happens only for the `Others` of a step.
+    pub(super) fn plan<'g>(&self, mut task: Task<'g>) -> Result<Plan<'g>> {
+        let mut steps = vec![];
+        loop {
+            self.db.control.check()?;
+            if let Some(step) = self.plan_filter(&mut task)? {
+                steps.push(step);
+                continue;
+            }
+            let costs =
+                task.goals.iter().enumerate().filter_map(|(at, goal)| Some((at, self.cost(goal, &task)?)));
+            let cheapest = costs.min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            let stuck = || task.goals.iter().position(|goal| matches!(goal, Goal::Or { .. }));
+            let Some(at) = cheapest.map(|(at, _)| at).or_else(stuck) else { return Ok(steps) };
+            let (goal, before) = (task.goals.remove(at), task.live());
+            match goal {
+                Goal::Atom(atom) => {
+                    steps.push(self.plan_atom(goal, atom, &mut task));
+                    let live = task.live();
+                    let forgets = |arg: &Arg| arg.var().map_or(*arg == Arg::Any, |var| !live.contains(&var));
+                    let atoms_left = task.goals.iter().filter(|goal| matches!(goal, Goal::Atom(_))).count();
+                    if atoms_left > 1
+                        && (atom.args.iter().any(forgets) || before.iter().any(|var| !live.contains(var)))
+                    {
+                        steps.push(Step::Merge(live));
+                    }
+                }
+                Goal::Or { branches, shared } if cheapest.is_some() => {
+                    steps.push(self.plan_or(branches, &[], shared, &mut task)?);
+                }
+                // Each `or` waits for another, so the rest of the body moves into this one's branches.
+                Goal::Or { branches, shared } => {
+                    let rest = std::mem::take(&mut task.goals);
+                    let all = variables(rest.iter().copied(), usize::MAX);
+                    steps.push(self.plan_or(branches, &rest, &[&all[..], shared].concat(), &mut task)?);
+                }
+                _ => unreachable!("only atoms and disjunctions have a cost"),
+            }
+        }
+    }
+
+    /// The next step that adds no rows, if one can run.
+    fn plan_filter<'g>(&self, task: &mut Task<'g>) -> Result<Option<Step<'g>>> {
+        let urgency = |goal: &Goal| match goal {
+            Goal::Compare(..) | Goal::Null(..) if task.has_all(goal) => Some(0),
+            Goal::Compare(..) => assignment(goal, &task.bound).map(|_| 1),
+            Goal::Not { .. } if task.has_all(goal) => Some(2),
+            Goal::Aggregate(inner) if inner.needs.iter().all(|&var| task.bound[var]) => Some(3),
+            _ => None,
+        };
+        // An aggregate's result is bound by the aggregate alone, and compared afterwards.
+        let is_result =
+            |var| task.goals.iter().any(|goal| matches!(goal, Goal::Aggregate(inner) if inner.result == var));
+        let ready = task.goals.iter().enumerate().filter_map(|(at, goal)| Some((urgency(goal)?, at)));
+        let mut ready = ready.collect::<Vec<_>>();
+        ready.retain(|&(_, at)| {
+            !assignment(task.goals[at], &task.bound).is_some_and(|(var, _)| is_result(var))
+        });
+        let Some(&(_, at)) = ready.iter().min() else { return Ok(None) };
+        let goal = task.goals.remove(at);
+        let others = |exprs: &[&Expr]| {
+            if exprs.iter().any(|expr| expr.may_divide_by_zero()) { task.others() } else { vec![] }
+        };
+        Ok(Some(match (goal, assignment(goal, &task.bound)) {
+            (_, Some((var, value))) => {
+                let step = Step::Bind(var, value, others(&[value]));
+                task.bound[var] = true;
+                step
+            }
+            (Goal::Compare(left, _, right), _) => Step::Filter(goal, others(&[left, right])),
+            (Goal::Null(value, _), _) => Step::Filter(goal, others(&[value])),
+            (Goal::Not { body, needs }, _) => exists(true, self.plan(task.nested(body, &[]))?, needs.clone()),
+            (Goal::Aggregate(inner), _) => {
+                let wanted = if inner.repeats { &inner.counted[..] } else { inner.operand.as_slice() };
+                let mut plan = self.plan(task.nested(&inner.body, &inner.counted))?;
+                if let (Some(Step::Join(join)), false) = (plan.last_mut(), inner.repeats) {
+                    join.keep_only(wanted);
+                }
+                task.bound[inner.result] = true;
+                Step::Aggregate(inner, Nested::new(plan, inner.needs.clone()))
+            }
+            _ => unreachable!("nothing else is urgent"),
+        }))
+    }
+
+    fn cost(&self, goal: &Goal, task: &Task) -> Option<Cost> {
+        match goal {
+            Goal::Atom(atom) => Some(self.atom_cost(atom, task)),
+            Goal::Or { .. } if task.has_all(goal) => Some((false, 1.0)),
+            Goal::Or { branches, shared } => branches.iter().try_fold((false, 0.0), |total, branch| {
+                let bound = closure(branch, &task.bound);
+                let costs = branch.iter().filter_map(|goal| match goal {
+                    Goal::Atom(atom) => Some(self.atom_cost(atom, task)),
+                    _ => None,
+                });
+                let cost = costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((false, 1.0));
+                shared.iter().all(|&var| bound[var]).then_some((total.0 | cost.0, total.1 + cost.1))
+            }),
+            _ => None,
+        }
+    }
+
+    fn atom_cost(&self, atom: &Atom, task: &Task) -> Cost {
+        let is_bound = |arg: &Arg| arg.var().is_some_and(|var| task.bound[var]);
+        let mut known: Vec<bool> =
+            atom.args.iter().map(|arg| is_bound(arg) || matches!(arg, Arg::Constant(_))).collect();
+        let mut joined = atom.args.iter().any(is_bound);
+        if self.growing.contains(&atom.relation) {
+            return (!joined, if joined { 2.0 } else { f64::MAX });
+        }
+        for (inner, comparison, _) in task.goals.iter().filter_map(|goal| task.condition(goal, atom)) {
+            if comparison == Comparison::Equal {
+                joined = true;
+                inner.each_var(&mut |var| {
+                    atom.args.iter().zip(&mut known).for_each(|(arg, known)| *known |= arg.var() == Some(var))
+                });
+            }
+        }
+        let key: Vec<usize> = (0..known.len()).filter(|&column| known[column]).collect();
+        let matches = self.view(atom.relation).table.fan_out(&key);
+        (!joined && matches > 1.5, matches)
+    }
+
+    fn plan_atom<'g>(&self, goal: &'g Goal, atom: &'g Atom, task: &mut Task<'g>) -> Step<'g> {
+        let mut join = Join::new(atom, &task.bound);
+        let mut needs = variables([goal], usize::MAX);
+        let complete = !self.growing.contains(&atom.relation);
+        if complete {
+            let sorts =
+                !self.db.shortcuts.has(Shortcut::SmallJoins) || self.atom_cost(atom, task).1 > WORTH_SORTING;
+            // `!=` narrows least, so it is taken last.
+            for unequal in [false, true] {
+                let mut goals = task.goals.clone();
+                goals.retain(|goal| {
+                    let condition = task.condition(goal, atom).filter(|&(_, comparison, _)| {
+                        unequal == (comparison == Comparison::NotEqual)
+                            && (sorts || comparison == Comparison::Equal)
+                    });
+                    let taken = condition.is_some_and(|condition| join.add_condition(condition));
+                    needs.extend(if taken { variables([*goal], usize::MAX) } else { vec![] });
+                    !taken
+                });
+                task.goals = goals;
+            }
+        }
+        needs.retain(|&var| task.bound[var]);
+        let before = task.bound.clone();
+        goal.each_var(&mut |var| task.bound[var] = true);
+        let live = task.live();
+        let open = atom.args.iter().any(|arg| arg.var().map_or(*arg == Arg::Any, |var| !before[var]));
+        let has_witnesses =
+            self.algebra.tagging == Tagging::Witness && self.view(atom.relation).tags.is_some();
+        if complete && open && !has_witnesses && live.iter().all(|&var| before[var]) {
+            join.keep_only(&[]);
+            return exists(false, vec![Step::Join(Box::new(join))], needs);
+        }
+        join.keep_only(&live);
+        Step::Join(Box::new(join))
+    }
+
+    fn plan_or<'g>(
+        &self,
+        branches: &'g [Vec<Goal>],
+        rest: &[&'g Goal],
+        shared: &[Var],
+        task: &mut Task<'g>,
+    ) -> Result<Step<'g>> {
+        let mut later = variables(task.goals.iter().copied(), usize::MAX);
+        later.extend(&task.wanted);
+        let mut shared = shared.to_vec();
+        shared.sort_unstable();
+        shared.dedup();
+        let (needs, mut binds): (Vec<Var>, Vec<Var>) = shared.iter().partition(|&&var| task.bound[var]);
+        binds.retain(|var| later.contains(var));
+        let plan =
+            |branch: &'g Vec<Goal>| self.plan(task.nested(branch.iter().chain(rest.iter().copied()), &binds));
+        let branches = branches.iter().map(plan).collect::<Result<_>>()?;
+        let live = task.live();
+        binds.iter().for_each(|&var| task.bound[var] = true);
+        Ok(Step::Or { branches, needs, binds, live })
+    }
+}
+
+fn exists(negated: bool, mut plan: Plan, needs: Vec<Var>) -> Step {
+    if let Some(Step::Join(join)) = plan.last_mut() {
+        join.stops_at_first = true;
+    }
+    Step::Exists { negated, nested: Nested::new(plan, needs) }
+}

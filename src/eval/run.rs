@@ -1,0 +1,196 @@
+//! Pushes batches through the steps of a plan.
+
+use super::arithmetic::{Calculator, ZeroDivisors};
+use super::batch::{BATCH_ROWS, Batch, Collector};
+use super::plan::{Nested, Others, Plan, Step, Task};
+use super::{Evaluator, FALSE, Sink, TRUE, Tag, View};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::program::ir::{Goal, Var};
+use crate::store::NULL;
+
+impl<'a, 'db> Evaluator<'a, 'db> {
+    pub(super) fn run(
+        &mut self,
+        steps: &[Step],
+        mut batch: Batch,
+        sink: &mut Sink<'_, 'a, 'db>,
+    ) -> Result<()> {
+        self.db.control.check()?;
+        if batch.len() == 0 {
+            return Ok(());
+        }
+        let Some((step, rest)) = steps.split_first() else { return sink(self, batch) };
+        let mut next = |this: &mut Self, batch: Batch| this.run(rest, batch, sink);
+        match step {
+            Step::Join(join) => return self.join(join, &batch, &mut next),
+            Step::Or { branches, needs, binds, live } => {
+                return self.or(branches, needs, binds, live, &batch, &mut next);
+            }
+            Step::Merge(live) => batch = self.merge(live, batch)?,
+            Step::Filter(goal, others) => {
+                let mut calculator = Calculator::new(self.db.pool, self.db.control);
+                let holds = match goal {
+                    Goal::Compare(left, comparison, right) => {
+                        calculator.compare(left, *comparison, right, &batch)?
+                    }
+                    Goal::Null(value, wanted) => {
+                        calculator.nulls(value, &batch)?.iter().map(|null| *null == Some(*wanted)).collect()
+                    }
+                    _ => unreachable!("nothing else is a filter"),
+                };
+                let zero_divisors = calculator.zero_divisors;
+                self.warn_of(zero_divisors, others, &batch)?;
+                batch
+                    .tags
+                    .iter_mut()
+                    .zip(holds)
+                    .filter(|(_, holds)| !holds)
+                    .for_each(|(tag, _)| *tag = FALSE);
+            }
+            Step::Bind(var, value, others) => {
+                let mut calculator = Calculator::new(self.db.pool, self.db.control);
+                let (values, zero_divisors) = (calculator.values(value, &batch)?, calculator.zero_divisors);
+                self.warn_of(zero_divisors, others, &batch)?;
+                batch.bind(*var, values);
+            }
+            Step::Exists { negated, nested } => {
+                let found =
+                    self.ask_once(nested, &batch, |this, inputs| this.any_match(&nested.plan, inputs))?;
+                for (tag, found) in batch.tags.iter_mut().zip(found) {
+                    *tag = self.algebra.and(*tag, if *negated { self.algebra.not(found) } else { found });
+                }
+            }
+            Step::Aggregate(aggregation, nested) => {
+                let values = self.ask_once(nested, &batch, |this, inputs| {
+                    this.aggregate(aggregation, &nested.plan, inputs)
+                })?;
+                batch.bind(aggregation.result, values);
+            }
+        }
+        next(self, batch.prune())
+    }
+
+    /// A nested plan's answer for each row. `solve` sees only bindings that are new to it.
+    fn ask_once(
+        &mut self,
+        nested: &Nested,
+        batch: &Batch,
+        solve: impl FnOnce(&mut Self, Batch) -> Result<Vec<u32>>,
+    ) -> Result<Vec<u32>> {
+        let (asked, answers) = &mut *nested.answers.borrow_mut();
+        let (mut numbers, mut new_rows, mut key) = (vec![], vec![], vec![]);
+        for row in 0..batch.len() {
+            key.clear();
+            key.extend(nested.needs.iter().map(|&var| batch.columns[var][row]));
+            let (number, new) = asked.insert(&key);
+            numbers.push(number);
+            new_rows.extend(new.then_some(row as u32));
+        }
+        answers.extend(solve(self, batch.gather(new_rows.iter().copied(), &nested.needs).restarted())?);
+        Ok(numbers.into_iter().map(|number| answers[number as usize]).collect())
+    }
+
+    fn any_match(&mut self, plan: &Plan, inputs: Batch) -> Result<Vec<Tag>> {
+        let (mut found, mut doubtful) = (vec![FALSE; inputs.len()], vec![]);
+        self.run(plan, inputs, &mut |this, batch| {
+            for (&origin, &tag) in batch.origins.iter().zip(&batch.tags) {
+                match tag {
+                    TRUE => found[origin as usize] = TRUE,
+                    _ if found[origin as usize] != TRUE => doubtful.push((origin, tag)),
+                    _ => {}
+                }
+            }
+            this.db.control.check_rows(doubtful.len(), "a result")
+        })?;
+        doubtful.sort_unstable();
+        for group in doubtful.chunk_by(|a, b| a.0 == b.0) {
+            if found[group[0].0 as usize] != TRUE {
+                found[group[0].0 as usize] =
+                    self.algebra.or(&mut group.iter().map(|&(_, tag)| tag).collect());
+            }
+        }
+        Ok(found)
+    }
+
+    /// The distinct rows that the plans give: the origin, then the variables.
+    pub(super) fn collect(&mut self, plans: &[Plan], inputs: &Batch, vars: &[Var]) -> Result<View> {
+        let mut rows = Collector::new(1 + vars.len());
+        for plan in plans {
+            self.run(plan, inputs.clone(), &mut |this, batch| {
+                let columns = vars.iter().map(|&var| batch.columns[var].clone());
+                rows.add(this, [batch.origins.clone()].into_iter().chain(columns).collect(), &batch.tags)
+            })?;
+        }
+        rows.finish(self)
+    }
+
+    fn or(
+        &mut self,
+        branches: &[Plan],
+        needs: &[Var],
+        binds: &[Var],
+        live: &[Var],
+        batch: &Batch,
+        sink: &mut Sink<'_, 'a, 'db>,
+    ) -> Result<()> {
+        let found = self.collect(branches, &batch.gather(0..batch.len() as u32, needs).restarted(), binds)?;
+        for start in (0..found.table.len).step_by(BATCH_ROWS) {
+            let rows = start..found.table.len.min(start + BATCH_ROWS);
+            let mut extended = batch.gather(found.table.columns[0][rows.clone()].iter().copied(), live);
+            for (&var, column) in binds.iter().zip(&found.table.columns[1..]) {
+                extended.columns[var] = column[rows.clone()].to_vec();
+            }
+            extended
+                .tags
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(tag, row)| *tag = self.algebra.and(*tag, found.tag(row as u32)));
+            sink(self, extended.prune())?;
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, live: &[Var], batch: Batch) -> Result<Batch> {
+        let merged = self.collect(&[vec![]], &batch, live)?;
+        let mut result = Batch::blank(batch.columns.len(), merged.table.columns[0].clone());
+        live.iter()
+            .zip(&merged.table.columns[1..])
+            .for_each(|(&var, column)| result.columns[var] = column.clone());
+        result.tags = (0..merged.table.len as u32).map(|row| merged.tag(row)).collect();
+        Ok(result)
+    }
+
+    /// Warns of a zero divisor, unless the other goals reject every binding that had one.
+    fn warn_of(&mut self, zero_divisors: ZeroDivisors, others: &Others, batch: &Batch) -> Result<()> {
+        let Some(&(_, span)) = zero_divisors.first() else { return Ok(()) };
+        let warning =
+            Diagnostic::warning("division by zero").at(span, "a binding with a zero divisor gives no row");
+        let warning = warning.help("test the divisor with `!= 0`");
+        if self.db.warnings.contains(&warning) {
+            return Ok(());
+        }
+        let bound: Vec<bool> = batch.columns.iter().map(|column| !column.is_empty()).collect();
+        let vars: Vec<Var> = (0..bound.len()).collect();
+        let plan = self.plan(Task { goals: others.clone(), bound, wanted: vec![], enclosing: vec![] })?;
+        let mut stands = false;
+        self.run(&plan, batch.gather(zero_divisors.iter().map(|&(row, _)| row), &vars), &mut |_, _| {
+            stands = true;
+            Ok(())
+        })?;
+        self.db.warnings.extend(stands.then_some(warning));
+        Ok(())
+    }
+}
+
+impl Batch {
+    /// The same bindings as the start of a nested plan.
+    fn restarted(self) -> Batch {
+        Batch { tags: vec![TRUE; self.len()], origins: (0..self.len() as u32).collect(), ..self }
+    }
+
+    /// A computed null is no value, and its row fails.
+    fn bind(&mut self, var: Var, values: Vec<u32>) {
+        self.tags.iter_mut().zip(&values).filter(|(_, id)| **id == NULL).for_each(|(tag, _)| *tag = FALSE);
+        self.columns[var] = values;
+    }
+}

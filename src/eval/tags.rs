@@ -1,0 +1,165 @@
+//! How tags combine under `and`, `or` and `not`.
+
+use super::circuit::{Circuit, FALSE, Gate, Label, TRUE, Tag};
+use crate::store::{Map, Set};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tagging {
+    /// A tag is a gate of the circuit.
+    Lineage,
+    /// The same, and each derived fact gets a labelled gate. Leaves from this number up are facts
+    /// that every repair keeps.
+    Explanation(u32),
+    /// A tag is the set of facts behind one derivation. Derivations are never merged.
+    Witness,
+}
+
+/// Neither true nor false, while a recursion only needs to know which rows may hold.
+const MAYBE: Tag = u32::MAX - 1;
+const FIRST_SET: Tag = 1 << 31;
+
+#[derive(Debug)]
+pub struct Algebra {
+    pub tagging: Tagging,
+    pub circuit: Circuit,
+    /// While set, no gate is built.
+    pub rough: bool,
+    /// In an explanation: gates whose value no repair changes, as the tags that are true.
+    always: Set<Tag>,
+    sets: Vec<Vec<u32>>,
+    set_numbers: Map<Vec<u32>, Tag>,
+}
+
+impl Algebra {
+    pub fn new(tagging: Tagging, leaves: usize) -> Algebra {
+        let (circuit, always, set_numbers) = (Circuit::new(leaves), Set::default(), Map::default());
+        Algebra { tagging, circuit, rough: false, always, sets: vec![], set_numbers }
+    }
+
+    #[inline]
+    pub fn and(&mut self, a: Tag, b: Tag) -> Tag {
+        match (a, b) {
+            (FALSE, _) | (_, FALSE) => FALSE,
+            (TRUE, only) | (only, TRUE) => only,
+            _ => self.combine(a, b),
+        }
+    }
+
+    fn combine(&mut self, a: Tag, b: Tag) -> Tag {
+        match self.tagging {
+            _ if a == b => a,
+            Tagging::Witness => self.union(a, b),
+            _ if self.rough && self.is_always(a) && self.is_always(b) => TRUE,
+            _ if self.rough => {
+                if self.is_never(a) || self.is_never(b) {
+                    FALSE
+                } else {
+                    MAYBE
+                }
+            }
+            _ if a ^ 1 == b => FALSE,
+            _ => {
+                let gate = self.circuit.push([a, b]);
+                self.note_constant(gate)
+            }
+        }
+    }
+
+    /// Reorders `tags`. Witnesses are merged only under `not`, which needs just to know of one.
+    pub fn or(&mut self, tags: &mut Vec<Tag>) -> Tag {
+        if self.rough || self.tagging == Tagging::Witness {
+            tags.retain(|&tag| !self.is_never(tag));
+            let sure = self.tagging == Tagging::Witness || tags.iter().any(|&tag| self.is_always(tag));
+            return if tags.is_empty() {
+                FALSE
+            } else if sure {
+                TRUE
+            } else {
+                MAYBE
+            };
+        }
+        let gate = self.circuit.or(tags);
+        self.note_constant(gate)
+    }
+
+    pub fn not(&self, tag: Tag) -> Tag {
+        match tag {
+            TRUE | FALSE => tag ^ 1,
+            _ if self.tagging == Tagging::Witness || self.rough && self.is_always(tag) => FALSE,
+            _ if self.rough => {
+                if self.is_never(tag) {
+                    TRUE
+                } else {
+                    MAYBE
+                }
+            }
+            _ => tag ^ 1,
+        }
+    }
+
+    /// Whether a row with this tag is in every repair, as far as the tags show.
+    pub fn is_always(&self, tag: Tag) -> bool {
+        let Tagging::Explanation(first_constant) = self.tagging else { return tag == TRUE };
+        let is_constant = |leaf| matches!(leaf, Gate::Leaf(leaf) if leaf >= first_constant);
+        tag == TRUE
+            || tag != MAYBE
+                && (self.always.contains(&tag) || tag & 1 == 0 && is_constant(self.circuit.gate(tag)))
+    }
+
+    pub fn is_never(&self, tag: Tag) -> bool {
+        tag == FALSE
+            || matches!(self.tagging, Tagging::Explanation(_)) && tag != MAYBE && self.is_always(tag ^ 1)
+    }
+
+    /// The tag of a row of a recursive relation. An explanation wants a gate even for a sure one.
+    pub fn new_loop(&mut self, sure: bool) -> Tag {
+        if sure && self.tagging == Tagging::Lineage {
+            return TRUE;
+        }
+        let gate = self.circuit.push([FALSE]);
+        self.always.extend(sure.then_some(gate));
+        gate
+    }
+
+    fn note_constant(&mut self, tag: Tag) -> Tag {
+        if let (Tagging::Explanation(_), Gate::And(inputs)) = (self.tagging, self.circuit.gate(tag)) {
+            if inputs.iter().all(|&input| self.is_always(input)) {
+                self.always.insert(tag & !1);
+            } else if inputs.iter().any(|&input| self.is_always(input ^ 1)) {
+                self.always.insert(tag | 1);
+            }
+        }
+        tag
+    }
+
+    #[inline]
+    pub fn label(&mut self, tag: Tag, label: impl FnOnce() -> Label) -> Tag {
+        if !matches!(self.tagging, Tagging::Explanation(_)) {
+            return tag;
+        }
+        let gate = self.circuit.push([tag]);
+        self.circuit.labels.insert(gate >> 1, label());
+        self.note_constant(gate)
+    }
+
+    /// The witness that is just this fact.
+    pub fn single(fact: u32) -> Tag {
+        fact + 2
+    }
+
+    /// The sorted facts of a witness.
+    pub fn facts(&self, tag: Tag) -> impl Iterator<Item = u32> + '_ {
+        let set = tag.checked_sub(FIRST_SET).map_or(&[][..], |number| &self.sets[number as usize]);
+        set.iter().copied().chain((2..FIRST_SET).contains(&tag).then(|| tag - 2))
+    }
+
+    fn union(&mut self, a: Tag, b: Tag) -> Tag {
+        let mut facts: Vec<u32> = self.facts(a).chain(self.facts(b)).collect();
+        facts.sort_unstable();
+        facts.dedup();
+        *self.set_numbers.entry(facts).or_insert_with_key(|facts| {
+            self.sets.push(facts.clone());
+            FIRST_SET + self.sets.len() as u32 - 1
+        })
+    }
+}

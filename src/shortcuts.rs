@@ -1,0 +1,35 @@
+//! Switches for the optimisations that spare small inputs the general algorithms.
+//! Tests turn them off, so that the oracle checks both ways to every answer.
+
+/// The names that `Engine::without_shortcuts` takes.
+pub const SHORTCUTS: &[&str] = &["settling", "lone_clusters", "samples", "short_runs", "small_joins"];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shortcuts {
+    off: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Shortcut {
+    /// Facts that every preferred repair keeps, or none does, are constants.
+    Settling,
+    /// A component that is one cluster is decided by the paper's tractable case.
+    LoneClusters,
+    /// Greedy repairs strike out rows before the solver sees them.
+    Samples,
+    /// A few members of a cluster are named one by one, and not as a range.
+    ShortRuns,
+    /// An inequality over few rows is a filter, and needs no sorted index.
+    SmallJoins,
+}
+
+impl Shortcuts {
+    pub fn without(names: &[&str]) -> Shortcuts {
+        let bits = SHORTCUTS.iter().enumerate().filter(|(_, name)| names.contains(name));
+        Shortcuts { off: bits.map(|(bit, _)| 1 << bit).sum() }
+    }
+
+    pub fn has(self, shortcut: Shortcut) -> bool {
+        self.off >> shortcut as u8 & 1 == 0
+    }
+}
