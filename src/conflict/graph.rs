@@ -1,0 +1,196 @@
+//! The conflict hypergraph. Its nodes are the facts that are in some conflict.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::outcome::Fact;
+use crate::program::{Program, RelationId};
+use crate::store::{Lists, Pool, Table};
+
+pub type Node = u32;
+
+/// Conflicts that are stored together. A *cluster* is divided into parts, and any two of its facts
+/// in different parts conflict; a lone pair is one too. Any other group is one whole conflict.
+pub type Group = u32;
+
+/// One fact's place in one group. The seats of a group, and of a part, are consecutive.
+pub type Seat = u32;
+
+const NO_NODE: Node = Node::MAX;
+
+/// A stored fact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FactId {
+    pub relation: u32,
+    pub row: u32,
+}
+
+impl FactId {
+    pub fn resolve(self, program: &Program, stored: &[Arc<Table>], pool: &Pool) -> Fact {
+        let schema =
+            program.relations[self.relation as usize].schema.as_ref().expect("a fact has a relation");
+        let values = stored[self.relation as usize].row(self.row).map(|id| pool.value(id)).collect();
+        Fact { relation: schema.name.clone(), values }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Hypergraph {
+    pub facts: Vec<FactId>,
+    /// By relation and row. Empty for a relation with no conflict.
+    nodes: Vec<Vec<Node>>,
+    pub members: Lists<Node>,
+    /// By group: the constraint behind it, and whether it is a cluster.
+    kinds: Vec<(u32, bool)>,
+    /// By seat: its group, and where its part starts and ends.
+    places: Vec<(Group, Seat, Seat)>,
+    pub seats: Lists<Seat>,
+}
+
+impl Hypergraph {
+    pub fn new(relations: usize) -> Hypergraph {
+        Hypergraph { nodes: vec![vec![]; relations], ..Hypergraph::default() }
+    }
+
+    /// Adds a group from its facts, each with a number that those of one part share.
+    pub(super) fn add(
+        &mut self,
+        facts: &[(FactId, u32)],
+        is_cluster: bool,
+        constraint: usize,
+        stored: &[Arc<Table>],
+    ) {
+        let (group, mut start) = (self.members.len() as Group, self.places.len() as Seat);
+        for part in facts.chunk_by(|a, b| a.1 == b.1) {
+            let end = start + part.len() as Seat;
+            self.places.extend(part.iter().map(|_| (group, start, end)));
+            start = end;
+        }
+        self.members.push(facts.iter().map(|&(fact, _)| {
+            let nodes = &mut self.nodes[fact.relation as usize];
+            nodes.resize(stored[fact.relation as usize].len, NO_NODE);
+            if nodes[fact.row as usize] == NO_NODE {
+                nodes[fact.row as usize] = self.facts.len() as Node;
+                self.facts.push(fact);
+            }
+            nodes[fact.row as usize]
+        }));
+        self.kinds.push((constraint as u32, is_cluster));
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.seats = Lists::group(self.len(), self.members.items().iter().copied().zip(0..));
+    }
+
+    pub fn len(&self) -> usize {
+        self.facts.len()
+    }
+
+    pub fn nodes(&self) -> Range<Node> {
+        0..self.len() as Node
+    }
+
+    pub fn groups(&self) -> Range<Group> {
+        0..self.members.len() as Group
+    }
+
+    pub fn node(&self, fact: FactId) -> Option<Node> {
+        let node = self.nodes.get(fact.relation as usize)?.get(fact.row as usize)?;
+        (*node != NO_NODE).then_some(*node)
+    }
+
+    pub fn touches(&self, relation: RelationId) -> bool {
+        self.nodes.get(relation).is_some_and(|nodes| !nodes.is_empty())
+    }
+
+    pub fn constraint(&self, group: Group) -> usize {
+        self.kinds[group as usize].0 as usize
+    }
+
+    #[inline]
+    pub fn is_cluster(&self, group: Group) -> bool {
+        self.kinds[group as usize].1
+    }
+
+    #[inline]
+    pub fn group(&self, seat: Seat) -> Group {
+        self.places[seat as usize].0
+    }
+
+    #[inline]
+    pub fn occupant(&self, seat: Seat) -> Node {
+        self.members.items()[seat as usize]
+    }
+
+    #[inline]
+    pub fn seats_of(&self, group: Group) -> Range<Seat> {
+        let seats = self.members.range(group);
+        seats.start as Seat..seats.end as Seat
+    }
+
+    #[inline]
+    pub fn part(&self, seat: Seat) -> Range<Seat> {
+        let (_, start, end) = self.places[seat as usize];
+        start..end
+    }
+
+    pub fn parts(&self, group: Group) -> impl Iterator<Item = Range<Seat>> + '_ {
+        let seats = self.seats_of(group);
+        std::iter::successors(Some(self.part(seats.start)), move |part| {
+            (part.end < seats.end).then(|| self.part(part.end))
+        })
+    }
+
+    pub fn occupants(&self, seats: Range<Seat>) -> &[Node] {
+        &self.members.items()[seats.start as usize..seats.end as usize]
+    }
+
+    /// The seats of the group outside this seat's part. In a whole conflict, that is all the others.
+    #[inline]
+    pub fn across(&self, seat: Seat) -> [Range<Seat>; 2] {
+        let (all, part) = (self.seats_of(self.group(seat)), self.part(seat));
+        [all.start..part.start, part.end..all.end]
+    }
+
+    /// The neighbours that a fact has through this seat.
+    #[inline]
+    pub fn rivals(&self, seat: Seat) -> impl Iterator<Item = Node> + Clone + '_ {
+        let [before, after] = self.across(seat);
+        self.occupants(before).iter().chain(self.occupants(after)).copied()
+    }
+
+    pub fn seat_in(&self, group: Group, node: Node) -> Option<Seat> {
+        let seats = &self.seats[node];
+        seats.binary_search_by_key(&group, |&seat| self.group(seat)).ok().map(|at| seats[at])
+    }
+
+    /// A cluster in which the two facts conflict.
+    pub fn clash(&self, a: Node, b: Node) -> Option<Group> {
+        let apart = |seat: Seat| {
+            self.seat_in(self.group(seat), b).is_some_and(|other| !self.part(seat).contains(&other))
+        };
+        self.seats[a]
+            .iter()
+            .copied()
+            .find(|&seat| self.is_cluster(self.group(seat)) && apart(seat))
+            .map(|seat| self.group(seat))
+    }
+
+    /// How many conflicts there are. One that two groups share counts twice.
+    pub fn conflict_count(&self, group: Group) -> usize {
+        let size = self.members[group].len();
+        let pairs = || self.parts(group).map(|part| part.len() * (size - part.len())).sum::<usize>() / 2;
+        if self.is_cluster(group) { pairs() } else { 1 }
+    }
+
+    /// The conflicts of a group, spelt out.
+    pub fn conflicts(&self, group: Group) -> Box<dyn Iterator<Item = Vec<Node>> + '_> {
+        if !self.is_cluster(group) {
+            return Box::new(std::iter::once(self.members[group].to_vec()));
+        }
+        Box::new(self.seats_of(group).flat_map(move |seat| {
+            let [_, later] = self.across(seat);
+            self.occupants(later).iter().map(move |&other| vec![self.occupant(seat), other])
+        }))
+    }
+}

@@ -1,0 +1,15 @@
+//! The prioritized conflict hypergraph, winnow and settling.
+
+mod detect;
+mod graph;
+mod priority;
+mod rank;
+mod sets;
+mod settle;
+
+pub use detect::detect;
+pub use graph::{FactId, Group, Hypergraph, Node, Seat};
+pub use priority::Priority;
+pub use rank::rank;
+pub use sets::DisjointSets;
+pub use settle::{Fate, Settled};

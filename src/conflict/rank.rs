@@ -1,0 +1,171 @@
+//! From priority rules to the priority, tier by tier.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::{Hypergraph, Node, Priority, Seat};
+use crate::diagnostic::{Diagnostic, Failure, Result, counted};
+use crate::eval::{Database, Evaluator};
+use crate::parallel;
+use crate::program::ir::{Arg, Atom, Clause, Expr, Goal, Rule};
+use crate::store::{Id, Lists, Map, Pool, Table, strong_components};
+use crate::syntax::ast::Comparison;
+
+type Ranked = (Node, Node, u32);
+
+pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
+    let (program, mut settled, mut number) = (db.program, Vec::<Ranked>::new(), 0);
+    for (tier, rules) in program.tiers.iter().enumerate() {
+        let mut pairs = vec![];
+        for rule in rules {
+            let found = matches(db, graph, rule)
+                .map_err(|failure| rule.item.locate(failure, "while ranking by this rule"))?;
+            if found.is_empty() {
+                let warning = Diagnostic::warning("this priority rule matches no neighbours")
+                    .at(rule.item.span(), "it ranks nothing")
+                    .help("a priority holds only between two facts that share a conflict: see `conflicts.`");
+                db.warnings.push(warning);
+            }
+            pairs.extend(found.into_iter().map(|(better, worse)| (better, worse, number)));
+            db.control.check_rows(settled.len() + pairs.len(), "the priority")?;
+            number += 1;
+        }
+        parallel::sort(&mut pairs);
+        pairs.dedup_by_key(|pair| (pair.0, pair.1));
+        let is_settled =
+            |a: Node, b: Node| settled.binary_search_by_key(&(a, b), |pair| (pair.0, pair.1)).is_ok();
+        pairs.retain(|&(better, worse, _)| !is_settled(better, worse) && !is_settled(worse, better));
+        db.control.check()?;
+        let successors = Lists::group(graph.len(), settled.iter().chain(&pairs).map(|pair| (pair.0, pair.1)));
+        if let Some(component) = cyclic_components(&successors) {
+            let on_cycle = |pair: &Ranked| component[pair.0 as usize] == component[pair.1 as usize];
+            let first = *pairs.iter().find(|pair| on_cycle(pair)).expect("earlier tiers have no cycle");
+            if tier == 0 {
+                return Err(cycle_error(db, graph, &Priority::new(graph.len(), &pairs), first));
+            }
+            let dropped = counted(pairs.extract_if(.., |pair| on_cycle(pair)).count(), "pair");
+            let warning = Diagnostic::warning(format!("this tier loses {dropped} that would close a cycle"));
+            let span = program.priority_rule(first.2 as usize).item.span();
+            db.warnings.push(
+                warning
+                    .at(span, "stronger tiers, or its own pairs, lead back")
+                    .help("`priorities.` lists what remains"),
+            );
+        }
+        settled.append(&mut pairs);
+        parallel::sort(&mut settled);
+    }
+    Ok(Priority::new(graph.len(), &settled))
+}
+
+/// Joins the rule with the seats of the groups, so that only neighbours meet, and the planner can
+/// use the rule's own equalities and inequalities inside a large cluster.
+fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(Node, Node)>> {
+    // ranked(B, W) :- better(…, G, P, B), worse(…, G, Q, W), P != Q, BODY.
+    let [group, better_part, worse_part, better, worse] =
+        std::array::from_fn(|at| rule.clause.variables + at);
+    let (mut body, mut evaluator) = (rule.clause.body.clone(), Evaluator::raw(db));
+    for (goal, extra) in body.iter_mut().zip([[group, better_part, better], [group, worse_part, worse]]) {
+        let Goal::Atom(atom) = goal else { unreachable!("a priority rule starts with its two atoms") };
+        let table = seated(graph, &evaluator.db.stored[atom.relation], atom);
+        atom.args.retain(|arg| arg.var().is_some());
+        atom.args.extend(extra.map(Arg::Var));
+        atom.relation = evaluator.add_temporary(Arc::new(table));
+    }
+    body.push(Goal::Compare(Expr::Var(better_part), Comparison::NotEqual, Expr::Var(worse_part)));
+    let clause = Clause { head: vec![Arg::Var(better), Arg::Var(worse)], body, variables: worse + 1 };
+    let table = evaluator.rows(&clause)?.table;
+    let node = |id: &Id| Pool::inlined(*id).expect("written by `seated`") as Node;
+    Ok(table.columns[0].iter().map(node).zip(table.columns[1].iter().map(node)).collect())
+}
+
+/// A row for each seat whose fact has the atom's constants: its variables' columns, then its group, part and node.
+fn seated(graph: &Hypergraph, stored: &Table, atom: &Atom) -> Table {
+    let fact = |seat: Seat| graph.facts[graph.occupant(seat) as usize];
+    let fits = |&seat: &Seat| {
+        let has = |(arg, column): (&Arg, &Vec<Id>)| !matches!(*arg, Arg::Constant(id) if id != column[fact(seat).row as usize]);
+        fact(seat).relation as usize == atom.relation && atom.args.iter().zip(&stored.columns).all(has)
+    };
+    let constants = (0..atom.args.len()).filter_map(|column| match atom.args[column] {
+        Arg::Constant(id) => Some((column, id)),
+        _ => None,
+    });
+    let (columns, ids): (Vec<usize>, Vec<Id>) = constants.unzip();
+    let seats: Vec<Seat> = match columns.is_empty() {
+        true => (0..graph.members.items().len() as Seat).filter(fits).collect(),
+        false => (stored.select(&columns, &ids).into_iter())
+            .filter_map(|row| graph.node(super::FactId { relation: atom.relation as u32, row }))
+            .flat_map(|node| graph.seats[node].iter().copied())
+            .collect(),
+    };
+    let used = atom.args.iter().zip(&stored.columns).filter(|(arg, _)| arg.var().is_some());
+    let mut columns: Vec<Vec<Id>> =
+        used.map(|(_, column)| seats.iter().map(|&seat| column[fact(seat).row as usize]).collect()).collect();
+    let numbers = |number: &dyn Fn(Seat) -> u32| {
+        seats.iter().map(|&seat| Pool::inline(number(seat).into()).expect("seats fit in memory")).collect()
+    };
+    columns.push(numbers(&|seat| graph.group(seat)));
+    columns.push(numbers(&|seat| graph.part(seat).start));
+    columns.push(numbers(&|seat| graph.occupant(seat)));
+    Table::new(columns, seats.len())
+}
+
+/// Each node's strongly connected component, or `None` if there is no cycle.
+fn cyclic_components(successors: &Lists) -> Option<Vec<u32>> {
+    let mut waiting = vec![0u32; successors.len()];
+    successors.items().iter().for_each(|&node| waiting[node as usize] += 1);
+    let mut ready: Vec<Node> =
+        (0..successors.len() as Node).filter(|&node| waiting[node as usize] == 0).collect();
+    while let Some(node) = ready.pop() {
+        for &next in &successors[node] {
+            waiting[next as usize] -= 1;
+            ready.extend((waiting[next as usize] == 0).then_some(next));
+        }
+    }
+    waiting.iter().any(|&count| count > 0).then(|| {
+        strong_components(successors)
+            .pairs()
+            .for_each(|(component, &node)| waiting[node as usize] = component);
+        waiting
+    })
+}
+
+fn cycle_error(
+    db: &Database,
+    graph: &Hypergraph,
+    priority: &Priority,
+    (start, second, _): Ranked,
+) -> Failure {
+    const SHOWN: usize = 8;
+    let (mut reached_from, mut queue) = (Map::default(), VecDeque::from([second]));
+    while let Some(node) = queue.pop_front().filter(|_| !reached_from.contains_key(&start)) {
+        queue.extend(
+            priority.below[node].iter().filter(|&&next| *reached_from.entry(next).or_insert(node) == node),
+        );
+    }
+    let mut cycle: Vec<Node> =
+        std::iter::successors(Some(start), |&node| (node != second).then(|| reached_from[&node])).collect();
+    cycle.push(start);
+    cycle.reverse();
+    let fact = |node: Node| graph.facts[node as usize].resolve(db.program, db.stored, db.pool);
+    let item = |step: &[Node]| {
+        &db.program.priority_rule(priority.rule(step[0], step[1]).expect("on the cycle")).item
+    };
+    let mut error = Diagnostic::error("the priority has a cycle, so no fact of it is best");
+    for (number, step) in cycle.windows(2).take(SHOWN).enumerate() {
+        match error.labels.iter_mut().find(|(span, _)| *span == item(step).span()) {
+            Some((_, label)) => *label = format!("{}, {}", label.replace("step ", "steps "), number + 1),
+            None => error = error.at(item(step).span(), format!("this rule gives step {}", number + 1)),
+        }
+        error = error.note(format!("{} outranks {}", fact(step[0]), fact(step[1])));
+    }
+    if cycle.len() - 1 > SHOWN {
+        error = error.note(format!("and so on, for {} steps in all", cycle.len() - 1));
+    }
+    let way_out = item(&cycle[cycle.len() - 2..]).way_out();
+    error
+        .help(format!(
+            "use a strict comparison (`>`, not `>=`), put the weaker rule after `otherwise`, or {way_out}"
+        ))
+        .into()
+}

@@ -1,0 +1,141 @@
+//! Settling: the facts that every Pareto-optimal repair keeps, and those that none does.
+//!
+//! A fact is accepted once every attack on it holds a rejected fact, and rejected once some attack
+//! on it is all accepted. This is the grounded extension of the attack graph.
+
+use std::collections::VecDeque;
+
+use super::{Group, Hypergraph, Node, Priority, Seat};
+use crate::control::Control;
+use crate::diagnostic::Result;
+
+/// Groups larger than this wait until the small ones are quiet, so that they are rarely rescanned.
+const LARGE_GROUP: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Open,
+    Accepted,
+    Rejected,
+}
+
+#[derive(Debug)]
+pub struct Settled {
+    pub fates: Vec<Fate>,
+    /// When each fact was settled. Its reasons were settled before it.
+    pub times: Vec<u32>,
+}
+
+struct Settling<'a> {
+    graph: &'a Hypergraph,
+    priority: &'a Priority,
+    settled: Settled,
+    clock: u32,
+    /// By seat: whether no attack is left there.
+    safe: Vec<bool>,
+    /// By node: its seats that are not safe.
+    threats: Vec<u32>,
+    queued: Vec<bool>,
+    queues: [VecDeque<Group>; 2],
+    alive: Vec<Seat>,
+}
+
+impl Settled {
+    pub fn nothing(graph: &Hypergraph) -> Settled {
+        Settled { fates: vec![Fate::Open; graph.len()], times: vec![u32::MAX; graph.len()] }
+    }
+
+    pub fn new(graph: &Hypergraph, priority: &Priority, control: &Control) -> Result<Settled> {
+        let mut settling = Settling {
+            graph,
+            priority,
+            settled: Settled::nothing(graph),
+            clock: 0,
+            safe: vec![false; graph.members.items().len()],
+            threats: graph.seats.iter().map(|seats| seats.len() as u32).collect(),
+            queued: vec![true; graph.members.len()],
+            queues: [graph.groups().collect(), VecDeque::new()],
+            alive: vec![],
+        };
+        while let Some(group) = settling.queues.iter_mut().find_map(VecDeque::pop_front) {
+            control.check()?;
+            settling.queued[group as usize] = false;
+            if graph.is_cluster(group) {
+                settling.review_cluster(group)
+            } else {
+                settling.review_whole(group)
+            }
+        }
+        Ok(settling.settled)
+    }
+}
+
+impl Settling<'_> {
+    fn fate(&self, seat: Seat) -> Fate {
+        self.settled.fates[self.graph.occupant(seat) as usize]
+    }
+
+    fn decide(&mut self, node: Node, fate: Fate) {
+        (self.settled.fates[node as usize], self.settled.times[node as usize]) = (fate, self.clock);
+        self.clock += 1;
+        for group in self.graph.seats[node].iter().map(|&seat| self.graph.group(seat)) {
+            if !std::mem::replace(&mut self.queued[group as usize], true) {
+                self.queues[usize::from(self.graph.members[group].len() > LARGE_GROUP)].push_back(group);
+            }
+        }
+    }
+
+    fn is_threatened(&self, seat: Seat) -> bool {
+        !self.safe[seat as usize] && self.fate(seat) == Fate::Open
+    }
+
+    fn mark_safe(&mut self, seat: Seat) {
+        let node = self.graph.occupant(seat);
+        self.safe[seat as usize] = true;
+        self.threats[node as usize] -= 1;
+        if self.threats[node as usize] == 0 {
+            self.decide(node, Fate::Accepted);
+        }
+    }
+
+    fn review_whole(&mut self, group: Group) {
+        let seats = self.graph.seats_of(group);
+        let broken = seats.clone().any(|seat| self.fate(seat) == Fate::Rejected);
+        let doubtful = seats.clone().filter(|&seat| self.fate(seat) != Fate::Accepted).count();
+        for seat in seats {
+            if !self.is_threatened(seat) {
+            } else if broken || !self.priority.is_victim(self.graph, seat) {
+                self.mark_safe(seat);
+            } else if doubtful == 1 {
+                self.decide(self.graph.occupant(seat), Fate::Rejected);
+            }
+        }
+    }
+
+    fn review_cluster(&mut self, group: Group) {
+        let graph = self.graph;
+        if let Some(accepted) = graph.seats_of(group).find(|&seat| self.fate(seat) == Fate::Accepted) {
+            for rival in graph.rivals(accepted) {
+                if self.settled.fates[rival as usize] == Fate::Open {
+                    self.decide(rival, Fate::Rejected);
+                }
+            }
+        }
+        let mut alive = std::mem::take(&mut self.alive);
+        alive.clear();
+        alive.extend(graph.seats_of(group).filter(|&seat| self.fate(seat) != Fate::Rejected));
+        let mut start = 0;
+        for part in alive.chunk_by(|&a, &b| graph.part(a) == graph.part(b)) {
+            let rivals = || alive[..start].iter().chain(&alive[start + part.len()..]);
+            for &seat in part {
+                let outranks =
+                    |&rival: &Seat| self.priority.outranks(graph.occupant(seat), graph.occupant(rival));
+                if self.is_threatened(seat) && rivals().all(outranks) {
+                    self.mark_safe(seat);
+                }
+            }
+            start += part.len();
+        }
+        self.alive = alive;
+    }
+}

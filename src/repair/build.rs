@@ -1,0 +1,139 @@
+//! A repair in the making: facts are offered one by one, and kept unless they complete a conflict.
+
+use crate::conflict::{Group, Hypergraph, Node, Priority};
+
+const UNBLOCKED: Group = Group::MAX;
+
+#[derive(Clone)]
+pub struct Builder<'a> {
+    graph: &'a Hypergraph,
+    pub kept: Vec<bool>,
+    blocked_by: Vec<Group>,
+    /// By group: how many of its facts are kept.
+    filled: Vec<u32>,
+    /// Facts blocked since this was last emptied.
+    newly_blocked: Vec<Node>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(graph: &'a Hypergraph) -> Self {
+        let mut blocked_by = vec![UNBLOCKED; graph.len()];
+        for group in graph.groups().filter(|&group| graph.members[group].len() == 1) {
+            blocked_by[graph.members[group][0] as usize] = group;
+        }
+        Builder {
+            graph,
+            kept: vec![false; graph.len()],
+            blocked_by,
+            filled: vec![0; graph.members.len()],
+            newly_blocked: vec![],
+        }
+    }
+
+    pub fn is_blocked(&self, node: Node) -> bool {
+        self.blocked_by[node as usize] != UNBLOCKED
+    }
+
+    /// The conflict that the fact would complete, and its group.
+    pub fn obstacle(&self, node: Node) -> Option<(Group, Vec<Node>)> {
+        let group = Some(self.blocked_by[node as usize]).filter(|&group| group != UNBLOCKED)?;
+        let kept = self.graph.members[group].iter().copied().filter(|&member| self.kept[member as usize]);
+        Some((
+            group,
+            kept.take(if self.graph.is_cluster(group) { 1 } else { usize::MAX }).chain([node]).collect(),
+        ))
+    }
+
+    /// Whether the fact is kept.
+    pub fn offer(&mut self, node: Node) -> bool {
+        if self.is_blocked(node) || std::mem::replace(&mut self.kept[node as usize], true) {
+            return self.kept[node as usize];
+        }
+        let graph = self.graph;
+        for &seat in &graph.seats[node] {
+            let group = graph.group(seat);
+            self.filled[group as usize] += 1;
+            let enough = if graph.is_cluster(group) { 1 } else { graph.members[group].len() - 1 };
+            if self.filled[group as usize] as usize == enough {
+                for rival in graph.rivals(seat) {
+                    if !self.kept[rival as usize] && !self.is_blocked(rival) {
+                        self.blocked_by[rival as usize] = group;
+                        self.newly_blocked.push(rival);
+                    }
+                }
+            }
+        }
+        true
+    }
+}
+
+/// The completion algorithm: a fact can be taken once all that outrank it have been.
+#[derive(Clone)]
+pub struct WinnowRun<'a> {
+    pub builder: Builder<'a>,
+    priority: &'a Priority,
+    /// By node: its betters not yet taken.
+    waiting: Vec<u32>,
+    pub taken: Vec<bool>,
+    pub order: Vec<Node>,
+    /// Every fact that has entered the winnow, until the caller empties it.
+    pub arrivals: Vec<Node>,
+}
+
+impl<'a> WinnowRun<'a> {
+    pub fn new(graph: &'a Hypergraph, priority: &'a Priority) -> Self {
+        let waiting: Vec<u32> = priority.above.iter().map(|betters| betters.len() as u32).collect();
+        let arrivals = graph.nodes().filter(|&node| waiting[node as usize] == 0).collect();
+        WinnowRun {
+            builder: Builder::new(graph),
+            priority,
+            waiting,
+            taken: vec![false; graph.len()],
+            order: vec![],
+            arrivals,
+        }
+    }
+
+    pub fn in_winnow(&self, node: Node) -> bool {
+        self.waiting[node as usize] == 0 && !self.taken[node as usize]
+    }
+
+    /// Takes a fact of the winnow, and says whether it is kept.
+    pub fn take(&mut self, node: Node) -> bool {
+        self.taken[node as usize] = true;
+        self.order.push(node);
+        for &worse in &self.priority.below[node] {
+            self.waiting[worse as usize] -= 1;
+            if self.waiting[worse as usize] == 0 {
+                self.arrivals.push(worse);
+            }
+        }
+        self.builder.offer(node)
+    }
+
+    /// Takes wanted facts, and blocked ones, for as long as the winnow has any. Neither can spoil
+    /// a repair that holds all wanted facts.
+    pub fn take_while_forced(&mut self, wanted: impl Fn(Node) -> bool) {
+        self.run(wanted, |_| None::<u32>);
+    }
+
+    /// The same, but when none is left it takes the fact with the least key, if any has one.
+    pub fn run<K: Ord>(&mut self, wanted: impl Fn(Node) -> bool, key: impl Fn(Node) -> Option<K>) {
+        let (mut forced, mut free) = (std::collections::VecDeque::new(), std::collections::BinaryHeap::new());
+        loop {
+            for node in self.arrivals.drain(..) {
+                match wanted(node) || self.builder.is_blocked(node) {
+                    true => forced.push_back(node),
+                    false => free.extend(key(node).map(|key| std::cmp::Reverse((key, node)))),
+                }
+            }
+            forced.extend(
+                self.builder.newly_blocked.drain(..).filter(|&node| self.waiting[node as usize] == 0),
+            );
+            let Some(node) = forced.pop_front().or_else(|| free.pop().map(|least| least.0.1)) else { return };
+            if self.in_winnow(node) {
+                self.take(node);
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The paper's four algorithms for building one preferred repair.
+
+use super::build::{Builder, WinnowRun};
+use super::check::{Swap, pareto_improvement};
+use super::improve::improvement;
+use super::space::Space;
+use crate::conflict::{Fate, Group, Node};
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::store::hash_ids;
+use crate::syntax::ast::Family;
+
+/// One step of an algorithm, for `trace`.
+pub enum Move {
+    /// A fact is offered, and dropped if it would complete this conflict.
+    Offer(Node, Option<(Group, Vec<Node>)>),
+    Swap(Swap),
+    Restart(Swap),
+    /// The rest of the run takes these facts from the winnow, in this order.
+    Winnow(Vec<Node>),
+}
+
+/// Which facts the repair keeps. Without a seed, free choices go to the fact that was stored first.
+pub fn construct(
+    space: &Space,
+    trying: &[Node],
+    seed: Option<u64>,
+    control: &Control,
+    mut log: Option<&mut Vec<Move>>,
+) -> Result<Vec<bool>> {
+    let graph = &*space.graph;
+    let mut listed = vec![false; graph.len()];
+    trying.iter().for_each(|&node| listed[node as usize] = true);
+    let by_winnow = |log: Option<&mut Vec<Move>>| {
+        let run = winnow_run(space, trying, seed);
+        log.into_iter().for_each(|log| log.push(Move::Winnow(run.order.clone())));
+        run.builder.kept
+    };
+    // A completion-optimal repair belongs to every family, and takes near-linear time.
+    if space.family == Family::Completion || trying.is_empty() && space.family != Family::None {
+        return Ok(by_winnow(log));
+    }
+    // In this order the rest needs no improvement of its own.
+    let rest = topological(space, seed);
+    let fill = |start: &mut dyn Iterator<Item = Node>,
+                order: &[Node],
+                log: &mut Option<&mut Vec<Move>>,
+                all: bool| {
+        let (mut builder, mut offered) = (Builder::new(graph), vec![false; graph.len()]);
+        start.for_each(|node| offered[node as usize] = builder.offer(node));
+        for &node in
+            order.iter().chain(&rest).filter(|&&node| !std::mem::replace(&mut offered[node as usize], true))
+        {
+            let kept = builder.offer(node);
+            log.iter_mut()
+                .filter(|_| kept || all)
+                .for_each(|log| log.push(Move::Offer(node, builder.obstacle(node))));
+        }
+        builder.kept
+    };
+    let mut kept = fill(&mut std::iter::empty(), trying, &mut log, true);
+    loop {
+        control.check()?;
+        let mut swap = pareto_improvement(graph, &space.priority, &kept);
+        if swap.is_none() && space.family == Family::Global {
+            let nodes: Vec<Node> = graph.nodes().filter(|&node| kept[node as usize]).collect();
+            swap =
+                improvement(graph, &space.priority, &nodes, |node| kept[node as usize], |_| true, control)?;
+        }
+        let Some(swap) = swap else { return Ok(kept) };
+        if space.family == Family::Pareto {
+            log.iter_mut().for_each(|log| log.push(Move::Restart(swap.clone())));
+            return Ok(by_winnow(log));
+        }
+        swap.remove.iter().for_each(|&node| kept[node as usize] = false);
+        swap.add.iter().for_each(|&node| kept[node as usize] = true);
+        log.iter_mut().for_each(|log| log.push(Move::Swap(swap.clone())));
+        kept = fill(&mut graph.nodes().filter(|&node| kept[node as usize]), trying, &mut log, false);
+    }
+}
+
+fn preference(space: &Space, seed: Option<u64>, node: Node) -> u64 {
+    let fact = space.graph.facts[node as usize];
+    match seed {
+        Some(seed) => hash_ids([seed as u32, (seed >> 32) as u32, fact.relation, fact.row]),
+        None => u64::from(fact.relation) << 32 | u64::from(fact.row),
+    }
+}
+
+/// Listed facts go first, in their order, then blocked ones, and only then a free choice.
+fn winnow_run<'a>(space: &'a Space, trying: &[Node], seed: Option<u64>) -> WinnowRun<'a> {
+    let mut position = vec![u32::MAX; space.graph.len()];
+    trying.iter().zip(0..trying.len() as u32).rev().for_each(|(&node, at)| position[node as usize] = at);
+    let mut run = WinnowRun::new(&space.graph, &space.priority);
+    run.run(|_| false, |node| Some((position[node as usize], preference(space, seed, node))));
+    run
+}
+
+/// Every fact after those that outrank it.
+fn topological(space: &Space, seed: Option<u64>) -> Vec<Node> {
+    let mut order = winnow_run(space, &[], seed).order;
+    if space.priority.len() == 0 {
+        order.sort_unstable_by_key(|&node| preference(space, seed, node));
+    }
+    order
+}
+
+/// A whole preferred repair around the facts that a search has shown can be kept.
+pub fn extend(space: &Space, witness: &[Node]) -> Vec<bool> {
+    let accepted = space.graph.nodes().filter(|&node| space.fate(node) == Fate::Accepted);
+    let start: Vec<Node> = witness.iter().copied().chain(accepted).collect();
+    if space.family == Family::Completion {
+        return winnow_run(space, &start, None).builder.kept;
+    }
+    let mut builder = Builder::new(&space.graph);
+    for node in start.into_iter().chain(topological(space, None)) {
+        builder.offer(node);
+    }
+    builder.kept
+}
+
+/// Random completion-optimal repairs, one for each seed. Bit `seed` of a fact's word says if it is kept.
+pub fn sample(space: &Space, seeds: std::ops::Range<u32>, control: &Control) -> Result<Vec<u64>> {
+    let mut start = WinnowRun::new(&space.graph, &space.priority);
+    start.take_while_forced(|node| space.fate(node) == Fate::Accepted);
+    start.arrivals = space.graph.nodes().filter(|&node| start.in_winnow(node)).collect();
+    start.order.clear();
+    let mut words = vec![0; space.graph.len()];
+    for seed in seeds {
+        control.check()?;
+        let (mut run, mut random) = (start.clone(), fastrand::Rng::with_seed(seed.into()));
+        while !run.arrivals.is_empty() {
+            let node = run.arrivals.swap_remove(random.usize(..run.arrivals.len()));
+            run.take(node);
+        }
+        words.iter_mut().zip(run.builder.kept).for_each(|(word, kept)| *word |= u64::from(kept) << seed);
+    }
+    Ok(words)
+}

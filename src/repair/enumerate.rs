@@ -1,0 +1,158 @@
+//! Counts and lists repairs. They are the product of the choices in independent pieces.
+
+use num_bigint::BigUint;
+
+use super::claims::Claim;
+use super::construct::extend;
+use super::search::Search;
+use super::solver::Answer;
+use super::space::Space;
+use crate::conflict::{DisjointSets, Fate, Node};
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::eval::Circuit;
+use crate::parallel;
+use crate::store::Lists;
+use crate::syntax::ast::Family;
+
+/// Work, in facts visited, that the pieces share when counting: a few seconds in all.
+const COUNT_BUDGET: usize = 12_000_000;
+/// Each piece first gets this much for each of its facts, so that any number of small ones is counted.
+const BUDGET_PER_FACT: usize = 200;
+/// Blocking clauses slow the solver down past this many repairs of one piece.
+const MOST_REPAIRS: usize = 100_000;
+
+/// Sets of facts whose choices bear on each other and on nothing else. Lone clusters are not among them.
+fn pieces(space: &Space) -> Vec<Vec<Node>> {
+    let (graph, mut sets) = (&space.graph, DisjointSets::new(space.graph.len()));
+    let undone = |node: &Node| !space.done[*node as usize];
+    for group in graph.groups().filter(|&group| space.is_live(group)) {
+        sets.join(graph.members[group].iter().copied().filter(undone));
+    }
+    if space.family == Family::Completion {
+        for node in graph.nodes().filter(undone) {
+            sets.join(space.priority.above[node].iter().copied().filter(undone).chain([node]));
+        }
+    }
+    space.tangles.iter().for_each(|tangle| sets.join(tangle.iter().copied()));
+    let pieces = sets.into_lists(|node| undone(&node) && space.choice(node).is_none());
+    pieces
+        .iter()
+        .filter(|nodes| nodes.iter().any(|&node| space.fate(node) == Fate::Open))
+        .map(<[Node]>::to_vec)
+        .collect()
+}
+
+/// Visits the kept facts of up to `most` preferred repairs of a piece. Says whether that was all.
+fn each_repair(
+    space: &Space,
+    piece: &[Node],
+    most: usize,
+    patience: u64,
+    control: &Control,
+    mut visit: impl FnMut(&[Node]),
+) -> Result<bool> {
+    let circuit = Circuit::default();
+    let mut search = Search::new(space, &circuit, control);
+    search.claims.solver.limit(patience);
+    for &node in piece {
+        let either = search.claims.decided(node);
+        search.claims.solver.add(either);
+    }
+    // Runs of a cluster can name facts of other pieces, which stay on the frontier.
+    search.encode(2 * piece.len())?;
+    for found in 0.. {
+        match search.solve()? {
+            Answer::Unsatisfiable => return Ok(true),
+            Answer::Satisfiable if found < most => {}
+            _ => break,
+        }
+        let kept: Vec<Node> =
+            piece.iter().copied().filter(|&node| search.claims.holds(Claim::Kept(node))).collect();
+        visit(&kept);
+        // No repair holds another, so the next must lack one of these facts.
+        let clause: Vec<_> = kept.iter().map(|&node| !search.claims.literal(Claim::Kept(node))).collect();
+        search.claims.solver.add(clause);
+    }
+    Ok(false)
+}
+
+/// The number of preferred repairs, and whether it is exact, or only a lower bound.
+pub fn count(space: &Space, control: &Control) -> Result<(BigUint, bool)> {
+    let count_piece = |piece: &[Node], budget: usize| -> Result<(usize, bool)> {
+        let (most, mut found) = ((budget / piece.len()).min(MOST_REPAIRS), 0);
+        let exact = most > 1 && each_repair(space, piece, most, budget as u64, control, |_| found += 1)?;
+        Ok((found.max(1), exact))
+    };
+    let pieces = pieces(space);
+    let first_budget = |piece: &[Node]| if piece.len() <= 100 { BUDGET_PER_FACT * piece.len() } else { 0 };
+    let counts = parallel::map(pieces.iter().collect(), |piece| count_piece(piece, first_budget(piece)));
+    let mut counts: Vec<(usize, bool)> = counts.into_iter().collect::<Result<_>>()?;
+    let large: Vec<usize> = (0..pieces.len()).filter(|&at| !counts[at].1).collect();
+    let again = parallel::map(large.clone(), |at| count_piece(&pieces[at], COUNT_BUDGET / large.len()));
+    for (at, count) in large.into_iter().zip(again) {
+        counts[at] = counts[at].max(count?);
+    }
+    let factors = counts.iter().map(|&(count, _)| count).chain(space.choices.iter().map(<[Node]>::len));
+    Ok((
+        product(&factors.filter(|&factor| factor > 1).collect::<Vec<_>>()),
+        counts.iter().all(|&(_, exact)| exact),
+    ))
+}
+
+/// By halves, as multiplying one by one takes quadratic time.
+fn product(factors: &[usize]) -> BigUint {
+    match factors {
+        [] => BigUint::from(1u8),
+        [only] => BigUint::from(*only),
+        _ => product(&factors[..factors.len() / 2]) * product(&factors[factors.len() / 2..]),
+    }
+}
+
+/// Visits up to `most` preferred repairs, and says whether that was all. Only as many pieces vary as that takes.
+pub fn list(
+    space: &Space,
+    most: usize,
+    control: &Control,
+    mut visit: impl FnMut(&[bool]) -> Result<()>,
+) -> Result<bool> {
+    let mut factors: Vec<(Vec<Node>, Lists<Node>)> = vec![];
+    let mut total: usize = 1;
+    let members = space.graph.nodes().filter_map(|node| Some((space.choice(node)?, node)));
+    for (members, leaders) in Lists::group(space.choices.len(), members).iter().zip(space.choices.iter()) {
+        if total <= most && leaders.len() > 1 {
+            let mut options = Lists::default();
+            for &leader in leaders.iter().take(most.saturating_add(1)) {
+                options.push(
+                    members
+                        .iter()
+                        .copied()
+                        .filter(|&node| space.tags[node as usize] == Circuit::leaf(leader)),
+                );
+            }
+            total = total.saturating_mul(options.len());
+            factors.push((members.to_vec(), options));
+        }
+    }
+    for piece in pieces(space) {
+        if total <= most {
+            let mut options = Lists::default();
+            each_repair(space, &piece, (most / total).saturating_add(1), u64::MAX, control, |kept| {
+                drop(options.push(kept.iter().copied()))
+            })?;
+            total = total.saturating_mul(options.len());
+            factors.push((piece, options));
+        }
+    }
+    let mut kept = extend(space, &[]);
+    for mut number in 0..total.min(most) {
+        control.check()?;
+        for (nodes, options) in &factors {
+            nodes.iter().for_each(|&node| kept[node as usize] = false);
+            options[(number % options.len()) as u32].iter().for_each(|&node| kept[node as usize] = true);
+            number /= options.len();
+        }
+        visit(&kept)?;
+    }
+    Ok(total <= most)
+}

@@ -1,0 +1,21 @@
+//! The four families of repairs: construct, check, enumerate, and search with a solver.
+
+mod build;
+mod check;
+mod claims;
+mod construct;
+mod enumerate;
+mod founded;
+mod improve;
+mod lemmas;
+mod search;
+mod solver;
+mod space;
+
+pub use build::{Builder, WinnowRun};
+pub use check::{Swap, Verdict, check};
+pub use claims::Premise;
+pub use construct::{Move, construct, extend, sample};
+pub use enumerate::{count, list};
+pub use search::Search;
+pub use space::Space;

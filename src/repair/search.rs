@@ -1,0 +1,128 @@
+//! Searches for a preferred repair in which a lineage holds, encoding only what the search reaches.
+//!
+//! Each call assumes that no claim on the frontier is made. A model is then a witness. A refutation
+//! that blames no such assumption is final; any other says where to encode more.
+
+use super::claims::{Claim, Claims, Premise};
+use super::solver::{Answer, Lit};
+use super::space::Space;
+use crate::conflict::Node;
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::eval::{Circuit, Tag};
+use crate::syntax::ast::Family;
+
+/// The least number of claims to encode between two calls.
+const FIRST_STEP: usize = 12;
+/// How many premises an explanation tries to do without.
+const SHRINK_ATTEMPTS: usize = 300;
+
+pub struct Search<'a> {
+    pub(super) claims: Claims<'a>,
+    control: &'a Control,
+    encoded: usize,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(space: &'a Space, circuit: &'a Circuit, control: &'a Control) -> Self {
+        Search { claims: Claims::new(space, circuit, control), control, encoded: 0 }
+    }
+
+    fn for_lineage(mut self, tag: Tag) -> Self {
+        let goal = self.claims.literal(Claim::Holds(tag));
+        self.claims.solver.add([goal]);
+        self
+    }
+
+    /// Facts that a preferred repair can keep, and that make the lineage true in it.
+    pub fn witness(
+        space: &Space,
+        circuit: &Circuit,
+        tag: Tag,
+        control: &Control,
+    ) -> Result<Option<Vec<Node>>> {
+        let mut search = Search::new(space, circuit, control).for_lineage(tag);
+        Ok((search.solve()? == Answer::Satisfiable).then(|| search.claims.kept()))
+    }
+
+    /// For a lineage that holds in no preferred repair: a small set of premises that shows it.
+    pub fn refutation(space: &Space, circuit: &Circuit, tag: Tag, control: &Control) -> Result<Vec<Premise>> {
+        let mut search = Search::new(space, circuit, control).for_lineage(tag);
+        search.claims.premises = Some(vec![]);
+        search.solve()?;
+        let (mut premises, solver) = (search.claims.premises.unwrap_or_default(), &mut search.claims.solver);
+        premises.retain(|&(_, switch)| solver.blames(switch));
+        let mut needed = 0;
+        for _ in 0..SHRINK_ATTEMPTS {
+            let Some(&(_, spared)) = premises.get(needed) else { break };
+            let switches: Vec<Lit> =
+                premises.iter().map(|&(_, switch)| switch).filter(|&switch| switch != spared).collect();
+            match solver.solve(&switches)? {
+                Answer::Unsatisfiable => premises.retain(|&(_, switch)| solver.blames(switch)),
+                _ => needed += 1,
+            }
+        }
+        Ok(premises.into_iter().map(|(premise, _)| premise).collect())
+    }
+
+    /// Encodes up to `count` claims, nearest first.
+    pub(super) fn encode(&mut self, count: usize) -> Result<()> {
+        for _ in 0..count {
+            let Some((claim, literal)) = self.claims.frontier.pop_front() else { break };
+            self.control.check()?;
+            self.claims.expand(claim, literal);
+            self.encoded += 1;
+        }
+        Ok(())
+    }
+
+    pub(super) fn solve(&mut self) -> Result<Answer> {
+        if self.encoded == 0 {
+            self.encode(FIRST_STEP)?;
+        }
+        loop {
+            let claims = &mut self.claims;
+            let switches = claims.premises.iter().flatten().map(|&(_, switch)| switch);
+            let assumptions: Vec<Lit> =
+                switches.chain(claims.frontier.iter().map(|&(_, literal)| !literal)).collect();
+            match claims.solver.solve(&assumptions)? {
+                Answer::Satisfiable if self.learn()? => {}
+                Answer::Unsatisfiable
+                    if self
+                        .claims
+                        .frontier
+                        .iter()
+                        .any(|&(_, literal)| self.claims.solver.blames(literal)) =>
+                {
+                    self.widen()?;
+                }
+                answer => return Ok(answer),
+            }
+        }
+    }
+
+    /// Encodes the blamed claims, what they lead to, and then the oldest. The encoding grows by a
+    /// fixed share each time, so that there are few calls however far the search must reach.
+    fn widen(&mut self) -> Result<()> {
+        let Claims { frontier, solver, .. } = &mut self.claims;
+        let (blamed, mut others) = frontier.drain(..).partition(|&(_, literal)| solver.blames(literal));
+        *frontier = blamed;
+        let step = frontier.len().max(FIRST_STEP).max(self.encoded / 2);
+        let goal = self.encoded + step;
+        self.encode(step)?;
+        others.append(&mut self.claims.frontier);
+        self.claims.frontier = others;
+        self.encode(goal - self.encoded)
+    }
+
+    /// Whether the model broke a lazy condition.
+    fn learn(&mut self) -> Result<bool> {
+        let space = self.claims.space;
+        Ok(self.claims.learn_loops()
+            || match space.family {
+                Family::Completion if space.priority.len() > 0 => self.claims.learn_cycles(),
+                Family::Global => self.claims.learn_improvement(self.control)?,
+                _ => false,
+            })
+    }
+}

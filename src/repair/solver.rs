@@ -1,0 +1,94 @@
+//! The SAT solver, with the stop signal and a budget that is the same on every run.
+
+use std::cell::Cell;
+
+pub use batsat::Lit;
+use batsat::{Callbacks, SolverInterface, SolverOpts, lbool};
+
+use crate::control::Control;
+use crate::diagnostic::Result;
+
+struct Watch<'a> {
+    control: &'a Control,
+    /// Decisions left.
+    patience: Cell<u64>,
+}
+
+impl Callbacks for Watch<'_> {
+    fn stop(&self) -> bool {
+        self.patience.set(self.patience.get().saturating_sub(1));
+        self.patience.get() == 0 || self.control.signal.raised().is_some()
+    }
+}
+
+pub struct Solver<'a> {
+    inner: batsat::Solver<Watch<'a>>,
+    clause: Vec<Lit>,
+    /// A literal that is true.
+    pub truth: Lit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Satisfiable,
+    Unsatisfiable,
+    OutOfPatience,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(control: &'a Control) -> Self {
+        let mut inner =
+            batsat::Solver::new(SolverOpts::default(), Watch { control, patience: Cell::new(u64::MAX) });
+        let truth = Lit::new(inner.new_var_default(), true);
+        inner.add_clause_reuse(&mut vec![truth]);
+        Solver { inner, clause: vec![], truth }
+    }
+
+    pub fn limit(&mut self, decisions: u64) {
+        self.inner.cb().patience.set(decisions);
+    }
+
+    /// Every variable is tried false first, so that models claim little.
+    pub fn fresh(&mut self) -> Lit {
+        Lit::new(self.inner.new_var(lbool::FALSE, true), true)
+    }
+
+    pub fn add(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        self.clause.clear();
+        self.clause.extend(literals);
+        self.inner.add_clause_reuse(&mut self.clause);
+    }
+
+    /// A literal that implies all of these.
+    pub fn all(&mut self, literals: &[Lit]) -> Lit {
+        if let [only] = literals {
+            return *only;
+        }
+        let all = self.fresh();
+        literals.iter().for_each(|&literal| self.add([!all, literal]));
+        all
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit]) -> Result<Answer> {
+        let control = self.inner.cb().control;
+        control.count_solver_call();
+        let answer = self.inner.solve_limited(assumptions);
+        control.check()?;
+        Ok(match (answer == lbool::TRUE, answer == lbool::FALSE) {
+            (true, _) => Answer::Satisfiable,
+            (_, true) => Answer::Unsatisfiable,
+            _ => Answer::OutOfPatience,
+        })
+    }
+
+    /// Its value in the last model. A variable made since then is false.
+    pub fn holds(&self, literal: Lit) -> bool {
+        let value = self.inner.get_model().get(literal.var().idx() as usize);
+        (value == Some(&lbool::TRUE)) == literal.sign()
+    }
+
+    /// Whether the last refutation needed this assumption.
+    pub fn blames(&self, assumption: Lit) -> bool {
+        self.inner.unsat_core_contains_var(assumption.var())
+    }
+}

@@ -1,0 +1,189 @@
+//! The preferred repairs of one family, as far as they can be described without search.
+
+use std::sync::Arc;
+
+use super::build::WinnowRun;
+use crate::conflict::{DisjointSets, Fate, Group, Hypergraph, Node, Priority, Seat, Settled};
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::eval::{Circuit, FALSE, TRUE, Tag};
+use crate::shortcuts::{Shortcut, Shortcuts};
+use crate::store::Lists;
+use crate::syntax::ast::Family;
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub struct Space {
+    pub graph: Arc<Hypergraph>,
+    /// Empty under `prefer none`.
+    pub priority: Arc<Priority>,
+    pub family: Family,
+    pub shortcuts: Shortcuts,
+    pub settled: Settled,
+    /// Settled facts that nothing else need wait for. Under completion, the others still have to
+    /// take their turn, since priority paths outlive the facts that they pass through.
+    pub done: Vec<bool>,
+    /// Under global: the components with a conflict of three or more facts. An improvement there
+    /// may pass through settled facts, so they are searched whole.
+    pub tangles: Lists<Node>,
+    tangle_of: Vec<u32>,
+    /// For each lone cluster, one that nothing else bears on: a fact of each part that may be chosen.
+    pub choices: Lists<Node>,
+    choice_of: Vec<u32>,
+    /// Each fact's lineage. The facts of one part of a lone cluster share a leaf.
+    pub tags: Vec<Tag>,
+}
+
+impl Space {
+    pub fn new(
+        graph: Arc<Hypergraph>,
+        priority: Arc<Priority>,
+        family: Family,
+        shortcuts: Shortcuts,
+        control: &Control,
+    ) -> Result<Space> {
+        let priority =
+            if family == Family::None { Arc::new(Priority::new(graph.len(), &[])) } else { priority };
+        let settled = match shortcuts.has(Shortcut::Settling) {
+            true => Settled::new(&graph, &priority, control)?,
+            false => Settled::nothing(&graph),
+        };
+        let done = if family == Family::Completion {
+            let mut run = WinnowRun::new(&graph, &priority);
+            run.take_while_forced(|node| settled.fates[node as usize] == Fate::Accepted);
+            run.taken.iter().zip(&settled.fates).map(|(&taken, &fate)| taken && fate != Fate::Open).collect()
+        } else {
+            settled.fates.iter().map(|&fate| fate != Fate::Open).collect()
+        };
+        let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node as usize] as usize];
+        let (tags, choice_of) = (graph.nodes().map(tag).collect(), vec![NONE; graph.len()]);
+        let (tangles, tangle_of, choices) = (Lists::default(), vec![], Lists::default());
+        let mut space = Space {
+            graph,
+            priority,
+            family,
+            shortcuts,
+            settled,
+            done,
+            tangles,
+            tangle_of,
+            choices,
+            choice_of,
+            tags,
+        };
+        if family == Family::Global && space.priority.len() > 0 {
+            space.find_tangles();
+        }
+        if shortcuts.has(Shortcut::LoneClusters) {
+            space.find_lone_clusters(control)?;
+        }
+        Ok(space)
+    }
+
+    pub fn fate(&self, node: Node) -> Fate {
+        self.settled.fates[node as usize]
+    }
+
+    pub fn tangle(&self, node: Node) -> Option<u32> {
+        self.tangle_of.get(node as usize).copied().filter(|&tangle| tangle != NONE)
+    }
+
+    /// The lone cluster that decides this fact.
+    pub fn choice(&self, node: Node) -> Option<u32> {
+        Some(self.choice_of[node as usize]).filter(|&choice| choice != NONE)
+    }
+
+    fn is_gone(&self, node: Node) -> bool {
+        self.done[node as usize] && self.fate(node) == Fate::Rejected
+    }
+
+    /// Whether some conflict of the group has no fact that is gone for good.
+    pub fn is_live(&self, group: Group) -> bool {
+        let mut present = self.graph.seats_of(group).filter(|&seat| !self.is_gone(self.graph.occupant(seat)));
+        match self.graph.is_cluster(group) {
+            true => present
+                .next()
+                .zip(present.next_back())
+                .is_some_and(|(first, last)| last >= self.graph.part(first).end),
+            false => present.count() == self.graph.members[group].len(),
+        }
+    }
+
+    fn find_tangles(&mut self) {
+        let graph = &self.graph;
+        let mut is_wide = vec![false; graph.len()];
+        for group in
+            graph.groups().filter(|&group| !graph.is_cluster(group) && graph.members[group].len() > 2)
+        {
+            is_wide[graph.members[group][0] as usize] = true;
+        }
+        if !is_wide.contains(&true) {
+            return;
+        }
+        let mut sets = DisjointSets::new(graph.len());
+        graph.members.iter().for_each(|members| sets.join(members.iter().copied()));
+        self.tangle_of = vec![NONE; graph.len()];
+        for component in
+            sets.into_lists(|_| true).iter().filter(|nodes| nodes.iter().any(|&node| is_wide[node as usize]))
+        {
+            let tangle = self.tangles.push(component.iter().copied());
+            component.iter().for_each(|&node| self.tangle_of[node as usize] = tangle);
+        }
+    }
+
+    fn find_lone_clusters(&mut self, control: &Control) -> Result<()> {
+        let graph = self.graph.clone();
+        let binds: Vec<bool> =
+            graph.groups().map(|group| !graph.is_cluster(group) || self.is_live(group)).collect();
+        for group in graph.groups().filter(|&group| graph.is_cluster(group) && binds[group as usize]) {
+            let is_free = |&node: &Node| {
+                let mut groups = graph.seats[node].iter().map(|&seat| graph.group(seat));
+                self.is_gone(node)
+                    || !self.done[node as usize]
+                        && groups.all(|other| other == group || !binds[other as usize])
+            };
+            if self.tangle(graph.members[group][0]).is_some() || !graph.members[group].iter().all(is_free) {
+                continue;
+            }
+            control.check()?;
+            let present = |part: std::ops::Range<Seat>| {
+                graph.occupants(part).iter().copied().filter(|&node| !self.is_gone(node))
+            };
+            let parts = graph.parts(group).map(|part| {
+                (part.clone(), present(part.clone()).next().filter(|_| self.allows(group, present(part))))
+            });
+            let parts: Vec<_> = parts.collect();
+            let choice = self.choices.push(parts.iter().filter_map(|&(_, leader)| leader));
+            for (part, leader) in parts {
+                let tag = leader.map_or(FALSE, |leader| {
+                    if self.choices[choice].len() == 1 { TRUE } else { Circuit::leaf(leader) }
+                });
+                for &node in graph.occupants(part).iter().filter(|&&node| !self.done[node as usize]) {
+                    (self.tags[node as usize], self.choice_of[node as usize]) = (tag, choice);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The paper's tractable case, with its conditions corrected: whether a preferred repair may take this part.
+    fn allows(&self, group: Group, part: impl Iterator<Item = Node> + Clone) -> bool {
+        let betters =
+            |node: Node| self.priority.above[node].iter().copied().filter(|&better| !self.is_gone(better));
+        if part.clone().any(|node| betters(node).next().is_none()) {
+            return true;
+        }
+        let mut firsts = part.clone().take(1).flat_map(betters);
+        let part_of = |node: Node| self.graph.seat_in(group, node).map(|seat| self.graph.part(seat).start);
+        match self.family {
+            Family::None | Family::Completion => false,
+            Family::Pareto => {
+                !firsts.any(|better| part.clone().all(|node| self.priority.outranks(better, node)))
+            }
+            Family::Global => !firsts.any(|first| {
+                part.clone().all(|node| betters(node).any(|better| part_of(better) == part_of(first)))
+            }),
+        }
+    }
+}
