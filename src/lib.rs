@@ -1,11 +1,42 @@
 //! Certain answers over the preferred repairs of data that contradicts itself.
+//!
+//! ```
+//! let mut engine = repairlog::Engine::new();
+//! let answers = engine.run(
+//!     "relation price(item, amount, day).
+//!      price(tea, 3, 1).  price(tea, 4, 2).
+//!      key price(item).
+//!      priority price(day: A) > price(day: B) :- A > B.
+//!      certain price(tea, Amount, _).",
+//! )?;
+//! assert!(answers[0].to_json().contains("[[4]]"));
+//! # Ok::<(), repairlog::Error>(())
+//! ```
+//!
+//! Data flows one way: `syntax`, `program`, `eval`, `conflict`, `repair`, `answer`, `render`.
+//! `engine` runs statements through them and keeps what can be reused.
 
+// The command is the only user of much of the engine's inner interface.
+#![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
+
+mod answer;
+mod api;
+mod conflict;
 mod control;
 mod diagnostic;
+mod engine;
+mod eval;
 mod files;
 mod outcome;
 mod parallel;
+mod program;
 mod render;
+mod repair;
+mod shortcuts;
 mod source;
 mod store;
 mod syntax;
+
+pub use api::{Answer, Engine, Error};
+#[doc(hidden)]
+pub use shortcuts::SHORTCUTS;

@@ -34,6 +34,15 @@ pub struct Citation {
     pub place: Arc<str>,
 }
 
+impl fmt::Display for Citation {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.name.contains(' ') {
+            true => write!(out, "`{}` ({})", self.name, self.place),
+            false => write!(out, "{} ({})", self.name, self.place),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Conflict {
     pub facts: Vec<Fact>,

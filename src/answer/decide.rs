@@ -1,0 +1,103 @@
+//! Which lineages can be true, and which can be false: by the cheapest means that settles each.
+
+use std::sync::Arc;
+
+use super::choose::Chooser;
+use super::valuation::Valuation;
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::eval::{Circuit, FALSE, TRUE, Tag};
+use crate::parallel;
+use crate::program::RelationId;
+use crate::repair::{Search, Space, sample};
+use crate::shortcuts::Shortcut;
+use crate::store::{Map, Table};
+
+/// The steps that a question's rows share when they try the cases of lone clusters, and the least for one.
+const CHOOSER_STEPS: (usize, usize) = (20_000_000, 2_000);
+/// One search costs about as much as sampling this many facts.
+const FACTS_PER_SEARCH: usize = 200;
+const ROWS_PER_TASK: usize = 64;
+
+/// What the question needs to know of each row.
+#[derive(Clone, Copy)]
+pub struct Goals {
+    pub possible: bool,
+    pub certain: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Status {
+    pub possible: bool,
+    pub certain: bool,
+}
+
+/// The lineage of each stored row, for the relations that have conflicts.
+pub fn stored_tags(space: &Space, stored: &[Arc<Table>]) -> Map<RelationId, Arc<Vec<Tag>>> {
+    let rows = |(relation, table): (RelationId, &Arc<Table>)| {
+        vec![TRUE; if space.graph.touches(relation) { table.len } else { 0 }]
+    };
+    let mut tags: Vec<Vec<Tag>> = stored.iter().enumerate().map(rows).collect();
+    for (fact, &tag) in space.graph.facts.iter().zip(&space.tags) {
+        tags[fact.relation as usize][fact.row as usize] = tag;
+    }
+    tags.into_iter().map(Arc::new).enumerate().filter(|(_, tags)| !tags.is_empty()).collect()
+}
+
+/// A side that is not among the goals is reported as the other implies it.
+pub fn decide(
+    space: &Space,
+    circuit: &Circuit,
+    tags: &[Tag],
+    goals: Goals,
+    control: &Control,
+) -> Result<Vec<Status>> {
+    let doubtful = tags.iter().copied().filter(|&tag| tag > FALSE);
+    let sides = |tag: Tag| goals.possible.then_some(tag).into_iter().chain(goals.certain.then_some(tag ^ 1));
+    let mut asked: Vec<Tag> = doubtful.flat_map(sides).collect();
+    parallel::sort(&mut asked);
+    asked.dedup();
+    let impossible = impossible(space, circuit, asked, control)?;
+    let never = |tag: Tag| tag == FALSE || tag != TRUE && impossible.binary_search(&tag).is_ok();
+    Ok(tags.iter().map(|&tag| Status { possible: !never(tag), certain: never(tag ^ 1) }).collect())
+}
+
+/// Of these sorted tags, those that no preferred repair makes true.
+fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Control) -> Result<Vec<Tag>> {
+    let mut impossible = vec![];
+    if space.choices.len() > 0 {
+        let (mut chooser, steps) =
+            (Chooser::new(space, circuit), (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1));
+        open.retain(|&tag| {
+            let possible = if control.check().is_ok() { chooser.is_possible(tag, steps) } else { Ok(true) };
+            possible.map(|possible| impossible.extend((!possible).then_some(tag))).is_err()
+        });
+        control.check()?;
+    }
+    // Sampling goes on, in doubling rounds, while it strikes out enough rows to pay for itself.
+    let mut seeds = 0..4;
+    let mut expected = if space.shortcuts.has(Shortcut::Samples) { open.len() } else { 0 };
+    while seeds.end <= 64
+        && !open.is_empty()
+        && expected * FACTS_PER_SEARCH > seeds.len() * circuit.len() as usize
+    {
+        let (words, before) = (sample(space, seeds.clone(), control)?, open.len());
+        let used = seeds.clone().fold(0, |used, seed| used | 1 << seed);
+        let valuation =
+            Valuation::new(circuit, |node| [words[node as usize], !words[node as usize]], control)?;
+        open.retain(|&tag| valuation.worlds(tag) & used == 0);
+        (seeds, expected) = (seeds.end..2 * seeds.end, (before - open.len()).min(open.len()));
+    }
+    control.record_size("searches", open.len());
+    let searched = parallel::map(open.chunks(ROWS_PER_TASK).collect(), |tags| {
+        let refuted = |&tag: &Tag| {
+            Search::witness(space, circuit, tag, control).map(|found| found.is_none().then_some(tag))
+        };
+        tags.iter().filter_map(|tag| refuted(tag).transpose()).collect::<Result<Vec<Tag>>>()
+    });
+    for refuted in searched {
+        impossible.extend(refuted?);
+    }
+    impossible.sort_unstable();
+    Ok(impossible)
+}

@@ -1,0 +1,42 @@
+//! The few facts, and the rules, that give a lineage its value in one world.
+
+use super::valuation::Valuation;
+use crate::eval::{Circuit, Gate, Label, Tag};
+use crate::store::Set;
+
+pub enum Ground<'a> {
+    /// A leaf, and whether it is kept.
+    Fact(u32, bool),
+    /// A derived fact. What it follows from comes next, one level deeper.
+    Derived(&'a Label),
+}
+
+/// An outline of why the tag is true in the valuation's first world.
+pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec<(usize, Ground<'a>)> {
+    let (mut grounds, mut seen, mut pending) = (vec![], Set::default(), vec![(0, tag)]);
+    while let Some((mut depth, tag)) = pending.pop() {
+        let inputs = circuit.inputs(tag).iter().map(|input| input ^ (tag & 1));
+        match circuit.gate(tag) {
+            Gate::Leaf(leaf) if depth > 0 && tag & 1 == 0 || seen.insert(tag) => {
+                grounds.push((depth, Ground::Fact(leaf, tag & 1 == 0)))
+            }
+            Gate::True | Gate::Leaf(_) => {}
+            _ if !seen.insert(tag) => {}
+            _ if tag & 1 == 0 => {
+                if let Some(label) = circuit.labels.get(&(tag >> 1)) {
+                    grounds.push((depth, Ground::Derived(label)));
+                    depth += 1;
+                }
+                pending.extend(inputs.rev().map(|input| (depth, input)));
+            }
+            // The side that was true first cannot rest on the disjunction itself.
+            _ => pending.extend(
+                inputs
+                    .filter(|&side| valuation.holds(side))
+                    .min_by_key(|&side| valuation.since(side))
+                    .map(|side| (depth, side)),
+            ),
+        }
+    }
+    grounds
+}

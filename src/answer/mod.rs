@@ -1,0 +1,14 @@
+//! From lineage to certain and possible rows, and the reasons for them.
+
+mod argue;
+mod choose;
+mod decide;
+mod justify;
+mod picture;
+mod report;
+mod valuation;
+mod why;
+
+pub use decide::{Goals, decide, stored_tags};
+pub use report::Reporter;
+pub use why::Lineage;

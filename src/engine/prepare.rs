@@ -1,0 +1,183 @@
+//! From the state to a checked program and its tables.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::Core;
+use super::material::Material;
+use crate::diagnostic::{Diagnostic, Failure, Result, Severity};
+use crate::eval::Database;
+use crate::files::constraints;
+use crate::program::{Item, Library, Program, RelationId, Schema, check, expand};
+use crate::store::{Map, Table};
+use crate::syntax::ast::StatementKind;
+
+pub struct Prepared {
+    pub serial: u64,
+    version: u64,
+    /// The columns that a query has asked to be read as dates.
+    pub dates: Vec<(RelationId, usize)>,
+    pub program: Program,
+    pub stored: Vec<Arc<Table>>,
+    pub materials: Map<RelationId, Arc<Material>>,
+    pub errors: Vec<Diagnostic>,
+    pub remarks: Vec<Diagnostic>,
+}
+
+impl Core {
+    pub(super) fn library(&mut self) -> Arc<Library> {
+        self.library.get_or_insert_with(|| Arc::new(Library::load(&mut self.sources))).clone()
+    }
+
+    /// The definitions, with templates expanded.
+    pub(super) fn items(&mut self, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Item>> {
+        let applies = self
+            .state
+            .definitions
+            .statements()
+            .any(|statement| matches!(statement.kind, StatementKind::Apply { .. }));
+        let library = if applies { self.library() } else { Arc::default() };
+        expand(&self.state.definitions, &library, errors)
+    }
+
+    /// The program, if it has no errors.
+    pub(super) fn checked(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
+        let prepared = self.prepared(dates)?;
+        if !prepared.errors.is_empty() {
+            return Err(Failure(prepared.errors.clone()));
+        }
+        self.remarks
+            .extend(prepared.remarks.iter().filter(|remark| !self.remarked.contains(remark)).cloned());
+        Ok(prepared)
+    }
+
+    /// The program as far as it is right, with its errors. Fails only if the work is cut short.
+    pub(super) fn prepared(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
+        if let Some(known) = self
+            .cache
+            .prepared
+            .as_ref()
+            .filter(|known| known.version == self.state.version && known.dates == dates)
+        {
+            return Ok(known.clone());
+        }
+        let mut all_dates = dates.to_vec();
+        let prepared = loop {
+            let (prepared, promoted) = self.prepare(&all_dates)?;
+            if promoted.is_empty() {
+                break Arc::new(Prepared { dates: dates.to_vec(), ..prepared });
+            }
+            all_dates.extend(promoted);
+        };
+        self.cache.prepared = Some(prepared.clone());
+        Ok(prepared)
+    }
+
+    fn prepare(&mut self, dates: &[(RelationId, usize)]) -> Result<(Prepared, Vec<(RelationId, usize)>)> {
+        let (mut errors, mut remarks, mut materials, mut schemas) = (vec![], vec![], Map::default(), vec![]);
+        let items = self.items(&mut errors);
+        let storing: Vec<Arc<Item>> =
+            items.iter().filter(|item| item.stores_in().is_some()).cloned().collect();
+        let mut relations: BTreeSet<RelationId> = self.state.changes.keys().copied().collect();
+        relations
+            .extend(storing.iter().filter_map(|item| item.stores_in()).map(|name| self.names.id(&name.text)));
+        for relation in relations {
+            match self.material(relation, &storing, dates) {
+                Ok(material) => {
+                    errors.extend(material.errors.iter().cloned());
+                    remarks.extend(material.remarks.iter().cloned());
+                    schemas.extend(material.schema.clone().map(|schema| (relation, schema)));
+                    materials.insert(relation, material);
+                }
+                Err(failure) if failure.0.iter().all(|error| error.severity == Severity::Error) => {
+                    errors.extend(failure.0)
+                }
+                Err(failure) => return Err(failure),
+            }
+        }
+        let items = self.with_constraint_files(items, &schemas, &mut errors);
+        let checked =
+            self.control.phase("checking", || check(&items, schemas, &mut self.names, &mut self.pool));
+        errors.extend(checked.errors);
+        errors.sort_by_key(|error| error.labels.first().map(|&(span, _)| span));
+        errors.dedup();
+        remarks.extend(checked.warnings);
+        let program = checked.value;
+        let table = |relation: RelationId| match materials
+            .get(&relation)
+            .filter(|material| material.schema.is_some())
+        {
+            Some(material) => material.table.clone(),
+            None => Arc::new(Table::empty(program.relations[relation].arity())),
+        };
+        let (stored, serial) = ((0..program.relations.len()).map(table).collect(), self.next_serial());
+        Ok((
+            Prepared {
+                serial,
+                version: self.state.version,
+                dates: vec![],
+                program,
+                stored,
+                materials,
+                errors,
+                remarks,
+            },
+            checked.promoted,
+        ))
+    }
+
+    /// A constraint file names columns as the data's header does, so it is read once they are known.
+    fn with_constraint_files(
+        &self,
+        items: Vec<Arc<Item>>,
+        schemas: &[(RelationId, Schema)],
+        errors: &mut Vec<Diagnostic>,
+    ) -> Vec<Arc<Item>> {
+        let mut all = vec![];
+        for item in items {
+            let schema =
+                |name: &str| schemas.iter().map(|(_, schema)| schema).find(|schema| *schema.name == *name);
+            let StatementKind::DenyFrom { relation, .. } = &item.statement.kind else {
+                all.push(item);
+                continue;
+            };
+            let Some(schema) = schema(&relation.text) else {
+                all.push(item);
+                continue;
+            };
+            let columns: Vec<_> = schema
+                .columns
+                .iter()
+                .map(|column| (column.name.clone(), column.kind.as_ref().map(|known| known.kind)))
+                .collect();
+            let source = self.state.constraint_files[&item.serials[0]];
+            match constraints(relation, &columns, source, &self.sources.get(source).text) {
+                Err(failure) => errors.extend(failure.0),
+                Ok(statements) => all.extend(statements.into_iter().map(|statement| {
+                    Arc::new(Item {
+                        statement,
+                        tier: vec![],
+                        serials: item.serials.clone(),
+                        application: None,
+                    })
+                })),
+            }
+        }
+        all
+    }
+
+    pub(super) fn database<'a>(&'a mut self, prepared: &'a Prepared) -> Database<'a> {
+        if self.cache.derived.0 != prepared.serial {
+            self.cache.derived = (prepared.serial, Map::default());
+        }
+        Database {
+            program: &prepared.program,
+            stored: &prepared.stored,
+            derived: &mut self.cache.derived.1,
+            pool: &mut self.pool,
+            control: &self.control,
+            shortcuts: self.settings.shortcuts,
+            warnings: &mut self.remarks,
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! What a prompt wants to know: the names in scope, the relations, and what a change did.
+
+use super::prepare::Prepared;
+use super::state::Snapshot;
+use super::{Core, with_stack};
+use crate::diagnostic::{Result, Severity, counted};
+use crate::outcome::{Outcome, RelationSummary};
+use crate::program::TemplateHelp;
+use crate::program::ir::Restriction;
+use crate::store::Set;
+use crate::syntax::ast::Statement;
+
+/// Conflicts are counted after each change up to this many facts: under keys and FDs alone, and otherwise.
+const CHEAP_FACTS: (usize, usize) = (200_000, 300);
+const CHEAP_CONFLICTS: usize = 100_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Vocabulary {
+    /// Each with the names of its columns.
+    pub relations: Vec<(String, Vec<String>)>,
+    /// What `drop` takes.
+    pub named: Vec<String>,
+    pub templates: Vec<TemplateHelp>,
+}
+
+impl Core {
+    pub fn vocabulary(&mut self) -> Vocabulary {
+        let (prepared, library) = (with_stack(|| self.prepared(&[])).ok(), self.library());
+        let schemas = prepared
+            .iter()
+            .flat_map(|prepared| &prepared.program.relations)
+            .filter_map(|relation| relation.schema.as_ref());
+        let relations = schemas.filter(|schema| !schema.name.contains('@'));
+        let relations = relations.map(|schema| {
+            (schema.name.to_string(), schema.columns.iter().map(|column| column.name.clone()).collect())
+        });
+        let (own, mut seen) = (self.state.definitions.statements(), Set::default());
+        let mut named: Vec<String> =
+            own.clone().filter_map(Statement::droppable_as).map(|(_, name)| name.to_string()).collect();
+        named.sort();
+        named.dedup();
+        let templates =
+            own.chain(&library.statements).filter_map(|statement| TemplateHelp::of(statement, &self.sources));
+        Vocabulary {
+            relations: relations.collect(),
+            named,
+            templates: templates.filter(|help| seen.insert(help.name.clone())).collect(),
+        }
+    }
+
+    pub(super) fn relations(&mut self) -> Result<Outcome> {
+        let prepared = self.prepared(&[])?;
+        let graph = match prepared.errors.is_empty().then(|| self.graph(&prepared)) {
+            Some(Err(failure)) if failure.0.iter().any(|error| error.severity != Severity::Error) => {
+                return Err(failure);
+            }
+            found => found.and_then(Result::ok),
+        };
+        let summaries = prepared.program.relations.iter().enumerate().filter_map(|(id, relation)| {
+            let schema = relation.schema.as_ref().filter(|schema| !schema.name.contains('@'))?;
+            Some(RelationSummary {
+                name: schema.name.to_string(),
+                columns: schema
+                    .columns
+                    .iter()
+                    .map(|column| column.name.clone())
+                    .zip(relation.types.iter().copied())
+                    .collect(),
+                stored: prepared.stored[id].len,
+                rules: relation.rules.len(),
+                fixed: relation.fixed,
+                in_conflict: graph
+                    .as_ref()
+                    .map(|graph| graph.facts.iter().filter(|fact| fact.relation as usize == id).count()),
+            })
+        });
+        let mut summaries: Vec<RelationSummary> = summaries.collect();
+        summaries.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(Outcome::Relations(summaries))
+    }
+
+    /// `3 facts, 2 new conflicts`, or `None` if the program is as it was.
+    pub fn describe_change(&mut self, before: &Snapshot) -> Option<String> {
+        if before.0.version == self.state.version {
+            return None;
+        }
+        let now = std::mem::replace(&mut self.state, before.0.clone());
+        let old = self.size();
+        self.state = now;
+        let ((old_facts, old_conflicts), (facts, conflicts)) = (old?, self.size()?);
+        let mut parts = vec![];
+        parts.extend((facts > old_facts).then(|| counted(facts - old_facts, "fact")));
+        parts.extend((facts < old_facts).then(|| format!("{} removed", counted(old_facts - facts, "fact"))));
+        let (old, new) = (&before.0.definitions.0, &self.state.definitions.0);
+        let added: Vec<_> = new.iter().filter(|definition| definition.serial > before.0.version).collect();
+        let mut nouns: Vec<&str> = added.iter().map(|definition| definition.statement.noun()).collect();
+        nouns.sort_unstable();
+        parts.extend(nouns.chunk_by(|a, b| a == b).map(|same| counted(same.len(), same[0])));
+        let dropped = old.len() + added.len() - new.len();
+        parts.extend((dropped > 0).then(|| format!("{} dropped", counted(dropped, "definition"))));
+        match (old_conflicts, conflicts) {
+            (Some(old), Some(new)) if new > old => parts.push(counted(new - old, "new conflict")),
+            (Some(old), Some(new)) if new < old => {
+                parts.push(format!("{} gone", counted(old - new, "conflict")))
+            }
+            (None, Some(new @ 1..)) => parts.push(format!("{} in all", counted(new, "conflict"))),
+            _ => {}
+        }
+        Some(if parts.is_empty() { "nothing new".into() } else { parts.join(", ") })
+    }
+
+    /// The stored facts, and the conflicts where they are cheap to count.
+    fn size(&mut self) -> Option<(usize, Option<usize>)> {
+        if !self.cache.sizes.contains_key(&self.state.version) {
+            let prepared = with_stack(|| self.prepared(&[])).ok()?;
+            let facts = prepared.stored.iter().map(|table| table.len).sum();
+            let conflicts = with_stack(|| self.cheap_conflicts(&prepared, facts));
+            self.cache.sizes.insert(self.state.version, (facts, conflicts));
+        }
+        self.cache.sizes.get(&self.state.version).copied()
+    }
+
+    fn cheap_conflicts(&mut self, prepared: &Prepared, facts: usize) -> Option<usize> {
+        let program = &prepared.program;
+        let only_keys = program
+            .constraints
+            .iter()
+            .all(|constraint| matches!(constraint.restriction, Restriction::Dependency { .. }));
+        let recurs =
+            program.constrained().iter().any(|&id| program.strata[program.relations[id].stratum].recursive);
+        if recurs
+            || !prepared.errors.is_empty()
+            || facts > if only_keys { CHEAP_FACTS.0 } else { CHEAP_FACTS.1 }
+        {
+            return None;
+        }
+        let graph = self.graph(prepared).ok()?;
+        let upper_bound: usize = graph.groups().map(|group| graph.conflict_count(group)).sum();
+        if graph.seats.items().len() == graph.len() {
+            return Some(upper_bound);
+        }
+        let sorted = |mut nodes: Vec<u32>| {
+            nodes.sort_unstable();
+            nodes
+        };
+        (upper_bound <= CHEAP_CONFLICTS).then(|| {
+            graph.groups().flat_map(|group| graph.conflicts(group)).map(sorted).collect::<Set<_>>().len()
+        })
+    }
+}
