@@ -21,6 +21,8 @@
 
 mod answer;
 mod api;
+#[cfg(feature = "terminal")]
+mod cli;
 mod conflict;
 mod control;
 mod diagnostic;
@@ -38,5 +40,8 @@ mod store;
 mod syntax;
 
 pub use api::{Answer, Engine, Error};
+#[cfg(feature = "terminal")]
+#[doc(hidden)]
+pub use cli::{MeteredAllocator, cli_main};
 #[doc(hidden)]
 pub use shortcuts::SHORTCUTS;

@@ -16,4 +16,4 @@ lalrpop_util::lalrpop_mod!(
     "/repairlog.rs"
 );
 
-pub use reader::{Reader, parse};
+pub use reader::{Reader, could_go_on, parse, unfinished};

@@ -1,5 +1,7 @@
 //! Cuts a text into statements and runs the grammar on each.
 
+use lalrpop_util::ParseError;
+
 use super::ast::Statement;
 use super::build::{Build, too_deep};
 use super::explain::explain;
@@ -18,6 +20,7 @@ pub fn parse(source: SourceId, text: &str) -> Result<Vec<Statement>> {
 }
 
 /// Yields one statement at a time. A failure is the last item, and holds every error from there on.
+#[derive(Clone)]
 pub struct Reader<'a> {
     build: Build<'a>,
     offset: usize,
@@ -73,6 +76,31 @@ impl<'a> Reader<'a> {
             }
         })
     }
+}
+
+/// The tokens of the last statement of `text`, if it has begun and not ended.
+pub fn unfinished(text: &str) -> Option<Vec<Lexeme>> {
+    let mut reader = Reader::new(SourceId::default(), text);
+    let mut last = vec![];
+    while reader.offset < text.len() {
+        reader.cut();
+        if !reader.tokens.is_empty() {
+            last = std::mem::take(&mut reader.tokens);
+        }
+    }
+    let count = |kind| last.iter().filter(|lexeme| lexeme.1 == kind).count();
+    let ended = match is_template(&last) && count(Token::OpenBrace) > 0 {
+        true => count(Token::OpenBrace) <= count(Token::CloseBrace),
+        false => matches!(last.last()?.1, Token::Period | Token::UnclosedText),
+    };
+    (!ended).then_some(last)
+}
+
+/// Whether more text could make a statement of these tokens.
+pub fn could_go_on(text: &str, tokens: &[Lexeme]) -> bool {
+    let build = Build { source: SourceId::default(), text };
+    let tokens = tokens.iter().copied().filter(|lexeme| lexeme.1 != Token::UnclosedComment);
+    matches!(StatementParser::new().parse(&build, tokens), Ok(_) | Err(ParseError::UnrecognizedEof { .. }))
 }
 
 pub fn is_template(tokens: &[Lexeme]) -> bool {

@@ -1,0 +1,200 @@
+//! Gathers typed or pasted lines into whole entries.
+
+use std::collections::VecDeque;
+
+use crate::source::SourceId;
+use crate::syntax::lexer::{Keyword, Lexeme, Token, lex};
+use crate::syntax::{could_go_on, parse, unfinished};
+
+/// What only the prompt understands.
+pub const COMMANDS: [&str; 9] =
+    ["help", "quit", "exit", "undo", "reset", "tutorial", "step", "next", "solution"];
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Entry {
+    Empty,
+    Command(&'static str, String),
+    Statements(String),
+}
+
+#[derive(Default)]
+pub struct Input {
+    lines: VecDeque<String>,
+    /// The lines of a statement that has not ended.
+    pub pending: String,
+}
+
+impl Input {
+    /// Takes a line, or a pasted block.
+    pub fn push(&mut self, text: &str) {
+        let text = text.replace("\r\n", "\n");
+        let pasted = text.contains(['\n', '\r']);
+        let lines = text.split(['\n', '\r']).filter(|line| !pasted || !line.trim().is_empty());
+        self.lines.extend(lines.map(String::from));
+    }
+
+    pub fn is_drained(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    /// The next pasted line, as it stands.
+    pub fn line(&mut self) -> Option<String> {
+        self.lines.pop_front()
+    }
+
+    /// The next whole entry, if the lines so far hold one.
+    pub fn entry(&mut self) -> Option<Entry> {
+        while let Some(mut line) = self.lines.pop_front() {
+            let is_first = self.pending.is_empty();
+            if is_first {
+                if let Some(at) = command_boundary(&line) {
+                    self.lines.push_front(line.split_off(at));
+                }
+                if line.trim().is_empty() {
+                    return Some(Entry::Empty);
+                }
+                if let Some(command) = command(&line) {
+                    return Some(command);
+                }
+            } else {
+                self.pending.push('\n');
+            }
+            self.pending.push_str(&line);
+            let may_end = line.trim().is_empty();
+            match unfinished(&self.pending) {
+                None => {}
+                Some(tokens) => {
+                    match (may_end || self.needs_no_period(&tokens)).then(|| self.closed(&tokens)) {
+                        Some(Some(closed)) => self.pending = closed,
+                        _ if (is_first || may_end) && self.is_hopeless(&tokens) => {}
+                        _ => continue,
+                    }
+                }
+            }
+            return Some(Entry::Statements(std::mem::take(&mut self.pending)));
+        }
+        None
+    }
+
+    /// The pending text with a period. A lone word gets one too, so that its error speaks of the word.
+    fn closed(&self, tokens: &[Lexeme]) -> Option<String> {
+        match tokens {
+            [(_, Token::Word, end)] => Some(format!("{}.", &self.pending[..*end])),
+            _ => with_period(&self.pending),
+        }
+    }
+
+    fn needs_no_period(&self, tokens: &[Lexeme]) -> bool {
+        use Keyword::*;
+        let is_short = match tokens {
+            [(_, Token::Keyword(_), _), (_, Token::Open, _), ..] => false,
+            [(_, Token::Keyword(first), _), ..] => matches!(
+                first,
+                Prefer
+                    | Conflicts
+                    | Priorities
+                    | Winnow
+                    | Repair
+                    | Repairs
+                    | Trace
+                    | Count
+                    | Compare
+                    | Check
+                    | Graph
+                    | Show
+                    | Relations
+                    | Drop
+                    | Retract
+                    | Include
+            ),
+            _ => matches!(tokens, [(_, Token::Word, _)]),
+        };
+        let next: Vec<_> = self.lines.front().iter().flat_map(|line| lex(line, 0).take(2)).collect();
+        let goes_on = matches!(
+            next[..],
+            [(_, Token::Keyword(To | Trying), _), (_, Token::Text | Token::OpenBrace, _)]
+                | [(_, Token::Period | Token::Open, _), ..]
+        );
+        is_short && !goes_on
+    }
+
+    /// Whether to report a fault now. Not if more of the statement is on its way: that would run by itself.
+    fn is_hopeless(&self, tokens: &[Lexeme]) -> bool {
+        let count = |kinds: [Token; 2]| tokens.iter().filter(|lexeme| kinds.contains(&lexeme.1)).count();
+        let is_open = count([Token::Open, Token::OpenBrace]) > count([Token::Close, Token::CloseBrace]);
+        let trails = matches!(tokens.last(), Some((_, Token::Comma | Token::If | Token::Semicolon, _)));
+        self.is_drained() && !is_open && !trails && !could_go_on(&self.pending, tokens)
+    }
+}
+
+/// The text with a period after its last statement, if that is all that this statement lacks.
+pub fn with_period(text: &str) -> Option<String> {
+    let tokens = unfinished(text)?;
+    let (start, end) = (tokens.first()?.0, tokens.last()?.2);
+    let closed = format!("{}.", &text[..end]);
+    parse(SourceId::default(), &closed[start..]).is_ok().then_some(closed)
+}
+
+fn command(line: &str) -> Option<Entry> {
+    let mut tokens = lex(line, 0).filter(|lexeme| lexeme.1 != Token::Comment);
+    let (start, _, end) = tokens.next()?;
+    let rest: Vec<_> = tokens.take_while(|lexeme| lexeme.1 != Token::Period).collect();
+    let word = if &line[start..end] == "?" && rest.is_empty() { "help" } else { &line[start..end] };
+    let name = COMMANDS.into_iter().find(|name| name.eq_ignore_ascii_case(word))?;
+    match (rest.first(), rest.last()) {
+        (Some((_, Token::Open, _)), _) => None,
+        (Some(first), Some(last)) => Some(Entry::Command(name, line[first.0..last.2].into())),
+        _ => Some(Entry::Command(name, String::new())),
+    }
+}
+
+/// Where to cut a line so that a command stands alone, as in `p(1). undo. show.`
+fn command_boundary(line: &str) -> Option<usize> {
+    let tokens: Vec<_> = lex(line, 0).filter(|lexeme| lexeme.1 != Token::Comment).collect();
+    let starts = tokens.windows(2).filter(|pair| pair[0].1 == Token::Period).map(|pair| pair[1]);
+    let is_command = command(line).is_some();
+    let mut cuts = starts.filter(|&(start, _, end)| {
+        is_command || COMMANDS.contains(&&line[start..end]) && command(&line[start..]).is_some()
+    });
+    cuts.next().map(|lexeme| lexeme.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entries(typed: &[&str]) -> Vec<String> {
+        let (mut input, mut entries) = (Input::default(), vec![]);
+        for text in typed {
+            input.push(text);
+            entries.extend(std::iter::from_fn(|| input.entry()).map(|entry| match entry {
+                Entry::Empty => String::new(),
+                Entry::Command(name, argument) => format!("{name}:{argument}"),
+                Entry::Statements(text) => text,
+            }));
+        }
+        entries
+    }
+
+    #[test]
+    fn short_statements_need_no_period() {
+        assert_eq!(
+            entries(&["prefer global % now", "repairs 3", "?- p(X)"]),
+            ["prefer global.", "repairs 3."]
+        );
+        assert_eq!(entries(&["?- p(X)", ""]), ["?- p(X)."]);
+        assert_eq!(entries(&["repair\n  to \"clean/\".\nshow"]), ["repair\n  to \"clean/\".", "show."]);
+    }
+
+    #[test]
+    fn commands_are_told_from_relations() {
+        assert_eq!(entries(&["help(me). undo. help ?-"]), ["help(me). ", "undo:", "help:?-"]);
+        assert_eq!(entries(&["/*", "quit", "*/"]), ["/*\nquit\n*/"]);
+    }
+
+    #[test]
+    fn the_tail_of_a_broken_statement_never_runs_alone() {
+        assert_eq!(entries(&["p(X) :- q(X) r(X),", "s(1)."]), ["p(X) :- q(X) r(X),\ns(1)."]);
+        assert_eq!(entries(&["what is this"]), ["what is this"]);
+    }
+}

@@ -1,0 +1,119 @@
+//! Counts the heap. Past the limit the running statement is told to stop; where that would come
+//! too late, the process ends with a message, before the system can abort or kill it.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
+use super::Status;
+use super::ceiling::memory_ceiling;
+use crate::control::{Signal, Stop};
+
+/// Each thread keeps its own tally up to this size, so that most allocations touch nothing shared.
+const BATCH: isize = 256 << 10;
+
+static IN_USE: AtomicIsize = AtomicIsize::new(0);
+static LIMITS: OnceLock<Limits> = OnceLock::new();
+
+thread_local! {
+    static UNREPORTED: Cell<isize> = const { Cell::new(0) };
+}
+
+struct Limits {
+    stop: usize,
+    exit: usize,
+    signal: Signal,
+}
+
+/// Starts to hold the heap to `requested` bytes, or to the default. Returns the limit.
+pub fn set_limit(requested: Option<usize>, signal: Signal) -> usize {
+    let ceiling = memory_ceiling().unwrap_or(usize::MAX);
+    let stop = requested.unwrap_or(ceiling / 4 * 3);
+    // A list that doubles overshoots the limit before the engine next looks at the signal.
+    let exit = stop.saturating_mul(2).saturating_add(64 << 20).min(stop.max(ceiling / 10 * 9));
+    LIMITS.get_or_init(|| Limits { stop, exit, signal }).stop
+}
+
+/// The system's allocator, with the count that `--max-memory` needs.
+pub struct MeteredAllocator;
+
+#[inline]
+fn count(change: isize) {
+    let tally = UNREPORTED.get().saturating_add(change);
+    if (-BATCH..BATCH).contains(&tally) {
+        UNREPORTED.set(tally);
+    } else {
+        report(tally);
+    }
+}
+
+#[cold]
+fn report(tally: isize) {
+    UNREPORTED.set(0);
+    let in_use = IN_USE.fetch_add(tally, Relaxed).saturating_add(tally).max(0) as usize;
+    match LIMITS.get().filter(|_| tally > 0) {
+        Some(limits) if in_use > limits.exit => {
+            exit("error: the memory limit was reached\nhelp: raise it with --max-memory\n")
+        }
+        Some(limits) if in_use > limits.stop => limits.signal.raise(Stop::Memory),
+        _ => {}
+    }
+}
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        exit("error: the memory limit was reached: the system has no more to give\n");
+    }
+    block
+}
+
+/// Allocates nothing and takes no lock, as it runs inside the allocator.
+#[cold]
+fn exit(message: &str) -> ! {
+    #[cfg(unix)]
+    // SAFETY: the pointer and the length are those of one string.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(Status::Limit as i32)
+    }
+    #[cfg(not(unix))]
+    {
+        std::io::Write::write_all(&mut std::io::stderr(), message.as_bytes()).ok();
+        Status::Limit.exit()
+    }
+}
+
+/// What a block costs, with the allocator's own header and rounding.
+#[inline]
+fn cost(size: usize) -> isize {
+    (size as isize).saturating_add(16)
+}
+
+// SAFETY: every call is passed on to `System` unchanged.
+unsafe impl GlobalAlloc for MeteredAllocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(cost(layout.size()));
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(cost(layout.size()));
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        count(cost(size) - cost(layout.size()));
+        granted(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-cost(layout.size()));
+        unsafe { System.dealloc(block, layout) }
+    }
+}

@@ -1,0 +1,83 @@
+//! The command: flags, scripts and the prompt.
+
+mod ceiling;
+mod complete;
+mod editor;
+mod flags;
+mod help;
+mod input;
+mod memory;
+mod output;
+mod repl;
+mod session;
+mod step;
+mod tutorial;
+mod watchdog;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::diagnostic::{Failure, Severity};
+use flags::Flags;
+pub use memory::MeteredAllocator;
+use session::Session;
+
+/// Enough that the engine need not map a stack of its own for each statement. Unused pages cost nothing.
+const STACK_BYTES: usize = 80 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    ExpectFailed = 1,
+    Fault = 2,
+    Limit = 3,
+}
+
+impl Status {
+    fn of(failure: &Failure) -> Status {
+        let limited = failure.0.iter().any(|diagnostic| diagnostic.severity == Severity::Limit);
+        if limited { Status::Limit } else { Status::Fault }
+    }
+
+    fn exit(self) -> ! {
+        std::process::exit(self as i32)
+    }
+}
+
+/// Runs the `repairlog` command. It must be called before the process starts any thread.
+pub fn cli_main() -> ExitCode {
+    let flags = Flags::parse();
+    if let Some(threads @ 1..) = flags.threads {
+        let most = std::thread::available_parallelism().map_or(1, usize::from).max(16);
+        // SAFETY: no other thread exists yet. Set this way, the pool starts only once there is work for it.
+        unsafe { std::env::set_var("RAYON_NUM_THREADS", threads.min(most).to_string()) };
+    }
+    ExitCode::from(stacker::grow(STACK_BYTES, || run(&flags)) as u8)
+}
+
+fn run(flags: &Flags) -> Status {
+    // Freeing millions of rows just before the exit would only cost time.
+    let session = Box::leak(Box::new(Session::new(flags)));
+    let prompt = flags.opens_prompt();
+    if prompt {
+        session.catch_interrupts();
+    }
+    let mut run_scripts = || {
+        if !flags.names_scripts() && !prompt {
+            session.run_file(Path::new("-"))?;
+        }
+        flags.files.iter().try_for_each(|path| session.run_file(path))?;
+        flags.execute.iter().try_for_each(|text| session.run_argument(text))?;
+        session.finish()
+    };
+    let status = match run_scripts() {
+        Ok(()) => session.output.status(),
+        Err(failure) => {
+            session.report(&failure);
+            Status::of(&failure)
+        }
+    };
+    if prompt { repl::run(session, flags) } else { status }
+}

@@ -1,0 +1,123 @@
+//! Results go to standard output, and everything else to standard error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write, stderr, stdout};
+
+use anstyle::Style;
+use clap::ColorChoice;
+use terminal_size::{Height, Width, terminal_size};
+
+use super::Status;
+use super::flags::{Flags, Format};
+use crate::control::Stats;
+use crate::diagnostic::{Diagnostic, counted};
+use crate::outcome::Outcome;
+use crate::render::{self, Look};
+use crate::source::Sources;
+
+pub const STRONG: Style = Style::new().bold();
+pub const QUIET: Style = Style::new().dimmed();
+
+pub struct Output {
+    format: Format,
+    color: ColorChoice,
+    guard: bool,
+    pub stats: bool,
+    /// Whether the next result needs an empty line to set it apart from the last.
+    pub crowded: bool,
+    pub failed_expects: usize,
+}
+
+impl Output {
+    pub fn new(flags: &Flags) -> Output {
+        let (format, color, guard, stats) = (flags.format, flags.color, !flags.no_guard, flags.stats);
+        Output { format, color, guard, stats, crowded: false, failed_expects: 0 }
+    }
+
+    pub fn status(&self) -> Status {
+        if self.failed_expects > 0 { Status::ExpectFailed } else { Status::Done }
+    }
+
+    pub fn look(&self, stream: impl IsTerminal) -> Look {
+        let is_terminal = stream.is_terminal();
+        let color = match self.color {
+            ColorChoice::Auto => {
+                let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+                is_terminal && !refused && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+            }
+            choice => choice == ColorChoice::Always,
+        };
+        let size = || terminal_size().map_or((80, 24), |(Width(w), Height(h))| (w.into(), h.into()));
+        Look { color, terminal: is_terminal.then(size) }
+    }
+
+    pub fn outcome(&mut self, outcome: &Outcome, stats: &Stats) {
+        let passed = matches!(outcome, Outcome::Expect(expect) if expect.ok);
+        self.failed_expects += usize::from(matches!(outcome, Outcome::Expect(_)) && !passed);
+        let crowded = std::mem::replace(&mut self.crowded, true);
+        let mut guarded = 0;
+        self.write(|out| {
+            if crowded && (self.format == Format::Csv || self.format == Format::Text && !passed) {
+                writeln!(out)?;
+            }
+            match self.format {
+                Format::Text => render::text(outcome, &self.look(stdout()), out),
+                Format::Json => render::json(outcome, self.stats.then_some(stats.solver_calls), out),
+                Format::Csv => render::csv(outcome, b',', self.guard, out).map(|count| guarded = count),
+            }
+        });
+        if guarded > 0 {
+            let cells = counted(guarded, "cell");
+            self.remark(format!("guarded {cells} that a spreadsheet would run; --no-guard turns that off"));
+        }
+    }
+
+    /// Flushes at once, so that a result is seen before the next one is worked on.
+    fn write(&self, print: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        let mut out = BufWriter::with_capacity(1 << 16, stdout().lock());
+        match print(&mut out).and_then(|()| out.flush()) {
+            Ok(()) => {}
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.status().exit(),
+            Err(error) => {
+                let error = Diagnostic::error(format!("cannot write the results: {error}"));
+                self.diagnostic(&error, &Sources::default());
+                Status::Fault.exit()
+            }
+        }
+    }
+
+    /// What the prompt itself says. It stays out of JSON and CSV.
+    pub fn talk(&self, print: impl FnOnce(&Look, &mut dyn Write) -> io::Result<()>) {
+        match self.format {
+            Format::Text => self.write(|out| print(&self.look(stdout()), out)),
+            _ => drop(print(&self.look(stderr()), &mut stderr())),
+        }
+    }
+
+    pub fn say(&self, style: Style, text: impl Display) {
+        self.talk(|look, out| writeln!(out, "{}", paint(look.color, style, text)));
+    }
+
+    pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) {
+        let report = render::diagnostic_for(diagnostic, sources, &self.look(stderr()));
+        stderr().write_all(report.as_bytes()).ok();
+    }
+
+    pub fn remark(&self, text: impl Into<String>) {
+        self.diagnostic(&Diagnostic::remark(text), &Sources::default());
+    }
+
+    pub fn statistics(&self, place: &str, stats: &Stats) {
+        let phases =
+            stats.phases.iter().map(|(name, time)| format!("{name} {:.1} ms", time.as_secs_f64() * 1e3));
+        let sizes = stats.sizes.iter().map(|(name, size)| format!("{name}: {size}"));
+        let parts: Vec<_> =
+            phases.chain(sizes).chain([format!("solver calls: {}", stats.solver_calls)]).collect();
+        let line = format!("stats: {place}: {}", parts.join(", "));
+        writeln!(stderr(), "{}", paint(self.look(stderr()).color, QUIET, line)).ok();
+    }
+}
+
+pub fn paint(color: bool, style: Style, text: impl Display) -> String {
+    if color { format!("{style}{text}{style:#}") } else { text.to_string() }
+}

@@ -1,0 +1,217 @@
+//! The prompt.
+
+use std::collections::VecDeque;
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::PathBuf;
+
+use anstyle::Style;
+
+use super::complete::Words;
+use super::editor::{Editor, Typed};
+use super::flags::Flags;
+use super::input::{Entry, Input};
+use super::output::{QUIET, STRONG};
+use super::session::Session;
+use super::tutorial::Lesson;
+use super::{Status, help};
+use crate::control::Stop;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::engine::Snapshot;
+use crate::files::decode_script;
+use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::parse;
+
+const UNDO_DEPTH: usize = 100;
+
+/// The program before each change, with the text of the change.
+type Undo = VecDeque<(Snapshot, String)>;
+
+pub struct Repl<'a> {
+    pub session: &'a mut Session,
+    pub editor: Editor,
+    pub input: Input,
+    pub lesson: Option<Lesson>,
+    pub undo: Undo,
+    /// The user's own work, while the tutorial runs.
+    pub set_aside: Option<(Snapshot, Undo)>,
+    /// The program before the changes that have not yet been summed up.
+    unreported: Option<Snapshot>,
+    entries: usize,
+}
+
+pub fn run(session: &mut Session, flags: &Flags) -> Status {
+    let editor = match Editor::new(session.output.look(stdout()).color, !flags.sandbox) {
+        Ok(editor) => editor,
+        Err(error) => {
+            session.report(&Diagnostic::error(format!("cannot use the terminal: {error}")).into());
+            return Status::Fault;
+        }
+    };
+    session.core.settings.interactive = true;
+    if stdin().is_terminal() {
+        let version = env!("CARGO_PKG_VERSION");
+        session
+            .output
+            .say(STRONG, format!("repairlog {version}: certain answers from data that contradicts itself"));
+        session
+            .output
+            .say(Style::new(), "Type `tutorial` to learn it, `help` to look things up, `quit` to leave.");
+    }
+    let input = Input::default();
+    let repl = Repl {
+        session,
+        editor,
+        input,
+        lesson: None,
+        undo: Undo::new(),
+        set_aside: None,
+        unreported: None,
+        entries: 0,
+    };
+    Box::leak(Box::new(repl)).converse();
+    Status::Done
+}
+
+impl Repl<'_> {
+    fn converse(&mut self) {
+        while let Some(entry) = self.next_entry() {
+            self.session.output.crowded = false;
+            let result = match entry {
+                Entry::Command("quit" | "exit", _) => return self.report_change(),
+                Entry::Command(name, argument) => self.command(name, &argument),
+                Entry::Statements(text) => self.statements(&text),
+                Entry::Empty => self.turn_page(),
+            };
+            if let Err(failure) = result {
+                self.session.report(&failure);
+            }
+            if self.input.is_drained() {
+                self.report_change();
+            }
+            self.session.watchdog.stop();
+            if self.session.signal.raised() == Some(Stop::Interrupt) {
+                self.input = Input::default();
+            }
+        }
+    }
+
+    /// `None` at the end of the input.
+    fn next_entry(&mut self) -> Option<Entry> {
+        // What was typed for this entry, to be recalled as a whole.
+        let mut typed = String::new();
+        loop {
+            self.session.signal.clear();
+            if let Some(entry) = self.input.entry() {
+                self.editor.remember(&typed);
+                return Some(entry);
+            }
+            self.report_change();
+            let mut prompt = format!("repairlog {}> ", self.session.core.prefer().name());
+            let mut hint = self.lesson.as_ref().map_or("", Lesson::hint);
+            if !self.input.pending.is_empty() {
+                prompt = format!("{:>1$}", "...> ", prompt.len());
+                hint = "(end with a period; Ctrl-C cancels)";
+            }
+            let words = self.words();
+            match self.editor.read(&prompt, &self.input.pending, hint, words) {
+                Typed::Line(line) => {
+                    self.input.push(&line);
+                    typed = typed + "\n" + &line;
+                }
+                Typed::Cancel => (self.input, typed) = Default::default(),
+                Typed::End if self.input.pending.is_empty() => return None,
+                Typed::End => return Some(Entry::Statements(std::mem::take(&mut self.input.pending))),
+            }
+        }
+    }
+
+    fn words(&mut self) -> Words {
+        self.session.watchdog.start();
+        let vocabulary = self.session.core.vocabulary();
+        self.session.watchdog.stop();
+        let templates = vocabulary.templates.into_iter().map(|template| template.name).collect();
+        Words { relations: vocabulary.relations, named: vocabulary.named, templates }
+    }
+
+    fn command(&mut self, name: &str, argument: &str) -> Result<()> {
+        self.report_change();
+        match name {
+            "help" => {
+                return help::show(&self.session.output, argument, &self.session.core.vocabulary().templates);
+            }
+            "tutorial" => return self.tutorial(argument),
+            _ if !argument.is_empty() => {
+                let error = Diagnostic::error(format!("`{name}` stands alone"));
+                return Err(error.help(format!("see `help {name}`")).into());
+            }
+            "step" => return self.step(),
+            "next" => return self.next_lesson(),
+            "solution" => return self.solution(),
+            "reset" => {
+                self.keep_for_undo(self.session.core.snapshot(), "reset");
+                self.session.core.reset();
+                self.session.output.say(QUIET, "the program is empty; `undo` brings it back");
+            }
+            _ => match self.undo.pop_back() {
+                Some((snapshot, change)) => {
+                    self.session.core.restore(snapshot);
+                    self.session.output.say(QUIET, format!("undid `{change}`"));
+                }
+                None => self.session.output.say(QUIET, "there is nothing to undo"),
+            },
+        }
+        Ok(())
+    }
+
+    fn keep_for_undo(&mut self, before: Snapshot, change: &str) {
+        let mut shown: String = change.chars().take_while(|c| !c.is_control()).take(60).collect();
+        if shown.len() < change.len() {
+            shown.push('…');
+        }
+        if self.undo.len() == UNDO_DEPTH {
+            self.undo.pop_front();
+        }
+        self.undo.push_back((before, shown));
+    }
+
+    fn statements(&mut self, text: &str) -> Result<()> {
+        self.entries += 1;
+        let name = format!("input {}", self.entries);
+        let text = decode_script(text.as_bytes(), &name)?;
+        let source = self.session.core.sources.add(name, text.as_str(), PathBuf::new());
+        for statement in parse(source, &text)? {
+            match self.statement(&statement) {
+                Err(failure) if self.session.signal.raised() != Some(Stop::Interrupt) => {
+                    self.session.report(&failure);
+                    self.session.signal.clear();
+                }
+                result => result?,
+            }
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<()> {
+        if matches!(statement.kind, StatementKind::Question { .. }) {
+            self.report_change();
+            return self.session.execute(statement);
+        }
+        let before = self.session.core.snapshot();
+        self.session.execute(statement)?;
+        self.unreported.get_or_insert_with(|| before.clone());
+        let change = self.session.core.sources.text(statement.span).to_owned();
+        self.keep_for_undo(before, &change);
+        Ok(())
+    }
+
+    /// One line for a run of changes, so that a pasted block is not answered fact by fact.
+    fn report_change(&mut self) {
+        let Some(before) = self.unreported.take() else { return };
+        self.session.watchdog.start();
+        let change = self.session.core.describe_change(&before);
+        self.session.watchdog.stop();
+        if let Some(change) = change {
+            self.session.output.say(QUIET, change);
+        }
+    }
+}

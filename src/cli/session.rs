@@ -1,0 +1,169 @@
+//! The engine, joined to the output and the limits. Runs scripts.
+
+use std::io::{Read, stdin};
+use std::path::{Path, PathBuf};
+
+use super::flags::Flags;
+use super::memory;
+use super::output::Output;
+use super::watchdog::Watchdog;
+use crate::control::{Signal, Stop, stopped};
+use crate::diagnostic::{Diagnostic, Failure, Result};
+use crate::engine::{Core, Event, Settings};
+use crate::files::{Disk, Files, decode_script};
+use crate::source::{SourceId, Sources};
+use crate::syntax::Reader;
+use crate::syntax::ast::{Statement, StatementKind};
+
+pub struct Session {
+    pub core: Core,
+    pub output: Output,
+    pub signal: Signal,
+    pub watchdog: Watchdog,
+    memory_limit: usize,
+    /// Whether the program is still of use after a script has failed.
+    outlives_failure: bool,
+}
+
+impl Session {
+    pub fn new(flags: &Flags) -> Session {
+        let signal = Signal::default();
+        let memory_limit = memory::set_limit(flags.max_memory, signal.clone());
+        let mut folders: Vec<PathBuf> =
+            flags.files.iter().filter_map(|path| Some(path.parent()?.into())).collect();
+        if folders.is_empty() {
+            folders.push(PathBuf::new());
+        }
+        let disk = if flags.sandbox { Disk::sandboxed(&folders) } else { Disk::new() };
+        let (prefer, seed, max_rows, timed) = (flags.prefer, flags.seed, flags.max_rows, flags.stats);
+        let settings = Settings { prefer, seed, max_rows, timed, ..Settings::default() };
+        Session {
+            core: Core::new(settings, Files::new(Box::new(disk)), signal.clone()),
+            output: Output::new(flags),
+            watchdog: Watchdog::new(signal.clone(), flags.timeout, flags.opens_prompt()),
+            signal,
+            memory_limit,
+            outlives_failure: flags.opens_prompt(),
+        }
+    }
+
+    /// From now on, Ctrl-C stops the statement and not the process.
+    pub fn catch_interrupts(&self) {
+        let signal = self.signal.clone();
+        if let Err(error) = ctrlc::set_handler(move || signal.raise(Stop::Interrupt)) {
+            self.output.remark(format!("Ctrl-C will end the program: {error}"));
+        }
+    }
+
+    pub fn run_file(&mut self, path: &Path) -> Result<()> {
+        if path == Path::new("-") {
+            self.watchdog.stop();
+            let mut bytes = vec![];
+            let read = stdin().read_to_end(&mut bytes);
+            read.map_err(|error| Diagnostic::error(format!("cannot read standard input: {error}")))?;
+            self.watchdog.start();
+            let source = self.core.sources.add("stdin", decode_script(&bytes, "stdin")?, PathBuf::new());
+            drop(bytes);
+            return self.run_script(source);
+        }
+        self.watchdog.start();
+        let script = self.core.files.script(path, None)?;
+        self.core.mark_included(script.identity);
+        let source = self.core.sources.add(path.display().to_string(), script.text, script.folder);
+        self.run_script(source)
+    }
+
+    /// The text of `-e`, where the last period may be left out.
+    pub fn run_argument(&mut self, text: &str) -> Result<()> {
+        let text = decode_script(text.as_bytes(), "-e")?;
+        let text = super::input::with_period(&text).unwrap_or(text);
+        let source = self.core.sources.add("-e", text, PathBuf::new());
+        self.run_script(source)
+    }
+
+    /// A script with a syntax error has no effect. Yet a long one is never held as one tree, and is
+    /// mostly parsed once: the rest is checked only at the first statement whose effect would be seen.
+    pub fn run_script(&mut self, source: SourceId) -> Result<()> {
+        let text = self.core.sources.get(source).text.clone();
+        let mut reader = Reader::new(source, &text);
+        let mut checked = self.outlives_failure;
+        if checked {
+            self.check_syntax(reader.clone())?;
+        }
+        self.watchdog.start();
+        while let Some(statement) = reader.next() {
+            let statement = statement?;
+            if !checked && is_visible(&statement) {
+                self.check_syntax(reader.clone())?;
+                checked = true;
+            }
+            if let Err(failure) = self.execute(&statement) {
+                if !checked && self.signal.raised().is_none() {
+                    self.check_syntax(reader)?;
+                }
+                return Err(failure);
+            }
+        }
+        self.core.end_file();
+        Ok(())
+    }
+
+    fn check_syntax(&self, mut reader: Reader) -> Result<()> {
+        self.watchdog.start();
+        reader.try_for_each(|statement| statement.and_then(|_| self.check_signal()))
+    }
+
+    fn check_signal(&self) -> Result<()> {
+        self.signal.raised().map_or(Ok(()), |stop| Err(stopped(stop).into()))
+    }
+
+    pub fn execute(&mut self, statement: &Statement) -> Result<()> {
+        if self.signal.raised() != Some(Stop::Timeout) {
+            self.check_signal()?;
+        }
+        let Session { core, output, watchdog, .. } = self;
+        core.execute(statement, &mut |event, sources| deliver(output, watchdog, event, sources))
+    }
+
+    /// The checks at the end of a script.
+    pub fn finish(&mut self) -> Result<()> {
+        let Session { core, output, watchdog, .. } = self;
+        watchdog.start();
+        core.finish(&mut |event, sources| deliver(output, watchdog, event, sources))?;
+        watchdog.stop();
+        Ok(())
+    }
+
+    pub fn report(&self, failure: &Failure) {
+        self.watchdog.stop();
+        for diagnostic in &failure.0 {
+            let mut diagnostic = diagnostic.clone();
+            if diagnostic.message == stopped(Stop::Memory).message {
+                diagnostic = diagnostic.note(format!("the limit is {} MiB", self.memory_limit >> 20));
+            }
+            self.output.diagnostic(&diagnostic, &self.core.sources);
+        }
+    }
+}
+
+fn is_visible(statement: &Statement) -> bool {
+    use StatementKind::{DenyFrom, Include, Load, Question};
+    matches!(statement.kind, Question { .. } | Include(_) | Load(_) | DenyFrom { .. })
+}
+
+fn deliver(output: &mut Output, watchdog: &Watchdog, event: Event, sources: &Sources) {
+    match event {
+        Event::Started(_) => watchdog.start(),
+        Event::Outcome(outcome, stats) => {
+            watchdog.stop();
+            output.outcome(outcome, stats);
+        }
+        Event::Diagnostic(diagnostic) => watchdog.aside(|| output.diagnostic(diagnostic, sources)),
+        Event::Finished(statement, stats) => {
+            let is_question = matches!(statement.kind, StatementKind::Question { .. });
+            if output.stats && (is_question || is_visible(statement) && !stats.phases.is_empty()) {
+                watchdog.aside(|| output.statistics(&sources.place(statement.span), stats));
+            }
+        }
+    }
+}
