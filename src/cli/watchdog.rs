@@ -4,14 +4,13 @@ use std::io::{IsTerminal, Write, stderr};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use indicatif::ProgressBar;
-
 use super::Status;
 use crate::control::{Signal, Stop, lock, stopped};
 use crate::render::{self, Look};
 use crate::source::Sources;
 
 const TICK: Duration = Duration::from_millis(100);
+const CLEAR_LINE: &str = "\r\x1b[K";
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 /// How long a script may overrun its limit, say in a read that blocks, before the process ends.
 const GRACE: Duration = Duration::from_secs(1);
@@ -27,13 +26,13 @@ struct Clocks {
     statement: Option<Instant>,
     /// Since when nothing has been printed.
     silence: Option<Instant>,
-    spinner: Option<ProgressBar>,
+    is_showing: bool,
 }
 
 impl Watchdog {
     /// A prompt holds the user's work, so it is given `patient`: it is never ended by force.
     pub fn new(signal: Signal, timeout: Option<Duration>, patient: bool) -> Watchdog {
-        let progress = stderr().is_terminal();
+        let progress = can_redraw();
         let clocks = (progress || timeout.is_some()).then(Arc::<Mutex<Clocks>>::default);
         if let Some(clocks) = clocks.clone() {
             let signal = signal.clone();
@@ -69,6 +68,8 @@ impl Watchdog {
     pub fn stop(&self) {
         if let Some(clocks) = &self.clocks {
             let mut clocks = lock(clocks);
+            // The terminal has echoed `^C` there.
+            clocks.is_showing |= self.signal.raised() == Some(Stop::Interrupt) && can_redraw();
             clocks.hide_progress();
             (clocks.statement, clocks.silence) = (None, None);
         }
@@ -104,15 +105,18 @@ impl Clocks {
         if let Some(waited) = self.silence.map(|since| since.elapsed()).filter(|&time| time > PROGRESS_AFTER)
         {
             let phase = if phase.is_empty() { "working" } else { phase };
-            let spinner = self.spinner.get_or_insert_with(ProgressBar::new_spinner);
-            spinner.set_message(format!("{phase}, {} s (Ctrl-C stops it)", waited.as_secs()));
-            spinner.tick();
+            let line = format!("{CLEAR_LINE}{phase}, {:.1} s (Ctrl-C stops it) ", waited.as_secs_f64());
+            self.is_showing = stderr().write_all(line.as_bytes()).is_ok();
         }
     }
 
     fn hide_progress(&mut self) {
-        if let Some(spinner) = self.spinner.take() {
-            spinner.finish_and_clear();
+        if std::mem::take(&mut self.is_showing) {
+            stderr().write_all(CLEAR_LINE.as_bytes()).ok();
         }
     }
+}
+
+fn can_redraw() -> bool {
+    stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }

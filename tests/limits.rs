@@ -1,0 +1,129 @@
+//! Past a limit comes a clear refusal, and never a crash.
+
+mod common;
+
+use std::process::Command;
+
+use common::{BINARY, Folder, Run, finish, script};
+use serde_json::json;
+
+const ENDLESS: &str = "n(0). n(X + 1) :- n(X). raw n(X).";
+/// A billion rows from a thousand.
+const PRODUCT: &str = "d(0). d(X + 1) :- d(X), X < 999. p(A, B, C) :- d(A), d(B), d(C). raw p(A, B, C).";
+
+fn refused(run: Run, pieces: &[&str]) {
+    assert!(run.stderr.len() < 5_000, "the report has {} bytes", run.stderr.len());
+    assert_eq!(run.exits(3).says(pieces).stdout, "");
+}
+
+fn nested(depth: usize) -> [String; 6] {
+    let wrap =
+        |open: &str, inner, close: &str| format!("{}{inner}{}", open.repeat(depth), close.repeat(depth));
+    [
+        wrap("(", "p(1)", ")"),
+        wrap("not ", "p(1)", ""),
+        wrap("p(1) -> ", "p(1)", ""),
+        wrap("exists _X (", "p(_X)", ")").replacen("exists _X (", "(", depth - 1),
+        format!("p(_X), {} > 0", wrap("_X + ", "1", "")),
+        format!("p(_X), {} > 0", wrap("-(", "_X", ")")),
+    ]
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    for formula in nested(100_000) {
+        refused(script(&format!("p(1). ?- {formula}."), &[]), &["nested", "1000"]);
+    }
+    refused(script(&"template t() {".repeat(100_000), &[]), &["nested"]);
+}
+
+#[test]
+fn nesting_up_to_the_limit_is_answered() {
+    for formula in nested(990) {
+        assert_eq!(common::json(&format!("p(1). ?- {formula}."))[0]["answer"], "true");
+    }
+}
+
+#[test]
+fn a_very_long_conjunction_is_refused() {
+    refused(script(&format!("p(1). ?- {}p(1).", "p(1), ".repeat(100_000)), &[]), &["conditions"]);
+}
+
+#[test]
+fn endless_recursion_meets_the_row_limit() {
+    refused(script(ENDLESS, &["--max-rows", "5000"]), &["--max-rows"]);
+}
+
+#[test]
+fn numbers_cannot_grow_without_end() {
+    refused(script("n(2). n(X * X) :- n(X). raw n(X).", &[]), &["digits"]);
+    refused(script(&format!("n({}).", "9".repeat(100_000)), &[]), &["digits"]);
+}
+
+#[test]
+fn a_template_that_applies_itself_is_refused() {
+    let run = script("p(1). template t(r) { apply t(r). apply t(r). } apply t(p). conflicts.", &[]);
+    assert!(matches!(run.code, 2 | 3) && run.stderr.contains("template"), "{run:?}");
+}
+
+#[test]
+fn a_file_that_includes_itself_runs_once() {
+    assert_eq!(Folder::new().json("include \"main.rules\". p(1). raw p(X).").len(), 1);
+}
+
+#[test]
+fn conjoined_disjunctions_do_not_explode() {
+    let facts: String = (0..60).map(|n| format!("r({n}, a). r({n}, b). ")).collect();
+    let choices: Vec<_> = (0..60).map(|n| format!("(r({n}, a) or r({n}, b))")).collect();
+    let all = choices.join(", ");
+    let text = format!("relation r(k, v). {facts} key r(k). q() :- {all}. ?- {all}. ?- q().");
+    assert_eq!(common::json(&text).iter().map(|record| &record["answer"]).collect::<Vec<_>>(), ["true"; 2]);
+}
+
+#[test]
+fn a_long_priority_chain_needs_no_deep_recursion() {
+    let facts: String = (0..100_000).map(|n| format!("r({n}).\n")).collect();
+    let text = format!("{facts} deny r(A), r(A + 1). priority r(A) > r(A + 1). certain r(X), X > 99995.");
+    assert_eq!(common::json(&text)[0]["rows"], json!([[99996], [99998]]));
+}
+
+#[test]
+fn a_binary_file_is_no_script() {
+    let run = common::run(&[BINARY]).exits(2);
+    assert!(run.stderr.lines().count() < 10 && !run.stderr.contains('\0'), "{run:?}");
+}
+
+#[test]
+fn the_timeout_stops_evaluation_and_keeps_earlier_results() {
+    refused(script(PRODUCT, &["--timeout", "0.2"]), &["time limit", "--timeout"]);
+    let run = script(&format!("q(1). ?- q(1). {PRODUCT}"), &["--timeout", "1", "--format", "json"]).exits(3);
+    assert_eq!(run.records().len(), 1);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_timeout_ends_a_load_that_blocks() {
+    let folder = Folder::new();
+    assert!(Command::new("mkfifo").arg(folder.path().join("never.csv")).status().unwrap().success());
+    let run = folder.script("load r from \"never.csv\". raw r().", &["--timeout", "0.1"]);
+    assert!(matches!(run.code, 2 | 3) && run.stdout.is_empty(), "{run:?}");
+}
+
+#[test]
+fn the_memory_limit_stops_a_statement_and_the_prompt_goes_on() {
+    refused(script(PRODUCT, &["--max-memory", "20M"]), &["memory limit", "--max-memory"]);
+    let typed = format!("{PRODUCT}\nraw d(999).\n");
+    let run = script(&typed, &["--max-memory", "20M", "-i", "--format", "json"]).ok().says(&["memory limit"]);
+    assert_eq!(run.records()[0]["answer"], "true");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cap_on_the_address_space_ends_in_a_message() {
+    // First by the default limit, which lies below the cap; then by the system's refusal.
+    for flags in ["", "--max-memory 100G"] {
+        let shell = format!("ulimit -v 300000 && exec \"$0\" {flags}");
+        let run = finish(Command::new("sh").args(["-c", &shell, BINARY]), Some(PRODUCT.as_bytes()));
+        refused(run, &["memory limit"]);
+    }
+}
