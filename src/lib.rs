@@ -29,6 +29,9 @@ mod diagnostic;
 mod engine;
 mod eval;
 mod files;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod outcome;
 mod parallel;
 mod program;

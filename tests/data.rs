@@ -1,0 +1,61 @@
+//! Figures on public dirty data, as clingo computed them. Skipped where the data is absent.
+
+mod common;
+
+use std::path::Path;
+
+use common::{command, finish, public_data};
+use serde_json::Value;
+
+const FLIGHTS: &str = r#"load report from "dirty.csv".
+    fd report: flight -> sched_dep_time, act_dep_time, sched_arr_time, act_arr_time."#;
+const ARRIVALS: &str = "?- report(flight: F, act_arr_time: T), T != null.";
+const TRUTH: &str = r#"load truth from "clean.csv". raw truth(flight: F, act_arr_time: T)."#;
+const PREFERRED: [&str; 3] = ["pareto", "global", "completion"];
+
+fn ask(folder: &Path, arguments: &[&str]) -> Vec<Value> {
+    finish(command().current_dir(folder).args(["--format", "json"]).args(arguments), None).ok().records()
+}
+
+fn list<'a>(record: &'a Value, field: &str) -> &'a [Value] {
+    record[field].as_array().unwrap()
+}
+
+/// How many rows are certain, how many are possible, and how many are certain and true.
+fn figures(answer: &Value, truth: &Value) -> (usize, usize, usize) {
+    let certain: Vec<&Value> = list(answer, "rows").iter().filter(|row| row[2] == "certain").collect();
+    let is_true = |row: &Value| list(truth, "rows").iter().any(|known| known[0] == row[0] && known[1] == row[1]);
+    (certain.len(), list(answer, "rows").len(), certain.iter().filter(|row| is_true(row)).count())
+}
+
+#[test]
+fn flights_with_the_airline_trusted() {
+    let Some(folder) = public_data("flights") else { return };
+    for family in PREFERRED.into_iter().chain(["none"]) {
+        let records = ask(&folder, &["airline.rules", "--prefer", family, "-e", TRUTH]);
+        let expected = if family == "none" { (0, 385, 0) } else { (96, 109, 90) };
+        assert_eq!(figures(&records[0], &records[1]), expected, "{family}");
+    }
+    assert_eq!(list(&ask(&folder, &["airline.rules", "-e", "conflicts."])[1], "conflicts").len(), 17_683);
+}
+
+#[test]
+fn flights_by_majority() {
+    let Some(folder) = public_data("flights") else { return };
+    let script = format!("{FLIGHTS} apply majority(report, flight, act_arr_time). {ARRIVALS} {TRUTH}");
+    for family in PREFERRED {
+        let records = ask(&folder, &["--prefer", family, "-e", &script]);
+        assert_eq!(figures(&records[0], &records[1]), (94, 106, 75), "{family}");
+    }
+}
+
+#[test]
+fn hospital_under_its_constraint_file() {
+    let Some(folder) = public_data("hospital") else { return };
+    let script = r#"load hospital from "dirty.csv". deny hospital from "constraints.txt".
+                    conflicts. ?- hospital(hospital_name: H, city: C)."#;
+    let records = ask(&folder, &["-e", script]);
+    assert_eq!(list(&records[0], "conflicts").len(), 11_313);
+    assert_eq!(list(&records[1], "rows").len(), 101);
+    assert!(list(&records[1], "rows").iter().all(|row| row[2] == "possible"));
+}

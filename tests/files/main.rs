@@ -1,0 +1,38 @@
+//! Files in and out, through the real binary.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod constraints;
+mod errors;
+mod forms;
+mod round_trip;
+mod safety;
+#[cfg(feature = "sqlite")]
+mod sqlite;
+mod types;
+mod writing;
+
+use common::{Folder, Run};
+use serde_json::Value;
+
+const JSON: &[&str] = &["--format", "json"];
+
+/// Runs a script beside one file, `t.csv`.
+fn with_table(content: impl AsRef<[u8]>, script: &str) -> Run {
+    Folder::new().write("t.csv", content).script(script, JSON)
+}
+
+/// Loads `t.csv` with these options, and lists its `width` columns.
+fn listing(content: impl AsRef<[u8]>, options: &str, width: usize) -> Run {
+    with_table(content, &format!("load t from \"t.csv\" {options}. raw t({}).", variables(width)))
+}
+
+fn variables(width: usize) -> String {
+    (0..width).map(|column| format!("C{column}")).collect::<Vec<_>>().join(", ")
+}
+
+/// The rows of the last question of a run that must succeed.
+#[track_caller]
+fn rows(run: Run) -> Value {
+    run.ok().records().pop().expect("a question")["rows"].take()
+}

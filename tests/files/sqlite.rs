@@ -1,0 +1,79 @@
+//! SQLite tables, in and out.
+
+use std::fs;
+
+use rusqlite::Connection;
+use serde_json::json;
+
+use crate::common::Folder;
+use crate::{JSON, rows};
+
+const STAFF: &str = r#"CREATE TABLE "the staff" ("Full Name" TEXT, Zip TEXT, Pay REAL, Hired);
+    INSERT INTO "the staff" VALUES ('jo', '0870', 0.1, '2026-03-01'), ('', '870', 1.234, NULL);"#;
+
+fn database(folder: &Folder, name: &str, statements: &str) -> Connection {
+    let connection = Connection::open(folder.path().join(name)).unwrap();
+    connection.execute_batch(statements).unwrap();
+    connection
+}
+
+#[test]
+fn a_database_is_known_by_its_header_and_left_untouched() {
+    let folder = Folder::new();
+    database(&folder, "hr.csv", &format!("PRAGMA journal_mode = wal; {STAFF}"));
+    let before = fs::read(folder.path().join("hr.csv")).unwrap();
+    let script = r#"load t from "hr.csv" with source = hr. raw t(full_name: N, zip: Z, pay: P, hired: H, source: hr)."#;
+    let expected = json!([["", "870", 1.234, null], ["jo", "0870", 0.1, "2026-03-01"]]);
+    assert_eq!(rows(folder.script(script, &[JSON, &["--sandbox"]].concat())), expected);
+    assert_eq!(fs::read(folder.path().join("hr.csv")).unwrap(), before);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_table_is_chosen_by_option_or_by_the_name_of_the_relation() {
+    let folder = Folder::new();
+    database(&folder, "hr.db", &format!("{STAFF} CREATE VIEW Dept AS SELECT 7 AS id;"));
+    assert_eq!(rows(folder.script(r#"load dept from "hr.db". raw dept(I)."#, JSON)), json!([[7]]));
+    let named = r#"load t from "hr.db" (table: "the staff"). raw t(zip: Z)."#;
+    assert_eq!(rows(folder.script(named, JSON)), json!([["0870"], ["870"]]));
+    folder.script(r#"load t from "hr.db"."#, &[]).exits(2).says(&["`Dept`, `the staff`", "table:"]);
+}
+
+#[test]
+fn rows_that_wait_in_the_log_are_not_missed() {
+    let folder = Folder::new();
+    let _open = database(&folder, "t.db", "PRAGMA journal_mode = wal; CREATE TABLE t (a); INSERT INTO t VALUES (1);");
+    let script = r#"load t from "t.db". raw t(A)."#;
+    assert_eq!(rows(folder.script(script, JSON)), json!([[1]]));
+    folder.script(script, &["--sandbox"]).exits(2).says(&["wal_checkpoint"]);
+    folder.script(r#"u(1). repair to "t.db"."#, &[]).exits(2).says(&["in use"]);
+}
+
+#[test]
+fn a_damaged_database_or_a_wrong_cell_is_an_error() {
+    let folder = Folder::new();
+    database(&folder, "t.db", "CREATE TABLE t (a); INSERT INTO t VALUES (1), ('1x0');");
+    let script = r#"relation t(a: number). load t from "t.db"."#;
+    folder.script(script, &[]).exits(2).says(&["t.db, row 2, column 1 (a)", "1x0"]);
+    folder.write("t.db", &fs::read(folder.path().join("t.db")).unwrap()[..200]);
+    folder.script(script, &[]).exits(2).says(&["cannot read t.db"]);
+}
+
+#[test]
+fn an_endless_view_meets_a_limit() {
+    let folder = Folder::new();
+    let view = |name, test| format!("CREATE VIEW {name} AS WITH RECURSIVE n(a) AS (SELECT 1 UNION ALL SELECT a + 1 FROM n) SELECT a FROM n WHERE {test};");
+    database(&folder, "t.db", &(view("flood", "a > 0") + &view("silent", "a < 0")));
+    folder.script(r#"load flood from "t.db". raw flood(1)."#, &["--max-rows", "1000"]).exits(3);
+    folder.script(r#"load silent from "t.db". raw silent(1)."#, &["--timeout", "0.2"]).exits(3);
+}
+
+#[test]
+fn a_repair_is_written_as_tables() {
+    let folder = Folder::new();
+    let script = r#"relation e(name, pay). e(jo, 1.5). e(jo, 2). e("007", 0.1). deny e(jo, 2). u(null). repair to "clean.sqlite"."#;
+    folder.script(script, &[]).ok().says(&["e (2 rows)"]);
+    let query = "SELECT group_concat(name || ' ' || typeof(pay), ', ' ORDER BY name), (SELECT count(*) FROM u) FROM e";
+    let found = database(&folder, "clean.sqlite", "").query_row(query, [], |row| <(String, i64)>::try_from(row));
+    assert_eq!(found.unwrap(), ("007 real, jo real".into(), 1));
+}
