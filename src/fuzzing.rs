@@ -20,9 +20,13 @@ pub fn script(bytes: &[u8]) {
 /// The same holds for a constraint file.
 pub fn constraints(bytes: &[u8]) {
     let Ok(text) = files::decode_script(bytes, "input") else { return };
-    let columns = [("zip_code", Some(Type::Text)), ("pay", Some(Type::Number)), ("day", Some(Type::Date)), ("a", None)];
+    let columns =
+        [("zip_code", Some(Type::Text)), ("pay", Some(Type::Number)), ("day", Some(Type::Date)), ("a", None)];
     let relation = Name { text: "t".into(), span: Span::default() };
-    prints_back(&text, files::constraints(&relation, &columns.map(|(name, kind)| (name.into(), kind)), SourceId(0), &text));
+    prints_back(
+        &text,
+        files::constraints(&relation, &columns.map(|(name, kind)| (name.into(), kind)), SourceId(0), &text),
+    );
 }
 
 /// A table that loads can be written, and then loads to the same values.
@@ -37,19 +41,27 @@ pub fn table(bytes: &[u8]) {
         table.iter().for_each(|ids| writer.value(&pool.value(ids[row])));
         writer.end_row().unwrap();
     }
-    let declare = |column: &files::Column| Declared { name: column.name.clone(), kind: column.kind, span: Span::default() };
-    let declared: Vec<Declared> = first.columns.iter().map(declare).collect();
+    let declared = first.columns.iter().map(|column| Declared {
+        name: column.name.clone(),
+        kind: column.kind,
+        span: Span::default(),
+    });
+    let declared: Vec<Declared> = declared.collect();
     let text = String::from_utf8_lossy(&written);
-    let second = load(&written, Some(&declared), &mut pool).unwrap_or_else(|failure| panic!("{failure:?}\n{text}"));
+    let second =
+        load(&written, Some(&declared), &mut pool).unwrap_or_else(|failure| panic!("{failure:?}\n{text}"));
     assert_eq!(first.tables, second.tables, "{text}");
 }
 
 fn prints_back(text: &str, result: Result<Vec<Statement>, Failure>) {
-    let print = |statements: &[Statement]| statements.iter().map(|statement| format!("{statement}\n")).collect::<String>();
+    let print = |statements: &[Statement]| {
+        statements.iter().map(|statement| format!("{statement}\n")).collect::<String>()
+    };
     match result {
         Ok(statements) => {
             let printed = print(&statements);
-            let again = syntax::parse(SourceId(0), &printed).unwrap_or_else(|failure| panic!("{failure:?}\n{printed}"));
+            let again = syntax::parse(SourceId(0), &printed)
+                .unwrap_or_else(|failure| panic!("{failure:?}\n{printed}"));
             assert_eq!(print(&again), printed);
         }
         Err(failure) => failure.0.iter().for_each(|error| show(error, text)),

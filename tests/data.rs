@@ -24,7 +24,8 @@ fn list<'a>(record: &'a Value, field: &str) -> &'a [Value] {
 /// How many rows are certain, how many are possible, and how many are certain and true.
 fn figures(answer: &Value, truth: &Value) -> (usize, usize, usize) {
     let certain: Vec<&Value> = list(answer, "rows").iter().filter(|row| row[2] == "certain").collect();
-    let is_true = |row: &Value| list(truth, "rows").iter().any(|known| known[0] == row[0] && known[1] == row[1]);
+    let is_true =
+        |row: &Value| list(truth, "rows").iter().any(|known| known[0] == row[0] && known[1] == row[1]);
     (certain.len(), list(answer, "rows").len(), certain.iter().filter(|row| is_true(row)).count())
 }
 

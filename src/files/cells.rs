@@ -40,6 +40,22 @@ impl Scan {
             .all(|cells| cells.integers == 0 && cells.spellings().all(|(text, _)| text.is_empty()))
     }
 
+    /// `None` for null.
+    pub fn cell(&self, row: usize, column: usize) -> Option<String> {
+        let (block, row) = self.locate(row);
+        block.columns[column].spelling(row, &mut itoa::Buffer::new()).map(String::from)
+    }
+
+    /// The block that holds a row, and the row's place in it.
+    pub fn locate(&self, mut row: usize) -> (&Block, usize) {
+        let mut block = 0;
+        while row >= self.blocks[block].rows {
+            row -= self.blocks[block].rows;
+            block += 1;
+        }
+        (&self.blocks[block], row)
+    }
+
     /// The first row whose cell in this column passes the test, and that cell.
     pub fn find(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
         let (mut before, mut buffer) = (0, itoa::Buffer::new());

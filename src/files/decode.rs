@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use crate::control::{Signal, stopped};
@@ -119,7 +119,7 @@ fn utf32(bytes: &[u8]) -> Option<String> {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;
     let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0).count();
-    let mostly = |side: usize| zeros(side) * 5 > pairs.len() && zeros(side) > zeros(1 - side) * 8;
+    let mostly = |side: usize| zeros(side) > (pairs.len() / 5).max(1) && zeros(side) > zeros(1 - side) * 8;
     [UTF_16BE, UTF_16LE].into_iter().enumerate().find(|&(side, _)| mostly(side)).map(|(_, encoding)| encoding)
 }
 
@@ -129,26 +129,28 @@ fn code_page(bytes: &[u8], name: &str) -> Result<&'static Encoding> {
     if let Some(offset) = bytes.iter().take(SAMPLE).position(is_control) {
         return Err(binary(name, bytes, offset).into());
     }
+    let lines =
+        || bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r').filter(|line| !line.is_ascii());
     let mut sample = vec![];
-    for line in bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r').filter(|line| !line.is_ascii())
-    {
+    for line in lines() {
         sample.extend(line.iter().take(SAMPLE));
         if sample.len() >= SAMPLE {
             break;
         }
     }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, false);
+    let guess = detector.guess(None, Utf8Detection::Deny);
     let (mut sound, mut broken) = (0, 0);
     for chunk in sample.utf8_chunks() {
         sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
         broken += usize::from(!chunk.invalid().is_empty());
     }
-    // Damaged UTF-8 must fail as UTF-8: a code page would garble every sound letter in it.
-    if sound >= broken {
-        return Ok(UTF_8);
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, false);
-    Ok(detector.guess(None, Utf8Detection::Deny))
+    // Damaged or mixed UTF-8 must fail as UTF-8: a code page would garble each sound letter in it.
+    // Western text is almost never valid UTF-8 by chance, while a word in another script can be.
+    let has_sound_line = || lines().any(|line| str::from_utf8(line).is_ok());
+    let damaged = sound >= broken * 3 || (sound >= broken || guess == WINDOWS_1252) && has_sound_line();
+    Ok(if damaged { UTF_8 } else { guess })
 }
 
 fn convert(bytes: Vec<u8>, encoding: &'static Encoding, name: &str, signal: &Signal) -> Result<String> {

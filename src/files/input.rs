@@ -166,17 +166,13 @@ impl Input {
     }
 
     /// `emp.csv, line 3, column 2 (Salary)`.
-    pub(super) fn place(&self, scan: &Scan, mut row: usize, column: usize) -> String {
+    pub(super) fn place(&self, scan: &Scan, row: usize, column: usize) -> String {
         let column = column_label(self.headers(), column);
         let Content::Text { text, layout } = &self.content else {
             return format!("{}, row {}, {column}", self.name, row + 1);
         };
-        let mut block = 0;
-        while row >= scan.blocks[block].rows {
-            row -= scan.blocks[block].rows;
-            block += 1;
-        }
-        let offset = Scanner::new(text, layout, &self.options).offsets(scan, &scan.blocks[block])[row];
+        let (block, row) = scan.locate(row);
+        let offset = Scanner::new(text, layout, &self.options).offsets(scan, block)[row];
         format!("{}, line {}, {column}", self.name, line_at(text.as_bytes(), offset))
     }
 

@@ -105,7 +105,7 @@ pub fn read_tables(
         control.check()?;
         let mut found = Column { name, kind: kinds[column], doubt: None };
         choose_readings(&mut sheets, column, &mut found, typed(column))?;
-        if totals[column].has_code && totals[column].numbers.alike == totals[column].values {
+        if totals[column].has_code && totals[column].numbers.alike * 2 >= totals[column].values {
             note_codes(&mut sheets, column, &found);
         }
         let is_plain = |sheet: &Sheet| match sheet.readings[column] {
@@ -144,6 +144,7 @@ fn match_columns<'a>(
         let mut offer = Offer::new(input, &scan, names.as_ref().map(Vec::len))?;
         let origins =
             offer.select(input, names.get_or_insert_with(|| offer.names()), declared, &inputs[0])?;
+        offer.remarks.extend(remarks::on_rows(input, &scan));
         let (detected, remarks) = (remarks::on_cells(input, &scan), offer.remarks);
         sheets.push(Sheet {
             input,

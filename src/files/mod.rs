@@ -35,7 +35,7 @@ pub use constraints::constraints;
 pub use decode::decode_script;
 pub use disk::{Disk, FileSystem};
 pub use input::Input;
-pub use load::{Column, Declared, Doubt, Loaded, read_tables};
+pub use load::{Declared, Loaded, read_tables};
 
 pub use options::WriteOptions;
 pub use sqlite::Database;

@@ -23,6 +23,9 @@ const GROUPERS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’',
 
 /// Reads `-1234.5`, `1,234.5`, `1 234,5` or `1.5e3`.
 pub fn read(cell: &str, decimal: Decimal) -> Option<Number> {
+    if !cell.is_ascii() && cell.contains(|c| matches!(c, '０'..='９')) {
+        return read(&cell.chars().map(narrow).collect::<String>(), decimal);
+    }
     let unsigned = cell.strip_prefix(SIGNS).unwrap_or(cell);
     if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
         return None;
@@ -47,12 +50,22 @@ pub fn read(cell: &str, decimal: Decimal) -> Option<Number> {
     Number::parse(&plain)
 }
 
+/// The ASCII character that an East Asian full-width one stands for.
+fn narrow(c: char) -> char {
+    if matches!(c, '！'..='～') { char::from((c as u32 - '！' as u32) as u8 + b'!') } else { c }
+}
+
 /// Groups of three, or the Indian `12,34,567`.
 fn is_grouped(whole: &str, grouper: char) -> bool {
     let lengths: Vec<usize> = whole.split(grouper).map(str::len).collect();
     let [first, middle @ .., 3] = &lengths[..] else { return false };
     let all = |size: usize| (1..=size).contains(first) && middle.iter().all(|&length| length == size);
     !whole.starts_with('0') && (all(3) || grouper == ',' && all(2))
+}
+
+/// Whether it holds a comma or groups its digits with anything but a point.
+pub fn has_separator(cell: &str) -> bool {
+    cell.chars().map(narrow).any(|c| c == ',' || GROUPERS.contains(&c))
 }
 
 /// Reads `1/3`, which is how a number with no decimal form is written. As `3/4` may be anything,
@@ -77,7 +90,8 @@ pub fn is_code(cell: &str) -> bool {
 }
 
 pub fn is_padded(cell: &str) -> bool {
-    matches!(cell.strip_prefix(SIGNS).unwrap_or(cell).as_bytes(), [b'0', b'0'..=b'9', ..])
+    let mut digits = cell.strip_prefix(SIGNS).unwrap_or(cell).chars().map(narrow);
+    digits.next() == Some('0') && digits.next().is_some_and(|c| c.is_ascii_digit())
 }
 
 /// `$1,200`, `12 %`, `(500)`, `500-`: an amount, though not one that is read.
@@ -112,6 +126,7 @@ mod tests {
             ("1'234.5", Some("1234.5"), None),
             ("1\u{a0}234", Some("1234"), Some("1234")),
             ("1,5E+3", None, Some("1500")),
+            ("１２．５", Some("12.5"), None),
             ("1,2,3", None, None),
             ("1,234 567", None, None),
             ("10.0.0.1", None, None),

@@ -9,6 +9,8 @@ use super::records::next_line;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::syntax::ast::Name;
 
+const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
+
 pub fn on_layout(
     path: &Name,
     text: &str,
@@ -86,6 +88,38 @@ pub fn on_cells(input: &Input, scan: &Scan) -> Vec<String> {
         ));
     }
     detected
+}
+
+/// Warns of rows that are loaded as facts, but are probably none: a total, or the header again.
+pub fn on_rows(input: &Input, scan: &Scan) -> Vec<Diagnostic> {
+    let (headers, mut suspects) = (input.headers(), vec![]);
+    let Some(last) = scan.rows().checked_sub(1).filter(|_| headers.len() > 1) else { return vec![] };
+    let is_total =
+        |cell: &str| TOTALS.iter().any(|total| total.eq_ignore_ascii_case(cell.trim_end_matches(':')));
+    let label = (0..headers.len()).find_map(|column| Some((column, scan.cell(last, column)?)));
+    if let Some((column, _)) = label.filter(|(_, cell)| last > 1 && is_total(cell))
+        && scan.find(column, is_total).is_some_and(|(first, _)| first == last)
+    {
+        suspects.push((last, column, "the last row looks like a total"));
+    }
+    if scan.column(0).any(|cells| cells.spellings().any(|(cell, _)| cell == headers[0]))
+        && let Some((row, _)) = scan.find(0, |cell| cell == headers[0])
+        && headers
+            .iter()
+            .enumerate()
+            .all(|(column, header)| scan.cell(row, column).unwrap_or_default() == *header)
+    {
+        suspects.push((row, 0, "this row repeats the header"));
+    }
+    let warn = |(row, column, suspicion)| {
+        Diagnostic::warning(format!(
+            "{}: {suspicion}, but is loaded as a fact",
+            input.place(scan, row, column)
+        ))
+        .at(input.span, "loaded here")
+        .help("if it is not data, delete it from the file, or `retract` it")
+    };
+    suspects.into_iter().map(warn).collect()
 }
 
 pub fn note(name: &str, detected: &[String]) -> Option<Diagnostic> {

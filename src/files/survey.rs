@@ -6,7 +6,7 @@ use super::numbers::{self, Decimal};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::parallel;
-use crate::store::{Date, Number, Pool, Type, Value};
+use crate::store::{Date, Pool, Type, Value};
 
 /// One way to read the cells of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,7 +151,7 @@ impl Survey {
         if alike {
             self.numbers.count(&readings, uses);
             self.numbers.alike += uses;
-            self.numbers.unusual |= is_unusual_number(cell);
+            self.numbers.unusual |= numbers::has_separator(cell);
             self.has_code |= numbers::is_code(cell);
             self.has_padding |= numbers::is_padded(cell);
         }
@@ -182,9 +182,4 @@ impl Survey {
     pub fn tally(&self, kind: Type) -> &Tally {
         if kind == Type::Date { &self.dates } else { &self.numbers }
     }
-}
-
-fn is_unusual_number(cell: &str) -> bool {
-    !cell.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'E' | b'/'))
-        && Number::parse(&cell.replace('−', "-")).is_none()
 }

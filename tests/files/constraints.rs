@@ -2,10 +2,11 @@
 
 use serde_json::Value;
 
-use crate::common::{Folder, Run};
 use crate::JSON;
+use crate::common::{Folder, Run};
 
-const TABLE: &str = "Id,Zip Code,City,Pay,Tax\n1,0870,Rome,10,3\n2,0870,\"A&B, (x)\",20,2\n3,870,O'Hare,20,2\n4,0870,,5,\n";
+const TABLE: &str =
+    "Id,Zip Code,City,Pay,Tax\n1,0870,Rome,10,3\n2,0870,\"A&B, (x)\",20,2\n3,870,O'Hare,20,2\n4,0870,,5,\n";
 
 fn run(lines: &str) -> Run {
     let script = r#"load t from "t.csv". deny t from "c.txt". conflicts."#;
@@ -16,18 +17,22 @@ fn run(lines: &str) -> Run {
 #[track_caller]
 fn conflicts(lines: &str) -> Vec<String> {
     let ids = |conflict: &Value| {
-        let mut ids: Vec<_> = conflict["facts"].as_array().unwrap().iter().map(|fact| fact["values"][0].to_string()).collect();
+        let mut ids: Vec<_> =
+            conflict["facts"].as_array().unwrap().iter().map(|fact| fact["values"][0].to_string()).collect();
         ids.sort();
         ids.concat()
     };
-    let mut all: Vec<String> = run(lines).ok().records()[0]["conflicts"].as_array().unwrap().iter().map(ids).collect();
+    let mut all: Vec<String> =
+        run(lines).ok().records()[0]["conflicts"].as_array().unwrap().iter().map(ids).collect();
     all.sort();
     all
 }
 
 #[test]
 fn all_six_operators() {
-    for (operator, expected) in [("EQ", "1"), ("IQ", "2 3 4"), ("LT", "4"), ("GT", "2 3"), ("LTE", "1 4"), ("GTE", "1 2 3")] {
+    for (operator, expected) in
+        [("EQ", "1"), ("IQ", "2 3 4"), ("LT", "4"), ("GT", "2 3"), ("LTE", "1 4"), ("GTE", "1 2 3")]
+    {
         assert_eq!(conflicts(&format!("t1&{operator}(t1.Pay,\"10\")")).join(" "), expected, "{operator}");
     }
 }
@@ -55,6 +60,14 @@ fn comments_spaces_and_line_ends() {
 #[test]
 fn each_faulty_line_is_reported() {
     let lines = "t1&XX(t1.Id,1)\nt1&EQ(t1.Cty,\"a\")\nt1&EQ(t2.Id,1)\nt1&t2\nt1&EQ(t1.Id\nt1&EQ(t1.Pay,\"lots\")\nt1&EQ(t1.City,Rome)&\n";
-    let messages = ["c.txt", "`XX`", "did you mean `city`?", "tuple `t2`", "no comparison", "`lots` is not a number", "in quotes"];
+    let messages = [
+        "c.txt",
+        "`XX`",
+        "did you mean `city`?",
+        "tuple `t2`",
+        "no comparison",
+        "`lots` is not a number",
+        "in quotes",
+    ];
     run(lines).exits(2).says(&messages);
 }

@@ -39,9 +39,13 @@ fn a_broken_quote() {
 #[test]
 fn a_cell_that_breaks_a_declared_type() {
     let script = |kind| format!("relation t(a, b: {kind}). load t from \"t.csv\". raw t(A, B).");
-    with_table("a,b\nx,1\n\ny,1x0\n", &script("number")).exits(2).says(&["t.csv, line 4, column 2 (b)", "1x0"]);
+    with_table("a,b\nx,1\n\ny,1x0\n", &script("number"))
+        .exits(2)
+        .says(&["t.csv, line 4, column 2 (b)", "1x0"]);
     with_table("a,b\nx,17\n", &script("date")).exits(2).says(&["line 2", "`17` is not a date"]);
-    with_table("a,b\nx,01/02/2026\n", &script("date")).exits(2).says(&["2026-02-01 or 2026-01-02", "dates: dmy"]);
+    with_table("a,b\nx,01/02/2026\n", &script("date"))
+        .exits(2)
+        .says(&["2026-02-01 or 2026-01-02", "dates: dmy"]);
 }
 
 #[test]
@@ -50,18 +54,29 @@ fn bytes_that_are_not_a_table() {
     refused(b"PK\x03\x04rest", "", &["workbook"]);
     refused(b"a,b\n1,\0\n", "", &["binary", "line 2"]);
     refused(b"a,b\nJ\xc3\xb6rg,1\nJ\xf6rg,2\n", "", &["line 3", "UTF-8"]);
+    refused(b"a,b\nJ\xf6rg,1\nM\xfcller,2\nRen\xe9e,3\nJ\xc3\xb6rg,4\n", "", &["mixes two encodings"]);
     refused(b"\xff\xfea\0,\0b\0\n\0x", "", &["line 2", "UTF-16LE"]);
 }
 
 #[test]
 fn columns_that_do_not_match() {
-    with_table("nmae\nx\n", r#"relation t(name). load t from "t.csv"."#).exits(2).says(&["no column `name`", "nmae"]);
+    with_table("nmae\nx\n", r#"relation t(name). load t from "t.csv"."#)
+        .exits(2)
+        .says(&["no column `name`", "nmae"]);
     with_table("a\nx\n", r#"load t from "t.csv" with a = 1."#).exits(2).says(&["already has a column `a`"]);
-    with_table("a\nx\n", r#"relation t(a). load t from "t.csv" with b = 1."#).exits(2).says(&["no column `b`"]);
+    with_table("a\nx\n", r#"relation t(a). load t from "t.csv" with b = 1."#)
+        .exits(2)
+        .says(&["no column `b`"]);
     let folder = Folder::new();
     folder.write("t.csv", "a\nx\n").write("u.csv", "a,b\nx,y\n");
-    folder.script(r#"load t from "t.csv". load t from "u.csv"."#, &[]).exits(2).says(&["u.csv has a column `b`"]);
-    folder.script(r#"load t from "u.csv". load t from "t.csv"."#, &[]).exits(2).says(&["t.csv has no column `b`"]);
+    folder
+        .script(r#"load t from "t.csv". load t from "u.csv"."#, &[])
+        .exits(2)
+        .says(&["u.csv has a column `b`"]);
+    folder
+        .script(r#"load t from "u.csv". load t from "t.csv"."#, &[])
+        .exits(2)
+        .says(&["t.csv has no column `b`"]);
 }
 
 #[test]

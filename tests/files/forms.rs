@@ -108,7 +108,8 @@ fn titles_and_empty_rows_and_columns() {
     same(format!("Staff,,,\nExported,2026-03-01,,\n,,,\n{}", plain()), "skip: 3");
     same(format!("Staff, by name\n\n{}", saved(";", str::to_string)), "1 title row");
     same(format!("\n\n{}\n,,,\n  \n", plain().replace("01\n", "01\n,,,\n\n")), "");
-    let row = |row: [&str; 4]| row.map(|cell| if cell.is_empty() { cell.into() } else { quoted(cell) }).join(",");
+    let row =
+        |row: [&str; 4]| row.map(|cell| if cell.is_empty() { cell.into() } else { quoted(cell) }).join(",");
     same(TABLE.map(|cells| format!(",{},,\n", row(cells))).concat(), "");
     same(TABLE.map(|cells| row(cells) + if cells == TABLE[0] { "\n" } else { ",\n" }).concat(), "");
 }
@@ -139,7 +140,10 @@ fn each_guess_has_an_option() {
     assert_eq!(rows(listing("a\tb\n\"x\ty\n", "(quote: no)", 2)), json!([["\"x", "y"]]));
     assert_eq!(rows(listing("\"a\"\n\"\"\n", "(empty: text)", 1)), json!([[""]]));
     assert_eq!(rows(listing("a\n'=1\n", "(guard: no)", 1)), json!([["'=1"]]));
-    assert_eq!(rows(listing("a,b\n-,x\n1,?\n", "(null: \"-\", null: \"?\")", 2)), json!([[null, "x"], [1, null]]));
+    assert_eq!(
+        rows(listing("a,b\n-,x\n1,?\n", "(null: \"-\", null: \"?\")", 2)),
+        json!([[null, "x"], [1, null]])
+    );
 }
 
 #[test]
@@ -150,8 +154,15 @@ fn a_weak_guess_warns() {
 }
 
 #[test]
+fn a_total_or_a_second_header_warns() {
+    listing("name,pay\njo,1\nal,2\nTotal,3\n", "", 2).ok().says(&["line 4", "looks like a total"]);
+    listing("name,city\njo,Rome\nname,city\nal,Oslo\n", "", 2).ok().says(&["line 3", "repeats the header"]);
+}
+
+#[test]
 fn headers_get_usable_names() {
-    let script = r#"load t from "t.csv". raw t(name: A, name_2: B, column_3: C, address1: D, column_2020: E)."#;
+    let script =
+        r#"load t from "t.csv". raw t(name: A, name_2: B, column_3: C, address1: D, column_2020: E)."#;
     let run = with_table("Name,name,,Address1,2020\na,b,c,d,e\n", script).says(&["name_2", "column_3"]);
     assert_eq!(rows(run), json!([["a", "b", "c", "d", "e"]]));
 }
@@ -182,7 +193,10 @@ fn a_large_file_reads_the_same_on_any_number_of_threads() {
     folder.write("t.csv", format!("id,note\n{body}"));
     let script = r#"load t from "t.csv". n(N) :- t(_, N). raw S = sum I { t(I, _) }, C = count { n(_) }."#;
     for threads in ["1", "3"] {
-        assert_eq!(rows(folder.script(script, &[JSON, &["--threads", threads]].concat())), json!([[1999000, 1]]));
+        assert_eq!(
+            rows(folder.script(script, &[JSON, &["--threads", threads]].concat())),
+            json!([[1999000, 1]])
+        );
     }
     folder.write("t.csv", format!("id,note\n{body}1,2,3\n"));
     folder.script(script, &[]).exits(2).says(&["line 1002002, column 3"]);

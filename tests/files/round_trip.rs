@@ -7,16 +7,52 @@ use crate::{JSON, variables};
 
 /// As a script spells them inside quotes.
 const PIECES: [&str; 36] = [
-    "", "a", "é", "日本", " ", "\\t", "\\n", "\\r", "\\r\\n", "\\\"", "'", ",", ";", "|", "=", "+", "-", "@", "#", "0", "1",
-    "007", "1,5", "1.234", "NA", "NULL", "\\\\N", "\\\\", "sep=;", "2026-03-01", "01/02/2026", "\\u{a0}", "\\u{feff}",
-    "\\u{1a}", "\\u{1}", "x y",
+    "",
+    "a",
+    "é",
+    "日本",
+    " ",
+    "\\t",
+    "\\n",
+    "\\r",
+    "\\r\\n",
+    "\\\"",
+    "'",
+    ",",
+    ";",
+    "|",
+    "=",
+    "+",
+    "-",
+    "@",
+    "#",
+    "0",
+    "1",
+    "007",
+    "1,5",
+    "1.234",
+    "NA",
+    "NULL",
+    "\\\\N",
+    "\\\\",
+    "sep=;",
+    "2026-03-01",
+    "01/02/2026",
+    "\\u{a0}",
+    "\\u{feff}",
+    "\\u{1a}",
+    "\\u{1}",
+    "x y",
 ];
 const KINDS: [&str; 3] = ["text", "number", "date"];
 
 fn value(kind: &str, random: &mut Rng) -> String {
     match (kind, random.u8(..5)) {
         (_, 0) => "null".into(),
-        ("text", _) => format!("\"{}\"", (0..random.u8(..4)).map(|_| PIECES[random.usize(..PIECES.len())]).collect::<String>()),
+        ("text", _) => format!(
+            "\"{}\"",
+            (0..random.u8(..4)).map(|_| PIECES[random.usize(..PIECES.len())]).collect::<String>()
+        ),
         ("number", 1) => format!("{}.{:03}", random.i32(-20..999), random.u32(..1000)),
         ("number", 2) => format!("{} / {}", random.i32(-50..50), random.u32(1..10)),
         ("number", 3) => format!("{}.5", random.i128(..)),
@@ -38,8 +74,10 @@ fn a_written_table_loads_back_unchanged() {
         let mut loads = paths.map(|_| String::new());
         for table in 0..25 {
             let name = format!("t{table}");
-            let kinds: Vec<&str> = (0..random.usize(1..5)).map(|_| KINDS[random.usize(..5) % 4 % 3]).collect();
-            let columns: Vec<String> = kinds.iter().enumerate().map(|(column, kind)| format!("c{column}: {kind}")).collect();
+            let kinds: Vec<&str> =
+                (0..random.usize(1..5)).map(|_| KINDS[random.usize(..5) % 4 % 3]).collect();
+            let columns: Vec<String> =
+                kinds.iter().enumerate().map(|(column, kind)| format!("c{column}: {kind}")).collect();
             declarations += &format!("relation {name}({}).\n", columns.join(", "));
             for _ in 0..random.usize(1..7) {
                 let values: Vec<String> = kinds.iter().map(|kind| value(kind, &mut random)).collect();

@@ -8,7 +8,8 @@ const TABLE: &str = "a\n1\n";
 
 fn names(folder: &Folder, path: &str) -> Vec<String> {
     let entries = fs::read_dir(folder.path().join(path)).unwrap();
-    let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<String> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
@@ -17,7 +18,12 @@ fn names(folder: &Folder, path: &str) -> Vec<String> {
 fn nothing_is_written_over_a_file_that_was_read() {
     let folder = Folder::new();
     folder.write("t.csv", TABLE);
-    for write in ["raw t(A) to \"t.csv\"", "raw t(A) to \"new/../t.csv\"", "repair to \"./\"", "show to \"main.rules\""] {
+    for write in [
+        "raw t(A) to \"t.csv\"",
+        "raw t(A) to \"new/../t.csv\"",
+        "repair to \"./\"",
+        "show to \"main.rules\"",
+    ] {
         let script = format!("load t from \"t.csv\". a(1). {write}.");
         folder.script(&script, &[]).exits(2).says(&["has read"]);
         assert_eq!((folder.read("t.csv").as_str(), folder.read("main.rules")), (TABLE, script));
@@ -41,7 +47,13 @@ fn a_sandbox_reads_below_the_script_and_writes_nothing() {
     let run = |script: &str| folder.write("box/s.rules", script).run(&["--sandbox", "box/s.rules"]);
     run(r#"load t from "data/../data/t.csv". expect true: t(1)."#).ok();
     let absolute = folder.path().join("outside.csv");
-    for path in ["../outside.csv", "../absent.csv", "../box2/t.csv", "absent/../../outside.csv", absolute.to_str().unwrap()] {
+    for path in [
+        "../outside.csv",
+        "../absent.csv",
+        "../box2/t.csv",
+        "absent/../../outside.csv",
+        absolute.to_str().unwrap(),
+    ] {
         for statement in ["load t from", "include", "relation t(a). deny t from"] {
             run(&format!("{statement} {path:?}.")).exits(2).says(&["--sandbox"]);
         }
@@ -64,10 +76,14 @@ mod unix {
     fn a_link_does_not_lead_out_of_a_sandbox() {
         let folder = Folder::new();
         folder.write("outside/t.csv", TABLE).write("box/t.csv", TABLE);
-        for (target, link) in [("../outside/t.csv", "file.csv"), ("../outside", "folder"), ("t.csv", "inside.csv")] {
+        for (target, link) in
+            [("../outside/t.csv", "file.csv"), ("../outside", "folder"), ("t.csv", "inside.csv")]
+        {
             symlink(target, folder.path().join("box").join(link)).unwrap();
         }
-        let run = |path| folder.write("box/s.rules", format!("load t from {path:?}.")).run(&["--sandbox", "box/s.rules"]);
+        let run = |path| {
+            folder.write("box/s.rules", format!("load t from {path:?}.")).run(&["--sandbox", "box/s.rules"])
+        };
         run("inside.csv").ok();
         for path in ["file.csv", "folder/t.csv", "folder/../outside/t.csv", "folder/absent.csv"] {
             run(path).exits(2).says(&["--sandbox"]);
@@ -97,9 +113,13 @@ mod unix {
     #[test]
     fn a_write_that_fails_halfway_leaves_the_old_file() {
         let folder = Folder::new();
-        folder.write("out.csv", "old").write("s.rules", r#"n(0). n(X + 1) :- n(X), X < 2000. raw n(X) to "out.csv"."#);
+        folder
+            .write("out.csv", "old")
+            .write("s.rules", r#"n(0). n(X + 1) :- n(X), X < 2000. raw n(X) to "out.csv"."#);
         let mut shell = Command::new("sh");
-        shell.args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$0\" s.rules", BINARY]).current_dir(folder.path());
+        shell
+            .args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$0\" s.rules", BINARY])
+            .current_dir(folder.path());
         finish(&mut shell, None).exits(2).says(&["cannot write out.csv"]);
         assert_eq!(folder.read("out.csv"), "old");
         assert_eq!(names(&folder, "."), ["out.csv", "s.rules"]);
@@ -111,6 +131,9 @@ mod unix {
         let path = folder.write("out.csv", "old").path().join("out.csv");
         fs::set_permissions(&path, fs::Permissions::from_mode(0o600)).unwrap();
         folder.script(r#"t(1). raw t(A) to "out.csv"."#, &[]).ok();
-        assert_eq!((folder.read("out.csv").as_str(), path.metadata().unwrap().permissions().mode() & 0o777), ("A\n1\n", 0o600));
+        assert_eq!(
+            (folder.read("out.csv").as_str(), path.metadata().unwrap().permissions().mode() & 0o777),
+            ("A\n1\n", 0o600)
+        );
     }
 }

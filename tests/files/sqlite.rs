@@ -42,7 +42,8 @@ fn a_table_is_chosen_by_option_or_by_the_name_of_the_relation() {
 #[test]
 fn rows_that_wait_in_the_log_are_not_missed() {
     let folder = Folder::new();
-    let _open = database(&folder, "t.db", "PRAGMA journal_mode = wal; CREATE TABLE t (a); INSERT INTO t VALUES (1);");
+    let _open =
+        database(&folder, "t.db", "PRAGMA journal_mode = wal; CREATE TABLE t (a); INSERT INTO t VALUES (1);");
     let script = r#"load t from "t.db". raw t(A)."#;
     assert_eq!(rows(folder.script(script, JSON)), json!([[1]]));
     folder.script(script, &["--sandbox"]).exits(2).says(&["wal_checkpoint"]);
@@ -62,7 +63,11 @@ fn a_damaged_database_or_a_wrong_cell_is_an_error() {
 #[test]
 fn an_endless_view_meets_a_limit() {
     let folder = Folder::new();
-    let view = |name, test| format!("CREATE VIEW {name} AS WITH RECURSIVE n(a) AS (SELECT 1 UNION ALL SELECT a + 1 FROM n) SELECT a FROM n WHERE {test};");
+    let view = |name, test| {
+        format!(
+            "CREATE VIEW {name} AS WITH RECURSIVE n(a) AS (SELECT 1 UNION ALL SELECT a + 1 FROM n) SELECT a FROM n WHERE {test};"
+        )
+    };
     database(&folder, "t.db", &(view("flood", "a > 0") + &view("silent", "a < 0")));
     folder.script(r#"load flood from "t.db". raw flood(1)."#, &["--max-rows", "1000"]).exits(3);
     folder.script(r#"load silent from "t.db". raw silent(1)."#, &["--timeout", "0.2"]).exits(3);
@@ -74,6 +79,7 @@ fn a_repair_is_written_as_tables() {
     let script = r#"relation e(name, pay). e(jo, 1.5). e(jo, 2). e("007", 0.1). deny e(jo, 2). u(null). repair to "clean.sqlite"."#;
     folder.script(script, &[]).ok().says(&["e (2 rows)"]);
     let query = "SELECT group_concat(name || ' ' || typeof(pay), ', ' ORDER BY name), (SELECT count(*) FROM u) FROM e";
-    let found = database(&folder, "clean.sqlite", "").query_row(query, [], |row| <(String, i64)>::try_from(row));
+    let found =
+        database(&folder, "clean.sqlite", "").query_row(query, [], |row| <(String, i64)>::try_from(row));
     assert_eq!(found.unwrap(), ("007 real, jo real".into(), 1));
 }

@@ -44,7 +44,10 @@ fn one_bare_cell_makes_quotes_meaningful() {
 #[test]
 fn a_column_with_no_values_fits_any_type() {
     for test in ["B > 1", "B = x", "B > \"2026-03-01\""] {
-        assert_eq!(rows(with_table("a,b\n1,\n", &format!("load t from \"t.csv\". raw t(A, B), {test}."))), json!([]));
+        assert_eq!(
+            rows(with_table("a,b\n1,\n", &format!("load t from \"t.csv\". raw t(A, B), {test}."))),
+            json!([])
+        );
     }
 }
 
@@ -61,7 +64,8 @@ fn a_doubtful_column_is_text_that_cannot_be_ordered() {
         ("a;b\n1,5;x\n2.5;y\n", "1,5", "mend"),
         ("a\n$90\n$100\n", "$90", "mend"),
     ] {
-        let listed = rows(with_table(table, r#"load t from "t.csv". raw t(a: A)."#).says(&["loaded as text", cell]));
+        let listed =
+            rows(with_table(table, r#"load t from "t.csv". raw t(a: A)."#).says(&["loaded as text", cell]));
         assert!(listed.as_array().unwrap().contains(&json!([cell])), "{listed}");
         let run = with_table(table, ORDERED).exits(2).says(&[fix]);
         assert!(run.stdout.is_empty() && run.stderr.matches(cell).count() > 1, "{}", run.stderr);
@@ -79,19 +83,25 @@ fn an_option_settles_a_doubt() {
 
 #[test]
 fn another_column_of_the_file_settles_a_doubt() {
-    let run = listing("a;b;c;d\n1.234;0,5;01/02/2026;24/12/2026\n", "", 4).says(&["decimal: \",\"", "dates: dmy"]);
+    let run =
+        listing("a;b;c;d\n1.234;0,5;01/02/2026;24/12/2026\n", "", 4).says(&["decimal: \",\"", "dates: dmy"]);
     assert_eq!(rows(run), json!([[1234, 0.5, "2026-02-01", "2026-12-24"]]));
 }
 
 #[test]
 fn duplicate_rows_merge() {
-    assert_eq!(rows(listing("a,b\n1,x\n1.0, x\n2,y\n", "", 2).says(&["duplicate"])), json!([[1, "x"], [2, "y"]]));
+    assert_eq!(
+        rows(listing("a,b\n1,x\n1.0, x\n2,y\n", "", 2).says(&["duplicate"])),
+        json!([[1, "x"], [2, "y"]])
+    );
 }
 
 #[test]
 fn several_files_fill_one_relation_each_in_its_own_spelling() {
     let folder = Folder::new();
-    folder.write("hr.csv", "Zip,Pay,Day\n870,1.5,12/24/2026\n").write("crm.csv", "day;PAY;zip\n24.12.2026;1,5;0870\n");
+    folder
+        .write("hr.csv", "Zip,Pay,Day\n870,1.5,12/24/2026\n")
+        .write("crm.csv", "day;PAY;zip\n24.12.2026;1,5;0870\n");
     let script = r#"load t from "hr.csv" with source = hr, rank = 2. load t from "crm.csv" with source = crm, rank = 1.
                     raw t(Z, P, D, S, R)."#;
     let expected = json!([["0870", 1.5, "2026-12-24", "crm", 1], ["870", 1.5, "2026-12-24", "hr", 2]]);

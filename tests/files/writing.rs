@@ -25,8 +25,21 @@ fn the_extension_picks_the_format() {
 #[test]
 fn every_question_can_be_written_and_read_back() {
     let questions = [
-        "?- e(jo, 2)", "certain e(N, P)", "conflicts", "priorities", "winnow", "repair", "trace repair", "repairs",
-        "count repairs", "compare", "check { e(jo, 2) }", "why e(jo, 2)", "graph", "expect 2 repairs", "show",
+        "?- e(jo, 2)",
+        "certain e(N, P)",
+        "conflicts",
+        "priorities",
+        "winnow",
+        "repair",
+        "trace repair",
+        "repairs",
+        "count repairs",
+        "compare",
+        "check { e(jo, 2) }",
+        "why e(jo, 2)",
+        "graph",
+        "expect 2 repairs",
+        "show",
     ];
     let folder = Folder::new();
     let (mut writes, mut reads) = (String::from(PROGRAM), String::new());
@@ -46,7 +59,9 @@ fn every_question_can_be_written_and_read_back() {
 
 #[test]
 fn a_path_that_names_no_format_is_refused() {
-    for (path, message) in [("a", "no extension"), ("a.xlsx", ".xlsx"), ("a.svg", ".svg"), ("out/", "only `repair`")] {
+    for (path, message) in
+        [("a", "no extension"), ("a.xlsx", ".xlsx"), ("a.svg", ".svg"), ("out/", "only `repair`")]
+    {
         let folder = Folder::new();
         folder.script(&format!("{PROGRAM} conflicts to \"{path}\"."), &[]).exits(2).says(&[message]);
         assert!(!folder.path().join(path).exists());
@@ -69,8 +84,12 @@ fn a_repair_keeps_the_headers_order_and_spelling_of_its_input() {
     folder.write("t.csv", "Staff\n\nName;Note;Pay\nzoe;\"two\nlines\";1.200,50\nal;=x;NA\nzoe;low;900,00\n\nbo;;7\nzoe;low;900\nbo;;7\n");
     let script = format!(r#"relation t(pay, name). load t from "t.csv". {HIGHER_PAY} repair to "clean/"."#);
     folder.script(&script, &[]).ok().says(&["t.csv (4 rows)", "removed.csv (2 rows)"]);
-    assert_eq!(folder.read("clean/t.csv"), "Name;Note;Pay\nzoe;\"two\nlines\";1.200,50\nal;'=x;NA\nbo;;7\nbo;;7\n");
-    let listed = r#"load r from "clean/removed.csv". raw r(relation: R, file: F, line: L, name: N, note: T, pay: P)."#;
+    assert_eq!(
+        folder.read("clean/t.csv"),
+        "Name;Note;Pay\nzoe;\"two\nlines\";1.200,50\nal;'=x;NA\nbo;;7\nbo;;7\n"
+    );
+    let listed =
+        r#"load r from "clean/removed.csv". raw r(relation: R, file: F, line: L, name: N, note: T, pay: P)."#;
     let expected = json!([["t", "t.csv", 7, "zoe", "low", 900], ["t", "t.csv", 10, "zoe", "low", 900]]);
     assert_eq!(rows(folder.script(listed, JSON)), expected);
     let removed = folder.read("clean/removed.csv");
