@@ -62,7 +62,8 @@ pub fn shorten(text: &mut String, room: usize) {
     }
 }
 
-/// Breaks text into lines of at most `room` cells. A fact stays on one line if it fits on one.
+/// Breaks text into lines of at most `room` cells. A fact, or code in backticks, stays on one
+/// line if it fits on one.
 pub fn wrap(text: &str, room: usize) -> Vec<&str> {
     let mut lines = vec![];
     let mut rest = text;
@@ -86,6 +87,7 @@ pub fn wrap(text: &str, room: usize) -> Vec<&str> {
 /// The last space within `limit` bytes that is least deep in parentheses and quotes.
 fn best_break(text: &str, limit: usize, room: usize, mut nesting: Nesting) -> usize {
     let mut last_space = [None; 3];
+    let ends_a_fact = nesting.level() > 0;
     for (position, c) in text.char_indices().take_while(|&(position, _)| position <= limit) {
         if c == ' ' && position > 0 {
             last_space[nesting.level()] = Some(position);
@@ -93,7 +95,8 @@ fn best_break(text: &str, limit: usize, room: usize, mut nesting: Nesting) -> us
         nesting.read(c);
     }
     // A line is not left nearly empty for the sake of a fact that the next one cannot hold either.
-    let worthwhile = |&space: &usize| space * 4 >= limit || width(first_phrase(&text[space + 1..])) <= room;
+    let worthwhile =
+        |&space: &usize| ends_a_fact || space * 4 >= limit || width(first_phrase(&text[space + 1..])) <= room;
     let [outside, in_parentheses, in_quotes] = last_space;
     outside.filter(worthwhile).or(in_parentheses).or(in_quotes).or(outside).unwrap_or(limit)
 }
@@ -111,6 +114,7 @@ fn first_phrase(text: &str) -> &str {
 struct Nesting {
     parentheses: usize,
     quoted: bool,
+    in_backticks: bool,
     after_backslash: bool,
 }
 
@@ -121,6 +125,7 @@ impl Nesting {
             _ if escaped => {}
             '\\' => self.after_backslash = self.quoted,
             '"' => self.quoted = !self.quoted,
+            '`' if !self.quoted => self.in_backticks = !self.in_backticks,
             '(' if !self.quoted => self.parentheses += 1,
             ')' if !self.quoted => self.parentheses = self.parentheses.saturating_sub(1),
             _ => {}
@@ -128,7 +133,7 @@ impl Nesting {
     }
 
     fn level(self) -> usize {
-        if self.quoted { 2 } else { usize::from(self.parentheses > 0) }
+        if self.quoted { 2 } else { usize::from(self.parentheses > 0 || self.in_backticks) }
     }
 }
 
@@ -140,6 +145,14 @@ mod tests {
     fn a_fact_that_fits_a_line_is_not_broken() {
         assert_eq!(wrap("it keeps emp(john, 1, it) here", 20), ["it keeps", "emp(john, 1, it)", "here"]);
         assert_eq!(wrap("r(\"a b\", \"c d\", e)", 12), ["r(\"a b\",", "\"c d\", e)"]);
+    }
+
+    #[test]
+    fn the_fact_after_a_broken_one_starts_a_line() {
+        assert_eq!(
+            wrap("r(aaaa, bbbb, c), r(d, eeee, ffff)", 14),
+            ["r(aaaa, bbbb,", "c),", "r(d, eeee,", "ffff)"]
+        );
     }
 
     #[test]

@@ -33,7 +33,7 @@ pub fn columns(outcome: &Outcome) -> Vec<&str> {
         Outcome::Priorities(_) => &["better", "worse", "rule"],
         Outcome::Winnow(_) => &["fact"],
         Outcome::Repair { .. } => &["removed"],
-        Outcome::Trace { .. } => &["step", "action", "fact", "reason"],
+        Outcome::Trace { .. } => &["step", "action", "fact", "reason", "winnow"],
         Outcome::Repairs { .. } => &["repair", "removed"],
         Outcome::Count { .. } => &["count", "exact"],
         Outcome::Compare { .. } => &["repair", "pareto", "global", "completion", "removed"],
@@ -90,7 +90,7 @@ pub fn rows(outcome: &Outcome, emit: Emit) -> Result<()> {
             })
         }),
         Outcome::Check(check) => {
-            let (verdicts, reason) = (verdicts(check), super::text::evidence(check).in_one_line());
+            let (verdicts, reason) = (verdicts(check), reason(check));
             emit(&verdicts.iter().map(|verdict| Text(verdict)).chain([Text(&reason)]).collect::<Vec<_>>())
         }
         Outcome::Why(why) => {
@@ -155,6 +155,14 @@ fn verdicts(check: &Check) -> [bool; 5] {
     std::array::from_fn(|level| level < words::passed(check))
 }
 
+fn reason(check: &Check) -> String {
+    let parts = super::text::evidence(check).into_iter().map(|(claim, lines)| match lines.is_empty() {
+        true => claim,
+        false => format!("{claim} {}.", lines.join("; ")),
+    });
+    parts.collect::<Vec<_>>().join(" ")
+}
+
 /// A repair that removes nothing still has a row.
 fn removed(repair: &Repair) -> impl Iterator<Item = Cell<'_>> {
     repair.removed.iter().map(|fact| Text(fact)).chain(repair.removed.is_empty().then_some(Empty))
@@ -162,13 +170,13 @@ fn removed(repair: &Repair) -> impl Iterator<Item = Cell<'_>> {
 
 fn step(number: usize, step: &Step, emit: Emit) -> Result<()> {
     let action = words::action(step);
+    let winnow = match step {
+        Step::Take { winnow: Some((facts, size)), .. } => Some(words::part_of_set(facts, *size)),
+        _ => None,
+    };
     let mut row = |action: &str, fact: &Fact, reason: Option<String>| {
-        emit(&[
-            Count(number),
-            Text(&action),
-            Text(fact),
-            reason.as_ref().map_or(Empty, |reason| Text(reason)),
-        ])
+        let [reason, winnow] = [&reason, &winnow].map(|text| text.as_ref().map_or(Empty, |text| Text(text)));
+        emit(&[Count(number), Text(&action), Text(fact), reason, winnow])
     };
     match step {
         Step::Take { fact, dropped_by, .. } => {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::diagnostic::counted;
-use crate::outcome::{Check, Citation, Conflict, Fact, Graph, KeptBy, Pair, RelationSummary, Repair, Step};
+use crate::outcome::{Check, Conflict, Fact, Graph, KeptBy, Pair, RelationSummary, Repair, Step};
 use crate::syntax::ast::Family;
 
 /// What `check` decides, weakest first, as JSON and CSV name it. Each implies those before it.
@@ -88,22 +88,22 @@ pub fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
     }
 }
 
-/// `overpaid (staff.rules:7)`.
-pub fn cited(citation: &Citation) -> String {
-    format!("{} ({})", citation.name, citation.place)
-}
-
-pub fn all_cited(citations: &[Citation]) -> String {
-    listed(citations.iter().map(cited))
+/// `{a, b, … 3 more}`, for a set of `size` facts.
+pub fn part_of_set<'f>(shown: impl IntoIterator<Item = &'f Fact>, size: usize) -> String {
+    let mut items: Vec<String> = shown.into_iter().map(Fact::to_string).collect();
+    if items.len() < size {
+        items.push(format!("… {} more", size - items.len()));
+    }
+    format!("{{{}}}", items.join(", "))
 }
 
 pub fn outranks(pair: &Pair) -> String {
-    format!("{} outranks {} by {}", pair.better, pair.worse, cited(&pair.rule))
+    format!("{} outranks {} by {}", pair.better, pair.worse, pair.rule)
 }
 
 /// What is wrong with `fact`, which is one of the conflict's facts.
 pub fn conflicts_with(fact: &Fact, conflict: &Conflict) -> String {
-    let constraints = all_cited(&conflict.constraints);
+    let constraints = listed(&conflict.constraints);
     let others = || listed(conflict.facts.iter().filter(|&other| other != fact));
     match conflict.facts.len() {
         0 | 1 => format!("it violates {constraints} on its own"),
@@ -114,7 +114,7 @@ pub fn conflicts_with(fact: &Fact, conflict: &Conflict) -> String {
 
 pub fn not_drawn(graph: &Graph) -> Option<String> {
     let verb = if graph.untouched == 1 { "is" } else { "are" };
-    (graph.untouched > 0)
+    (graph.untouched > 0 && graph.focus.is_none())
         .then(|| format!("{} in no conflict {verb} not drawn", counted(graph.untouched, "fact")))
 }
 

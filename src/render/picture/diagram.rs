@@ -78,11 +78,11 @@ impl Diagram {
         }
         let mut edges: Vec<Edge> = vec![];
         for &(from, to, ref rule) in &graph.priorities {
-            let tooltip = format!("outranks by {}", words::cited(rule));
+            let tooltip = format!("outranks by {rule}");
             edges.push(Edge { from, to, line: Line::IndirectPriority, tooltip });
         }
         for (members, constraints) in &graph.conflicts {
-            let tooltip = format!("conflict under {}", words::all_cited(constraints));
+            let tooltip = format!("conflict under {}", words::listed(constraints));
             if let [from, to] = members[..] {
                 match edges.iter_mut().find(|edge| [(from, to), (to, from)].contains(&(edge.from, edge.to))) {
                     Some(edge) => {

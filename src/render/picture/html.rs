@@ -117,7 +117,7 @@ fn verdict(number: usize, repair: &Repair, check: &Check, out: &mut Formatter) -
         _ => "in no preferred family",
     };
     writeln!(out, r#"<section id="repair-{number}" aria-live="polite"><h2>Repair {number} is {rank}</h2>"#)?;
-    for (claim, lines) in evidence(check).argument {
+    for (claim, lines) in evidence(check) {
         writeln!(out, "<p>{}</p>", escaped(claim))?;
         list(&lines, out)?;
     }

@@ -100,7 +100,7 @@ fn bands(layers: &Layers, sizes: &[Point], centres: &[f64]) -> Vec<(f64, f64)> {
     let mut top = 0.0;
     let band = |(height, sideways): (f64, f64)| {
         let band = (top, top + height + 2.0 * (CLEARANCE + 1.0));
-        top += height + (sideways / 3.5).clamp(BAND_GAP.0, BAND_GAP.1);
+        top += height + ((sideways - 80.0) / 3.2).clamp(BAND_GAP.0, BAND_GAP.1);
         band
     };
     heights.into_iter().zip(sideways).map(band).collect()
@@ -116,7 +116,12 @@ fn ports(chains: &[Vec<usize>], boxes: &[Rect], centres: &[f64]) -> Vec<[f64; 2]
         for (node, rect) in boxes.iter().enumerate() {
             let mut meeting: Vec<usize> = (0..chains.len()).filter(|&chain| slot(chain, 0) == node).collect();
             meeting.sort_by(|&a, &b| centres[slot(a, 1)].total_cmp(&centres[slot(b, 1)]));
-            let reach = (rect.size.x / 2.0 - CORNER).max(0.0);
+            // A conflict's own node is a small diamond or circle, and is met at one point.
+            let reach = if rect.size.x < 2.0 * CORNER {
+                0.0
+            } else {
+                rect.size.x / 2.0 - CORNER.min(rect.size.x / 4.0)
+            };
             let last = meeting.len().saturating_sub(1) as f64;
             let spacing = (2.0 * reach / last.max(1.0)).min(18.0);
             let mut free = -reach;

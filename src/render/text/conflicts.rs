@@ -56,7 +56,7 @@ fn grouped<T>(
         if current.replace(group) != Some(group) {
             let (citations, members) = &groups[group];
             let count = counted(members.len(), noun);
-            page.heading(format_args!("{count} {preposition} {}:", words::all_cited(citations)))?;
+            page.heading(format_args!("{count} {preposition} {}:", words::listed(*citations)))?;
         }
         page.entry(2, fmt::from_fn(|out| show(item, out)))
     })?;

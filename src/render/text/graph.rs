@@ -9,12 +9,18 @@ use crate::render::{Tone, words};
 
 type Symbol = (&'static str, &'static str);
 
-const PRIORITY: Symbol = ("─▶", "conflicts with and outranks");
-const OUTRANKED: Symbol = ("◀─", "is outranked by");
-const INDIRECT: Symbol = ("╌▶", "outranks, in a larger conflict");
+const OUTRANKS: Symbol = ("─▶", "conflicts with and outranks");
+const OUTRANKED: Symbol = ("◀─", "conflicts with and is outranked by");
+const OUTRANKS_INDIRECTLY: Symbol = ("╌▶", "outranks, in a larger conflict");
+const OUTRANKED_INDIRECTLY: Symbol = ("◀╌", "is outranked by, in a larger conflict");
 const UNRANKED: Symbol = ("──", "conflict, unranked");
 const JUNCTION: Symbol = ("─◆", "conflict of three or more facts");
 const ALONE: Symbol = ("─✕", "a conflict on its own");
+const SYMBOLS: [Symbol; 7] =
+    [OUTRANKS, OUTRANKED, OUTRANKS_INDIRECTLY, OUTRANKED_INDIRECTLY, UNRANKED, JUNCTION, ALONE];
+
+/// With more conflicts and priorities than this, edges name facts by number.
+const MAX_SPELT_OUT: usize = 20;
 
 fn mark(kept_by: KeptBy) -> (Tone, &'static str) {
     match kept_by {
@@ -39,64 +45,91 @@ pub fn graph(page: &mut Page, graph: &Graph) -> Result<()> {
         None => page.heading(format_args!("{size}:"))?,
     }
     let others = (0..graph.facts.len()).filter(|&node| Some(node) != graph.focus);
-    let (mut shown, mut used) = (vec![false; graph.facts.len()], vec![]);
-    for node in graph.focus.into_iter().chain(others) {
+    let order: Vec<usize> = graph.focus.into_iter().chain(others).collect();
+    let is_numbered = graph.conflicts.len() + graph.priorities.len() > MAX_SPELT_OUT;
+    let name = |node: usize| match order.iter().position(|&other| other == node) {
+        Some(position) if is_numbered => format!("#{}", position + 1),
+        _ => graph.facts[node].0.to_string(),
+    };
+    let mut used = vec![];
+    for &node in &order {
         let (fact, kept_by) = &graph.facts[node];
-        page.led(0, mark(*kept_by), fact)?;
-        let edges = edges(graph, node, &shown);
-        for (position, (symbol, text)) in edges.iter().enumerate() {
+        let number = if is_numbered { name(node) + " " } else { String::new() };
+        page.led(0, mark(*kept_by), format_args!("{number}{fact}"))?;
+        let mut edges = edges(graph, node, &name);
+        if is_numbered {
+            edges.dedup_by(|next, first| {
+                let is_alike =
+                    (next.symbol, &next.cause) == (first.symbol, &first.cause) && next.symbol != JUNCTION;
+                if is_alike {
+                    first.ends += &format!(" {}", next.ends);
+                }
+                is_alike
+            });
+        }
+        for (position, Edge { symbol, cause, ends }) in edges.iter().enumerate() {
             let branch = if position + 1 == edges.len() { '└' } else { '├' };
-            page.led(2, (Tone::Quiet, &format!("{branch}{} ", symbol.0)), text)?;
+            page.led(2, (Tone::Quiet, &format!("{branch}{} ", symbol.0)), format_args!("{ends}  {cause}"))?;
             used.push(*symbol);
         }
-        shown[node] = true;
     }
     page.blank()?;
     let legend = [(KeptBy::Every, "every"), (KeptBy::Some, "some"), (KeptBy::None, "no")];
     let [every, some, none] = legend.map(|(kept_by, word)| format!("{}{word}", mark(kept_by).1));
     page.quiet(0, format_args!("Kept by {every}, {some} or {none} {}.", words::repair(graph.prefer)))?;
-    for (line, meaning) in [PRIORITY, OUTRANKED, INDIRECT, UNRANKED, JUNCTION, ALONE]
-        .into_iter()
-        .filter(|symbol| used.contains(symbol))
-    {
+    for (line, meaning) in SYMBOLS.into_iter().filter(|symbol| used.contains(symbol)) {
         page.quiet(0, format_args!("{line} {meaning}"))?;
     }
     words::not_drawn(graph).map_or(Ok(()), |remark| page.quiet(0, format_args!("{remark}.")))
 }
 
-/// The arrows that leave a fact, and its conflicts with facts not yet shown. The focus has all its edges.
-fn edges(graph: &Graph, node: usize, shown: &[bool]) -> Vec<(Symbol, String)> {
-    let fact = |node: usize| &graph.facts[node].0;
-    let names = |citations: &[Citation]| words::listed(citations.iter().map(|citation| &citation.name));
-    let is_ranked = |other: usize| {
-        graph
-            .priorities
-            .iter()
-            .any(|&(better, worse, _)| [(node, other), (other, node)].contains(&(better, worse)))
-    };
+/// A citation without its place, which would crowd the outline.
+fn named(citation: &Citation) -> String {
+    if citation.name.contains(' ') { format!("`{}`", citation.name) } else { citation.name.to_string() }
+}
+
+struct Edge {
+    symbol: Symbol,
+    /// The rule or the constraints behind it.
+    cause: String,
+    /// The other facts.
+    ends: String,
+}
+
+/// All the edges of one fact, with those of a kind together.
+fn edges(graph: &Graph, node: usize, name: &dyn Fn(usize) -> String) -> Vec<Edge> {
     let mut edges = vec![];
-    for (better, worse, rule) in &graph.priorities {
-        if *better == node && graph.focus != Some(*worse) {
-            let is_pair = |members: &[usize]| members == [node, *worse] || members == [*worse, node];
-            let symbol =
-                if graph.conflicts.iter().any(|(members, _)| is_pair(members)) { PRIORITY } else { INDIRECT };
-            edges.push((symbol, format!("{}  by {}", fact(*worse), rule.name)));
-        } else if *worse == node && graph.focus == Some(node) {
-            edges.push((OUTRANKED, format!("{}  by {}", fact(*better), rule.name)));
-        }
+    let mut ranked = vec![];
+    for &(better, worse, ref rule) in &graph.priorities {
+        let is_pair = graph
+            .conflicts
+            .iter()
+            .any(|(members, _)| *members == [better, worse] || *members == [worse, better]);
+        let (symbol, other) = match is_pair {
+            _ if node != better && node != worse => continue,
+            true if node == better => (OUTRANKS, worse),
+            true => (OUTRANKED, better),
+            false if node == better => (OUTRANKS_INDIRECTLY, worse),
+            false => (OUTRANKED_INDIRECTLY, better),
+        };
+        edges.push(Edge { symbol, cause: format!("by {}", named(rule)), ends: name(other) });
+        ranked.push(other);
     }
     for (members, constraints) in graph.conflicts.iter().filter(|(members, _)| members.contains(&node)) {
         let others: Vec<usize> = members.iter().copied().filter(|&member| member != node).collect();
         let symbol = match others[..] {
-            _ if others.iter().any(|&other| shown[other]) => continue,
             [] => ALONE,
-            [other] if is_ranked(other) => continue,
+            [other] if ranked.contains(&other) => continue,
             [_] => UNRANKED,
             _ => JUNCTION,
         };
         let ends =
-            if others.is_empty() { "itself".into() } else { words::listed(others.into_iter().map(fact)) };
-        edges.push((symbol, format!("{ends}  under {}", names(constraints))));
+            if others.is_empty() { "itself".into() } else { words::listed(others.into_iter().map(name)) };
+        let cause = format!("under {}", words::listed(constraints.iter().map(named)));
+        edges.push(Edge { symbol, cause, ends });
     }
+    edges.sort_by_cached_key(|edge| {
+        (SYMBOLS.iter().position(|&symbol| symbol == edge.symbol), edge.cause.clone())
+    });
     edges
 }

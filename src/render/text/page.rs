@@ -5,10 +5,11 @@ use std::io::{BufWriter, Result, Write};
 
 use crate::outcome::Fact;
 use crate::render::escape::{visible, width, wrap};
+use crate::render::words::part_of_set;
 use crate::render::{Look, Tone, buffered};
 
-/// A terminal shows only the start of a larger set.
-const MAX_SET: usize = 24;
+/// A terminal shows about this many lines of a set.
+const SET_LINES: usize = 3;
 
 pub struct Page<'a> {
     pub out: BufWriter<&'a mut dyn Write>,
@@ -119,30 +120,20 @@ impl<'a> Page<'a> {
         self.list(indent, facts.len(), lines_each, |page, position| page.entry(indent, &facts[position]))
     }
 
-    /// `{a, b}`, as `check` and `trying` read it.
-    pub fn set<'f>(
-        &mut self,
-        facts: impl IntoIterator<Item = &'f Fact, IntoIter: ExactSizeIterator>,
-    ) -> String {
-        let facts = facts.into_iter();
-        let size = facts.len();
-        let cut = self.look.terminal.is_some() && size > MAX_SET;
-        self.elided |= cut;
-        part_of_set(facts.take(if cut { MAX_SET / 4 } else { size }), size)
+    /// `{a, b}`, as `check` and `trying` read it. `facts` are the first of `size`.
+    pub fn set<'f>(&mut self, facts: impl IntoIterator<Item = &'f Fact>, size: usize) -> String {
+        let mut room = self.look.room(0).saturating_mul(SET_LINES);
+        let mut is_first = true;
+        let fits = |fact: &&Fact| {
+            if self.look.terminal.is_some() {
+                room = room.saturating_sub(width(&fact.to_string()) + 2);
+            }
+            let fits = std::mem::take(&mut is_first) || room > 0;
+            self.elided |= !fits;
+            fits
+        };
+        part_of_set(facts.into_iter().take_while(fits), size)
     }
-}
-
-/// `{a, b, … 3 more}`, for a set of `size` facts.
-pub fn part_of_set<'f>(shown: impl IntoIterator<Item = &'f Fact>, size: usize) -> String {
-    let (mut text, mut count) = (String::from("{"), 0);
-    for fact in shown {
-        let _ = write!(text, "{}{fact}", if count == 0 { "" } else { ", " });
-        count += 1;
-    }
-    if count < size {
-        let _ = write!(text, ", … {} more", size - count);
-    }
-    text + "}"
 }
 
 pub fn pad(out: &mut impl Write, mut cells: usize) -> Result<()> {

@@ -4,9 +4,8 @@ use std::io::Result;
 
 use num_bigint::BigUint;
 
-use super::page::{Page, part_of_set};
+use super::page::Page;
 use super::table::{Align, Table};
-use super::verdicts::evidence;
 use crate::diagnostic::counted;
 use crate::outcome::{Check, Fact, Repair, Step, Swap};
 use crate::render::escape::visible;
@@ -50,15 +49,14 @@ struct Listing<'a> {
 impl<'a> Listing<'a> {
     fn new(page: &mut Page, repairs: &[&'a Repair]) -> Listing<'a> {
         if let Some(kept) = repairs.iter().map(|repair| repair.kept.as_ref()).collect::<Option<Vec<_>>>() {
-            let sets = kept.into_iter().map(|kept| part_of_set(kept, kept.len())).collect();
+            let sets = kept.into_iter().map(|kept| words::part_of_set(kept, kept.len())).collect();
             return Listing { verb: "keeps", common: vec![], sets };
         }
         let in_all = |fact: &&Fact| repairs.iter().all(|repair| repair.removed.binary_search(fact).is_ok());
         let common: Vec<&Fact> = repairs[0].removed.iter().filter(in_all).collect();
         let own = |repair: &&'a Repair| {
-            page.set(
-                repair.removed.iter().filter(|fact| common.binary_search(fact).is_err()).collect::<Vec<_>>(),
-            )
+            let own = repair.removed.iter().filter(|fact| common.binary_search(fact).is_err());
+            page.set(own, repair.removed.len() - common.len())
         };
         let sets = repairs.iter().map(own).collect();
         Listing { verb: if common.is_empty() { "removes" } else { "also removes" }, common, sets }
@@ -143,8 +141,19 @@ pub fn compare(page: &mut Page, repairs: &[(Repair, Check)], complete: bool) -> 
     columns.extend(words::VERDICTS[words::FIRST_FAMILY..].iter().map(|&family| (family, Align::Left)));
     Table { columns, len: repairs.len(), cell: &cell }.write(page)?;
     page.say(0, words::comparison(repairs, complete))?;
-    for (position, (_, check)) in repairs.iter().enumerate().filter(|&(row, _)| !belongs(row, 2)) {
-        page.led(2, (Tone::Quiet, &numbered(position, repairs.len())), evidence(check).summary)?;
+    for (position, (_, check)) in repairs.iter().enumerate() {
+        let shortfall = match check {
+            Check::Repair(swap) => format!("Not Pareto-optimal: swap {}.", exchange(page, swap)),
+            Check::Pareto(swap) => format!("Not globally optimal: swap {}.", exchange(page, swap)),
+            Check::Global { stuck, .. } => {
+                let stuck = page.set(stuck, stuck.len());
+                format!(
+                    "Not completion-optimal: the winnow comes down to {stuck}, and one of these must be kept."
+                )
+            }
+            _ => continue,
+        };
+        page.led(2, (Tone::Quiet, &numbered(position, repairs.len())), shortfall)?;
     }
     if complete { Ok(()) } else { more_exist(page, "compare", repairs.len()) }
 }
@@ -156,24 +165,26 @@ pub fn trace(page: &mut Page, prefer: Family, steps: &[Step], repair: &Repair) -
         let number = numbered(position, steps.len());
         match &steps[position] {
             Step::Take { winnow: Some((facts, size)), .. } => {
-                page.toned(
-                    0,
-                    (Tone::Quiet, &format!("{number}winnow  ")),
-                    Tone::Quiet,
-                    part_of_set(facts, *size),
-                )?;
+                let winnow = page.set(facts, *size);
+                page.toned(0, (Tone::Quiet, &format!("{number}winnow  ")), Tone::Quiet, winnow)?;
                 decision(page, &" ".repeat(number.len()), &steps[position])
             }
             step => decision(page, &number, step),
         }
     })?;
+    if !steps.is_empty() {
+        page.blank()?;
+    }
     one(page, prefer, repair)
+}
+
+fn exchange(page: &mut Page, swap: &Swap) -> String {
+    format!("{} for {}", page.set(&swap.remove, swap.remove.len()), page.set(&swap.add, swap.add.len()))
 }
 
 /// What one step does, and why.
 pub fn decision(page: &mut Page, margin: &str, step: &Step) -> Result<()> {
     let lead = format!("{margin}{:8}", words::action(step));
-    let exchange = |swap: &Swap| format!("{} for {}", words::listed(&swap.remove), words::listed(&swap.add));
     let swap = match step {
         Step::Take { fact, dropped_by: None, .. } => return page.led(0, (Tone::Good, &lead), fact),
         Step::Take { fact, dropped_by: Some(conflict), .. } => {
@@ -184,14 +195,15 @@ pub fn decision(page: &mut Page, margin: &str, step: &Step) -> Result<()> {
             );
         }
         Step::Swap(swap) => {
-            page.led(0, (Tone::Open, &lead), format_args!("{}:", exchange(swap)))?;
+            let text = format!("{}, as", exchange(page, swap));
+            page.led(0, (Tone::Open, &lead), text)?;
             swap
         }
         Step::Restart(swap) => {
-            let text = format!("by winnow, as swapping {} would improve this repair:", exchange(swap));
+            let text = format!("by winnow, as swapping {} would improve this repair:", exchange(page, swap));
             page.led(0, (Tone::Open, &lead), text)?;
             swap
         }
     };
-    swap.because.iter().try_for_each(|pair| page.entry(lead.len(), words::outranks(pair)))
+    page.facts(lead.len(), &swap.because.iter().map(words::outranks).collect::<Vec<_>>())
 }

@@ -3,45 +3,30 @@
 use std::io::Result;
 
 use super::answers;
-use super::page::{Page, part_of_set};
+use super::page::Page;
 use crate::diagnostic::counted;
-use crate::outcome::{Check, Choice, Expect, Swap, Why, Witness};
+use crate::outcome::{Check, Choice, Expect, Fact, Swap, Why, Witness};
 use crate::render::{Tone, words};
 use crate::syntax::ast::Mode;
 
-/// Why a set of facts is no better than it is.
-pub struct Evidence {
-    /// One sentence that stands alone.
-    pub summary: String,
-    /// The full argument: sentences, each with the lines that bear it out.
-    pub argument: Vec<(String, Vec<String>)>,
-}
-
-impl Evidence {
-    pub fn in_one_line(&self) -> String {
-        let parts = self.argument.iter().map(|(claim, lines)| match lines.is_empty() {
-            true => claim.clone(),
-            false => format!("{claim} {}.", lines.join("; ")),
-        });
-        parts.collect::<Vec<_>>().join(" ")
-    }
-}
-
-pub fn evidence(check: &Check) -> Evidence {
-    let (summary, argument) = match check {
+/// Why a set of facts is no better than it is: sentences, each with the lines that bear it out.
+pub fn evidence(check: &Check) -> Vec<(String, Vec<String>)> {
+    let spelt = |facts: &[Fact]| facts.iter().map(Fact::to_string).collect();
+    match check {
         Check::Inconsistent(conflict) => {
             let subject = if conflict.facts.len() == 1 {
                 "this fact violates"
             } else {
                 "together, these facts violate"
             };
-            let claim = format!("Not consistent: {subject} {}:", words::all_cited(&conflict.constraints));
-            let facts = conflict.facts.iter().map(ToString::to_string).collect();
-            ("Not consistent: it holds a conflict.".into(), vec![(claim, facts)])
+            vec![(
+                format!("Not consistent: {subject} {}:", words::listed(&conflict.constraints)),
+                spelt(&conflict.facts),
+            )]
         }
         Check::NotMaximal(fact) => {
-            let claim = "Not a repair, as it is not maximal: this fact can be added with no conflict:";
-            (format!("Not a repair: {fact} can be added."), vec![(claim.into(), vec![fact.to_string()])])
+            let claim = "Not a repair, as it is not maximal. This fact can be added with no conflict:";
+            vec![(claim.into(), vec![fact.to_string()])]
         }
         Check::Repair(swap) => {
             improvement("Not Pareto-optimal", "what comes in outranks all that goes out", swap)
@@ -53,44 +38,35 @@ pub fn evidence(check: &Check) -> Evidence {
         ),
         Check::Global { taken, stuck } => {
             let mut argument = vec![];
-            let holds = match taken.is_empty() {
-                true => "Not completion-optimal: from the start, the winnow holds only:",
-                false => {
-                    let claim = "Not completion-optimal: choosing from the winnow gets this far towards it:";
-                    argument.push((claim.into(), choices(taken)));
-                    "Then it is stuck, as the winnow holds only:"
-                }
-            };
-            argument.push((holds.into(), stuck.iter().map(ToString::to_string).collect()));
-            let last = "Nothing kept so far blocks these, so the next one taken is kept. The repair has none of them.";
-            argument.push((last.into(), vec![]));
-            let facts = part_of_set(stuck.iter().take(4), stuck.len());
-            (
-                format!(
-                    "Not completion-optimal: the winnow comes down to {facts}, and one of these must be kept."
-                ),
-                argument,
-            )
+            let mut holds = "Not completion-optimal. From the start, the winnow holds only:";
+            if !taken.is_empty() {
+                let claim = "Not completion-optimal. Choosing from the winnow gets this far towards it:";
+                argument.push((claim.into(), choices(taken)));
+                holds = "Then it is stuck, as the winnow holds only:";
+            }
+            let last = "Nothing kept so far blocks these, so whichever is taken next is kept. But this repair removes them.";
+            argument.extend([(holds.into(), spelt(stuck)), (last.into(), vec![])]);
+            argument
+        }
+        Check::Completion(order) if order.is_empty() => {
+            vec![("Optimal in every sense: no fact is in a conflict.".into(), vec![])]
         }
         Check::Completion(order) => {
-            let claim = match order.is_empty() {
-                true => "Optimal in every sense: no fact is in a conflict.",
-                false => "Optimal in every sense: taking facts from the winnow in this order builds it:",
-            };
-            ("Optimal in every sense.".into(), vec![(claim.into(), choices(order))])
+            vec![(
+                "Optimal in every sense. Taking facts from the winnow in this order builds it:".into(),
+                choices(order),
+            )]
         }
-    };
-    Evidence { summary, argument }
+    }
 }
 
-fn improvement(verdict: &str, reason: &str, swap: &Swap) -> (String, Vec<(String, Vec<String>)>) {
+fn improvement(verdict: &str, reason: &str, swap: &Swap) -> Vec<(String, Vec<String>)> {
     let out = swap.remove.iter().map(|fact| format!("out  {fact}"));
     let moves = out.chain(swap.add.iter().map(|fact| format!("in   {fact}"))).collect();
-    let argument = vec![
-        (format!("{verdict}: it stays consistent after this swap:"), moves),
+    vec![
+        (format!("{verdict}. It stays consistent after this swap:"), moves),
         (format!("That is an improvement, as {reason}:"), swap.because.iter().map(words::outranks).collect()),
-    ];
-    (format!("{verdict}: swap {} for {}.", words::listed(&swap.remove), words::listed(&swap.add)), argument)
+    ]
 }
 
 fn choices(order: &[Choice]) -> Vec<String> {
@@ -109,7 +85,7 @@ pub fn check(page: &mut Page, check: &Check) -> Result<()> {
         page.toned(0, (Tone::Plain, &format!("{question:20}")), tone, words::yes_or_no(yes))?;
     }
     page.blank()?;
-    for (claim, lines) in evidence(check).argument {
+    for (claim, lines) in evidence(check) {
         page.say(0, claim)?;
         page.facts(2, &lines)?;
     }
@@ -149,8 +125,12 @@ fn witness(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> 
 fn whole(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Result<()> {
     let repair = &witness.repair;
     let text = match &repair.kept {
-        Some(kept) => format!("keeps {}", part_of_set(kept, kept.len())),
-        None => format!("removes {}: {}", counted(repair.removed.len(), "fact"), page.set(&repair.removed)),
+        Some(kept) => format!("keeps {}", words::part_of_set(kept, kept.len())),
+        None => format!(
+            "removes {}: {}",
+            counted(repair.removed.len(), "fact"),
+            page.set(&repair.removed, repair.removed.len())
+        ),
     };
     page.entry(indent, format_args!("{opening} that {text}"))
 }
@@ -159,7 +139,7 @@ pub fn expect(page: &mut Page, expect: &Expect) -> Result<()> {
     if expect.ok {
         return page.toned(0, (Tone::Good, "ok  "), Tone::Quiet, &expect.statement.name);
     }
-    page.led(0, (Tone::Bad, "FAILED  "), words::cited(&expect.statement))?;
+    page.led(0, (Tone::Bad, "FAILED  "), &expect.statement)?;
     let family = expect.prefer.name();
     page.say(2, format_args!("Expected {}, but found {}  (prefer {family})", expect.expected, expect.found))?;
     let Some((found, holds)) = &expect.counter_example else { return Ok(()) };
