@@ -124,7 +124,7 @@ pub fn too_large(graph: &Graph) -> Option<(String, String)> {
     let advice = match &too_large.example {
         Some(fact) => format!("draw the part around one fact, as in `graph {fact}.`"),
         None => {
-            "list it with `conflicts.` and `priorities.`, or `retract` the facts that do not matter".into()
+            "`retract` the facts that do not matter, or list it with `conflicts.` and `priorities.`".into()
         }
     };
     Some((

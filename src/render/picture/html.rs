@@ -102,11 +102,8 @@ fn chooser(repairs: &[(Repair, Check)], graph: Option<&Graph>, out: &mut Formatt
         writeln!(out, "</tr>")?;
     }
     writeln!(out, "</tbody></table></div>")?;
-    writeln!(
-        out,
-        r#"<p id="hint" hidden>Choose a repair to light it up and to see why it is or is not optimal.</p>"#
-    )?;
-    writeln!(out, r#"<button id="clear" type="button" hidden>Show the graph alone</button>"#)
+    writeln!(out, r#"<p id="hint" hidden>Choose a repair to see why it is or is not optimal.</p>"#)?;
+    writeln!(out, r#"<button id="clear" type="button" hidden>Clear the choice</button>"#)
 }
 
 fn verdict(number: usize, repair: &Repair, check: &Check, out: &mut Formatter) -> fmt::Result {

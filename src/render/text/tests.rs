@@ -75,6 +75,14 @@ fn a_long_list_is_elided_with_its_count() {
 }
 
 #[test]
+fn a_lower_bound_says_that_it_is_one() {
+    let count =
+        |exact| shown(&Outcome::Count { prefer: Family::None, count: 7u8.into(), exact }, false, None);
+    assert_eq!(count(true), "7 repairs\n");
+    assert!(count(false).starts_with("at least 7 repairs\nThis is a lower bound"));
+}
+
+#[test]
 fn colour_adds_nothing_but_colour() {
     let outcome = table(3, 2, |row, column| if row == column { Value::Null } else { number(row) });
     let (plain, colored) = (shown(&outcome, false, Some((80, 24))), shown(&outcome, true, Some((80, 24))));
