@@ -112,7 +112,7 @@ fn the_counter_works_at_every_width_that_it_offers() {
     for width in [1, 2, 5, 12, 32] {
         at(width).ok();
     }
-    at(33).exits(1);
+    at(33).exits(2).says(&["too_wide"]);
 }
 
 #[test]
