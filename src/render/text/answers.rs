@@ -59,7 +59,11 @@ pub fn rows(page: &mut Page, prefer: Family, mode: Mode, rows: &Rows) -> Result<
             let sure = certain.iter().filter(|&&certain| certain).count();
             page.say(
                 0,
-                format_args!("{total}: {sure} certain, {} possible  (prefer {})", len - sure, prefer.name()),
+                format_args!(
+                    "{total}: {sure} certain, {} merely possible  (prefer {})",
+                    len - sure,
+                    prefer.name()
+                ),
             )
         }
         (None, Mode::Raw) => page.say(0, format_args!("{total}  (in the database as stored)")),
@@ -75,7 +79,14 @@ fn value(value: &Value, out: &mut String) -> Tone {
             return Tone::Quiet;
         }
         Value::Number(number) => drop(write!(out, "{number}")),
-        Value::Date(date) => drop(write!(out, "{date}")),
+        Value::Date(date) => {
+            let _ = write!(out, "{date}");
+            // As people write it: `2026-03-01 14:30`.
+            if let Some(at) = out.find('T') {
+                out.replace_range(at..=at, " ");
+                out.truncate(out.strip_suffix(":00").map_or(out.len(), str::len));
+            }
+        }
         Value::Text(text) if !needs_quotes(text) => out.push_str(text),
         Value::Text(text) => {
             out.push('"');

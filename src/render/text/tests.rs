@@ -50,7 +50,7 @@ fn a_long_table_is_elided_only_on_a_terminal() {
     let outcome = table(1000, 1, |row, _| number(row));
     let page = shown(&outcome, false, Some((80, 24)));
     assert!(page.lines().count() < 24, "{page}");
-    for piece in ["│   0 │", "⋮", "│ 999 │", "1000 rows: 334 certain, 666 possible", "to \"all.csv\""]
+    for piece in ["│   0 │", "⋮", "│ 999 │", "1000 rows: 334 certain, 666 merely possible", "to \"all.csv\""]
     {
         assert!(page.contains(piece), "{piece} is not in:\n{page}");
     }
