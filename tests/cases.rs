@@ -107,6 +107,11 @@ fn repairs() {
 }
 
 #[test]
+fn regressions() {
+    check_all("regressions", fault_in_output);
+}
+
+#[test]
 fn errors() {
     check_all("errors", fault_in_message);
 }

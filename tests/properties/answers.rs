@@ -1,0 +1,252 @@
+//! Conflicts, priorities, and the answers to queries.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use serde_json::{Value as Json, json};
+
+use crate::generate::{pick, programs};
+use crate::harness::*;
+use crate::oracle::Oracle;
+use crate::oracle::families::{Definitions, FAMILIES, Family};
+use crate::oracle::hypergraph::{Hypergraph, Refusal, Set};
+use crate::oracle::print::{list, name};
+use crate::oracle::program::{Query, Row, Value, Variable};
+use crate::session::{Session, Verdict, items, require, row, same};
+
+/// A query, with its rows in each world of a case.
+pub struct Evaluated<'a> {
+    oracle: &'a Oracle,
+    pub text: String,
+    columns: Vec<String>,
+    rows: BTreeMap<Set, BTreeSet<Row>>,
+}
+
+impl<'a> Evaluated<'a> {
+    /// `None` if its numbers are too large for the oracle.
+    pub fn new(case: &'a Case, query: &Query, text: &str, columns: &[Variable]) -> Option<Evaluated<'a>> {
+        let rows =
+            case.worlds.iter().map(|(kept, world)| Some((*kept, world.rows(&query.formula, columns).ok()?)));
+        let rows = rows.collect::<Option<_>>()?;
+        Some(Evaluated {
+            oracle: &case.oracle,
+            text: text.into(),
+            columns: columns.iter().map(name).collect(),
+            rows,
+        })
+    }
+
+    pub fn all(case: &'a Case, rng: &mut Rng) -> Vec<Evaluated<'a>> {
+        let evaluate = |query: &Query| {
+            let (text, columns) = query.print(rng);
+            Evaluated::new(case, query, &text, &columns)
+        };
+        case.queries.iter().filter_map(evaluate).collect()
+    }
+
+    pub fn holds_in(&self, kept: Set) -> bool {
+        !self.rows[&kept].is_empty()
+    }
+
+    /// Each row that holds in one of these worlds, and whether it holds in them all.
+    pub fn over(&self, worlds: &[Set]) -> Vec<(Row, bool)> {
+        let possible: BTreeSet<_> = worlds.iter().flat_map(|kept| &self.rows[kept]).collect();
+        let is_certain = |row| worlds.iter().all(|kept| self.rows[kept].contains(row));
+        possible.into_iter().map(|row| (row.clone(), is_certain(row))).collect()
+    }
+
+    pub fn truth(&self, family: Family) -> &'static str {
+        match self.over(self.oracle.repairs(family)).first() {
+            None => "false",
+            Some((_, true)) => "true",
+            Some((_, false)) => "undetermined",
+        }
+    }
+
+    fn check(&self, session: &mut Session, mode: &str, family: Family) -> Verdict {
+        let stored = [self.oracle.graph.all()];
+        let mut expected = self.over(if mode == "raw" { &stored } else { self.oracle.repairs(family) });
+        expected.retain(|(_, certain)| *certain || mode != "certain");
+        let reply = session.ask(&format!("{mode} {}.", self.text))?;
+        same("family", json!(family.to_string()), reply["prefer"].clone())?;
+        if self.columns.is_empty() {
+            let plain = if expected.is_empty() { "false" } else { "true" };
+            return same(
+                "answer",
+                Some(if mode == "?-" { self.truth(family) } else { plain }),
+                reply["answer"].as_str(),
+            );
+        }
+        let mut columns = self.columns.clone();
+        columns.extend((mode == "?-").then(|| "status".into()));
+        same("columns", json!(columns), reply["columns"].clone())?;
+        let print = |row: &Row, status: Option<&str>| {
+            let cell = |value: &Value| {
+                if let Value::Number(it) = value { it.to_string() } else { value.to_string() }
+            };
+            format!("{} {}", list(row, cell), status.unwrap_or_default())
+        };
+        let status = |certain| (mode == "?-").then_some(if certain { "certain" } else { "possible" });
+        let expected: Vec<_> = expected.iter().map(|(row, certain)| print(row, status(*certain))).collect();
+        let found = items(&reply["rows"]).iter().map(|cells| {
+            let (cells, status) = items(cells).split_at(self.columns.len());
+            print(&row(cells), status.first().and_then(Json::as_str))
+        });
+        same("rows", expected, found.collect())
+    }
+
+    fn check_why(&self, session: &mut Session, family: Family) -> Verdict {
+        let reply = session.ask(&format!("why {}.", self.text))?;
+        let truth = self.truth(family);
+        same("answer", Some(truth), reply["answer"].as_str())?;
+        for (field, holds, exists) in
+            [("holds_in", true, truth != "false"), ("fails_in", false, truth != "true")]
+        {
+            same(&format!("whether there is a `{field}`"), exists, !reply[field].is_null())?;
+            if exists {
+                let witness = self.oracle.read_preferred(&reply[field], family)?;
+                same(&format!("whether the query holds in `{field}`"), holds, self.holds_in(witness))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_expect(&self, session: &mut Session, family: Family, claim: &str) -> Verdict {
+        let reply = session.ask(&format!("expect {claim}: {}.", self.text))?;
+        same("ok", Some(claim == self.truth(family)), reply["ok"].as_bool())
+    }
+}
+
+fn hypergraph(oracle: &Oracle, session: &mut Session) -> Verdict {
+    let reply = session.ask("conflicts.")?;
+    let found: Verdict<Vec<_>> =
+        items(&reply["conflicts"]).iter().map(|it| oracle.read_set(&it["facts"])).collect();
+    oracle.same_sets("conflicts", &Vec::from_iter(oracle.graph.conflicts.clone()), &found?)?;
+
+    let reply = session.ask("priorities.")?;
+    let pair = |it: &Json| Ok((oracle.read_fact(&it["better"])?, oracle.read_fact(&it["worse"])?));
+    let mut found = items(&reply["pairs"]).iter().map(pair).collect::<Verdict<Vec<_>>>()?;
+    found.sort_unstable();
+    let print = |&(a, b): &(usize, usize)| format!("{} > {}", oracle.facts[a], oracle.facts[b]);
+    same("priorities", list(&oracle.graph.priority, print), list(&found, print))?;
+
+    let found = oracle.read_set(&session.ask("winnow.")?["facts"])?;
+    oracle.same_sets("winnow", &[Definitions::of(&oracle.graph).winnow(oracle.graph.all())], &[found])
+}
+
+fn answers(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+    // A listing may spell out pairs that queries leave implicit, so it comes first only half the time.
+    let list_first = rng.bool();
+    if list_first {
+        hypergraph(&case.oracle, session)?;
+    }
+    let queries = Evaluated::all(case, rng);
+    let mut families = FAMILIES;
+    rng.shuffle(&mut families);
+    for family in families {
+        session.prefer(family)?;
+        for query in &queries {
+            query.check(session, "?-", family)?;
+            match rng.u8(..6) {
+                0 | 1 if query.columns.is_empty() => query.check_why(session, family)?,
+                2 if query.columns.is_empty() => {
+                    query.check_expect(session, family, pick(rng, &["true", "false", "undetermined"]))?;
+                }
+                _ => query.check(
+                    session,
+                    pick(rng, &["certain", "certain", "possible", "possible", "raw"]),
+                    family,
+                )?,
+            }
+        }
+    }
+    if list_first { Ok(()) } else { hypergraph(&case.oracle, session) }
+}
+
+#[test]
+fn on_hypergraphs() {
+    check(HYPERGRAPHS, 14, answers);
+}
+
+#[test]
+fn on_tables() {
+    check(TABLES, 14, answers);
+}
+
+#[test]
+fn through_rules() {
+    let (mut cases, mut narrowed) = (0, 0);
+    check_watching(PROGRAMS, 14, answers, |case| {
+        cases += 1;
+        narrowed += usize::from(case.oracle.narrows(Family::Pareto));
+    });
+    assert_enough("Pareto differs from all repairs", narrowed, cases, 30);
+}
+
+/// Nothing computed before a fact is retracted or added again may outlive the change.
+#[test]
+fn after_changes() {
+    check(&[HYPERGRAPHS, TABLES, PROGRAMS].concat(), 3, |case, session, rng| {
+        let family = pick(rng, &FAMILIES);
+        let ask_all = |case: &Case, session: &mut Session, rng: &mut Rng| {
+            Evaluated::all(case, rng).iter().try_for_each(|query| query.check(session, "?-", family))
+        };
+        session.prefer(family)?;
+        ask_all(case, session, rng)?;
+        let mut program = case.oracle.program.clone();
+        let Some(position) = rng.choice(0..program.facts.len()) else { return Ok(()) };
+        let fact = program.facts.remove(position);
+        session.define(&format!("retract {fact}."))?;
+        if let Some(smaller) = Case::new(&program, &case.queries) {
+            ask_all(&smaller, session, rng)?;
+            hypergraph(&smaller.oracle, session)?;
+        }
+        session.define(&format!("{fact}."))?;
+        ask_all(case, session, rng)
+    });
+}
+
+#[test]
+fn the_evaluator_agrees_with_nested_loops() {
+    let (mut queries, mut with_rows) = (0, 0);
+    let raw: Property = |case, session, rng| {
+        Evaluated::all(case, rng).iter().try_for_each(|query| query.check(session, "raw", Family::Pareto))
+    };
+    check_watching(&[("datalog", programs::datalog)], 300, raw, |case| {
+        queries += case.queries.len();
+        let holds = |query: &&Query| case.worlds[0].1.holds(&query.formula, &Default::default());
+        with_rows += case.queries.iter().filter(holds).count();
+    });
+    assert_enough("queries with rows", with_rows, queries, 30);
+}
+
+#[test]
+fn a_cyclic_priority_or_a_violation_by_fixed_facts_is_refused() {
+    let (mut drawn, mut cyclic, mut violated) = (0, 0, 0);
+    for ((_, generator), seed) in TABLES.iter().flat_map(|it| seeds(150).map(move |seed| (it, seed))) {
+        let mut rng = Rng::with_seed(seed);
+        let program = generator(&mut rng);
+        drawn += 1;
+        let (count, word) = match Hypergraph::of(&program) {
+            Err(Refusal::CyclicPriority) => (&mut cyclic, "cycle"),
+            Err(Refusal::FixedFactsViolate) => (&mut violated, "no repair"),
+            _ => continue,
+        };
+        *count += 1;
+        let question =
+            pick(&mut rng, &["conflicts.", "winnow.", "repair.", "count repairs.", "?- r0().", "check { }."]);
+        for mode in modes(seed) {
+            check_script(seed, &mode, |session| {
+                session.define(&program.print(&mut rng))?;
+                session.prefer(pick(&mut rng, &FAMILIES))?;
+                session.ask("raw r0().")?;
+                let error = session.ask(question).err().unwrap_or_default();
+                require(error.contains(word), || {
+                    format!("expected an error that says {word:?}, found {error:?}")
+                })
+            });
+        }
+    }
+    assert_enough("cyclic priorities", cyclic, drawn, 2);
+    assert_enough("violations by fixed facts", violated, drawn, 0);
+}

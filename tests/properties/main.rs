@@ -1,0 +1,18 @@
+//! Seeded properties that hold the engine against an exhaustive oracle.
+//!
+//! `REPAIRLOG_CASES=20` runs twenty times as many cases. `REPAIRLOG_SEED=137` runs that case alone,
+//! or starts there if both are set. A failure is shrunk, and printed as a script.
+
+mod answers;
+#[path = "../common/mod.rs"]
+mod common;
+mod copies;
+mod generate;
+mod harness;
+mod oracle;
+mod postulates;
+mod reductions;
+mod repairs;
+mod session;
+mod steps;
+mod tractable;

@@ -1,0 +1,125 @@
+//! From constraints to conflicts, and from priority rules to the priority.
+
+use std::collections::BTreeSet;
+
+use super::eval::{Database, Match, TooLarge};
+use super::program::*;
+
+/// A set of removable facts.
+pub type Set = u32;
+pub type Pairs = BTreeSet<(usize, usize)>;
+
+const MAX_FACTS: usize = 15;
+
+pub fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
+    (0..(Set::BITS - set.leading_zeros()) as usize).filter(move |fact| set >> fact & 1 == 1)
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Refusal {
+    FixedFactsViolate,
+    CyclicPriority,
+    TooLarge,
+}
+
+impl From<TooLarge> for Refusal {
+    fn from(_: TooLarge) -> Refusal {
+        Refusal::TooLarge
+    }
+}
+
+pub struct Hypergraph {
+    pub size: usize,
+    pub conflicts: BTreeSet<Set>,
+    /// Better, worse.
+    pub priority: Pairs,
+}
+
+impl Hypergraph {
+    pub fn of(program: &Program) -> Result<Hypergraph, Refusal> {
+        let facts = program.removable();
+        if facts.len() > MAX_FACTS {
+            return Err(Refusal::TooLarge);
+        }
+        let conflicts = conflicts(program, &facts)?;
+        if conflicts.contains(&0) {
+            return Err(Refusal::FixedFactsViolate);
+        }
+        let mut graph = Hypergraph { size: facts.len(), conflicts, priority: Pairs::new() };
+        let stored = Database::keeping(program, Set::MAX, program.views)?;
+        for (tier, rules) in program.tiers.iter().filter(|rules| !rules.is_empty()).enumerate() {
+            let mut pairs = graph.neighbours();
+            pairs.retain(|&(a, b)| rules.iter().any(|rule| ranks(rule, &facts[a], &facts[b], &stored)));
+            pairs.retain(|&(a, b)| !graph.priority.contains(&(b, a)));
+            let together = &graph.priority | &pairs;
+            let (cyclic, acyclic): (Pairs, Pairs) =
+                pairs.iter().partition(|&&(a, b)| reaches(&together, b, a));
+            if tier == 0 && !cyclic.is_empty() {
+                return Err(Refusal::CyclicPriority);
+            }
+            graph.priority.extend(acyclic);
+        }
+        Ok(graph)
+    }
+
+    pub fn all(&self) -> Set {
+        (1 << self.size) - 1
+    }
+
+    /// In both directions.
+    pub fn neighbours(&self) -> Pairs {
+        let pairs = |&conflict| members(conflict).flat_map(move |a| members(conflict).map(move |b| (a, b)));
+        self.conflicts.iter().flat_map(pairs).filter(|(a, b)| a != b).collect()
+    }
+}
+
+fn conflicts(program: &Program, facts: &[Fact]) -> Result<BTreeSet<Set>, TooLarge> {
+    let database = Database::with_supports(program)?;
+    let mut conflicts = BTreeSet::new();
+    for constraint in &program.constraints {
+        if let Constraint::Deny(body) = constraint {
+            conflicts.extend(database.matches(body, &Match::default()).iter().map(|found| found.support));
+            continue;
+        }
+        for (a, one) in facts.iter().enumerate() {
+            let clashing = (0..a).filter(|&b| clash(constraint, one, &facts[b]));
+            conflicts.extend(clashing.map(|b| 1 << a | 1 << b));
+        }
+    }
+    Ok(conflicts)
+}
+
+fn clash(constraint: &Constraint, one: &Fact, other: &Fact) -> bool {
+    let known = |column: usize| one.values[column] != Value::Null && other.values[column] != Value::Null;
+    let equal = |&column: &usize| known(column) && one.values[column] == other.values[column];
+    let differ = |&column: &usize| known(column) && one.values[column] != other.values[column];
+    let both_in =
+        |relation: &Relation| one.relation.name == relation.name && other.relation.name == relation.name;
+    match constraint {
+        Constraint::Key(relation, key) => both_in(relation) && key.iter().all(equal),
+        Constraint::Fd(relation, left, right) => {
+            both_in(relation) && left.iter().all(equal) && right.iter().any(differ)
+        }
+        Constraint::Deny(_) => unreachable!("a denial is evaluated as a formula"),
+    }
+}
+
+fn ranks(rule: &Priority, better: &Fact, worse: &Fact, stored: &Database) -> bool {
+    let matching = |given: Match, atom: &Atom, fact: &Fact| {
+        (atom.relation.name == fact.relation.name).then(|| given.extend(&atom.terms, &fact.values))?
+    };
+    matching(Match::default(), &rule.better, better)
+        .and_then(|given| matching(given, &rule.worse, worse))
+        .is_some_and(|given| stored.holds(&Formula::And(rule.body.clone()), &given))
+}
+
+pub fn reaches(edges: &Pairs, from: usize, to: usize) -> bool {
+    let (mut before, mut reached): (Set, Set) = (0, 1 << from);
+    while before != reached {
+        before = reached;
+        for &(a, b) in edges {
+            reached |= (reached >> a & 1) << b;
+        }
+    }
+    reached >> to & 1 == 1
+}
