@@ -156,6 +156,13 @@ pub fn denials(rng: &mut Rng) -> Program {
     }
     program.views = program.strata.len();
     let usable = program.relations.clone();
+    for view in usable[3..].iter().filter(|view| view.declared && view.columns.len() > 1) {
+        program.constraints.extend(match rng.u8(..3) {
+            0 => Some(Constraint::Key(view.clone(), vec![0])),
+            1 => Some(Constraint::Fd(view.clone(), vec![1], vec![0])),
+            _ => None,
+        });
+    }
     let denial = |rng: &mut Rng| {
         // A first atom that is removable makes a violation by fixed facts alone rare.
         let anchor = Formula::Atom(Atom::with(&pick(rng, &tables), &[(2, var(0)), (3, var(1))]));

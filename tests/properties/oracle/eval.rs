@@ -132,6 +132,10 @@ impl Database {
         Ok(database)
     }
 
+    pub fn rows_of(&self, relation: &Relation) -> impl Iterator<Item = &(Row, Set)> + use<'_> {
+        self.0.get(&relation.name).into_iter().flatten()
+    }
+
     fn rows_mut(&mut self, relation: &Relation) -> &mut BTreeSet<(Row, Set)> {
         self.0.entry(relation.name.clone()).or_default()
     }
@@ -167,7 +171,7 @@ impl Database {
         let test = |holds: bool| if holds { vec![given.clone()] } else { Vec::new() };
         match formula {
             Formula::Atom(atom) => {
-                let rows = self.0.get(&atom.relation.name).into_iter().flatten();
+                let rows = self.rows_of(&atom.relation);
                 let extend = |(row, support): &(Row, Set)| {
                     Some(Match { support: given.support | support, ..given.extend(&atom.terms, row)? })
                 };

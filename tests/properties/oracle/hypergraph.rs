@@ -41,7 +41,7 @@ impl Hypergraph {
         if facts.len() > MAX_FACTS {
             return Err(Refusal::TooLarge);
         }
-        let conflicts = conflicts(program, &facts)?;
+        let conflicts = conflicts(program)?;
         if conflicts.contains(&0) {
             return Err(Refusal::FixedFactsViolate);
         }
@@ -73,33 +73,33 @@ impl Hypergraph {
     }
 }
 
-fn conflicts(program: &Program, facts: &[Fact]) -> Result<BTreeSet<Set>, TooLarge> {
+fn conflicts(program: &Program) -> Result<BTreeSet<Set>, TooLarge> {
     let database = Database::with_supports(program)?;
     let mut conflicts = BTreeSet::new();
     for constraint in &program.constraints {
-        if let Constraint::Deny(body) = constraint {
-            conflicts.extend(database.matches(body, &Match::default()).iter().map(|found| found.support));
-            continue;
-        }
-        for (a, one) in facts.iter().enumerate() {
-            let clashing = (0..a).filter(|&b| clash(constraint, one, &facts[b]));
-            conflicts.extend(clashing.map(|b| 1 << a | 1 << b));
+        match constraint {
+            Constraint::Deny(body) => {
+                conflicts.extend(database.matches(body, &Match::default()).iter().map(|found| found.support));
+            }
+            Constraint::Key(relation, _) | Constraint::Fd(relation, ..) => {
+                for (one, support) in database.rows_of(relation) {
+                    let clashing =
+                        database.rows_of(relation).filter(|(other, _)| clash(constraint, one, other));
+                    conflicts.extend(clashing.map(|(_, more)| support | more));
+                }
+            }
         }
     }
     Ok(conflicts)
 }
 
-fn clash(constraint: &Constraint, one: &Fact, other: &Fact) -> bool {
-    let known = |column: usize| one.values[column] != Value::Null && other.values[column] != Value::Null;
-    let equal = |&column: &usize| known(column) && one.values[column] == other.values[column];
-    let differ = |&column: &usize| known(column) && one.values[column] != other.values[column];
-    let both_in =
-        |relation: &Relation| one.relation.name == relation.name && other.relation.name == relation.name;
+fn clash(constraint: &Constraint, one: &Row, other: &Row) -> bool {
+    let known = |column: usize| one[column] != Value::Null && other[column] != Value::Null;
+    let equal = |&column: &usize| known(column) && one[column] == other[column];
+    let differ = |&column: &usize| known(column) && one[column] != other[column];
     match constraint {
-        Constraint::Key(relation, key) => both_in(relation) && key.iter().all(equal),
-        Constraint::Fd(relation, left, right) => {
-            both_in(relation) && left.iter().all(equal) && right.iter().any(differ)
-        }
+        Constraint::Key(_, key) => key.iter().all(equal) && one != other,
+        Constraint::Fd(_, left, right) => left.iter().all(equal) && right.iter().any(differ),
         Constraint::Deny(_) => unreachable!("a denial is evaluated as a formula"),
     }
 }
