@@ -2,7 +2,8 @@
 //! Tests turn them off, so that the oracle checks both ways to every answer.
 
 /// The names that `Engine::without_shortcuts` takes.
-pub const SHORTCUTS: &[&str] = &["settling", "lone_clusters", "samples", "short_runs", "small_joins"];
+pub const SHORTCUTS: &[&str] =
+    &["settling", "lone_clusters", "samples", "short_runs", "small_joins", "plain_lemmas"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shortcuts {
@@ -21,6 +22,8 @@ pub enum Shortcut {
     ShortRuns,
     /// An inequality over few rows is a filter, and needs no sorted index.
     SmallJoins,
+    /// The first few improvements that a search meets are learnt as they are found.
+    PlainLemmas,
 }
 
 impl Shortcuts {

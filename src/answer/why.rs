@@ -125,6 +125,17 @@ impl Reporter<'_> {
                     .unwrap_or_default(),
             );
         }
+        // One fact alone says little: add what clears the way for it.
+        if let (&[only], []) = (&keeps[..], &removes[..]) {
+            let attackers =
+                |victim| space.priority.attacks(self.graph, victim).map(|attack| attack.attackers);
+            let is_kept = |nodes: &Vec<u32>| nodes.iter().all(|&node| kept[node as usize]);
+            let threats = attackers(only).flatten().filter(|&threat| !kept[threat as usize]);
+            let unanswered = threats.filter(|&threat| !attackers(threat).any(|attack| attack == [only]));
+            keeps.extend(
+                unanswered.take(FACTS_SHOWN).filter_map(|threat| attackers(threat).find(is_kept)).flatten(),
+            );
+        }
         let few = |mut nodes: Vec<u32>| {
             let mut seen = crate::store::Set::default();
             nodes.retain(|&node| seen.insert(node));

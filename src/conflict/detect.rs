@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::eval::{Algebra, Database, Evaluator, Tagging};
 use crate::program::RelationId;
 use crate::program::ir::{Clause, Constraint, Restriction};
-use crate::store::{Map, NULL, Table};
+use crate::store::{Lists, Map, NULL, Table};
 
 pub fn detect(db: &mut Database) -> Result<Hypergraph> {
     let (program, stored) = (db.program, db.stored);
@@ -42,17 +42,13 @@ pub fn detect(db: &mut Database) -> Result<Hypergraph> {
                 let found = witnesses
                     .of(clause)
                     .map_err(|failure| constraint.item.locate(failure, "while checking this"))?;
-                if found.iter().any(Vec::is_empty) {
+                if found.iter().any(<[_]>::is_empty) {
                     let all = Witnesses::new(db, |_| true).of(clause)?;
                     let is_fixed =
-                        |facts: &&Vec<FactId>| facts.iter().all(|fact| !removable(fact.relation as usize));
-                    return Err(no_repair(
-                        db,
-                        constraint,
-                        all.iter().find(is_fixed).map_or(&[], Vec::as_slice),
-                    ));
+                        |facts: &&[FactId]| facts.iter().all(|fact| !removable(fact.relation as usize));
+                    return Err(no_repair(db, constraint, all.iter().find(is_fixed).unwrap_or_default()));
                 }
-                for facts in found {
+                for facts in found.iter() {
                     graph.add(
                         &facts.iter().copied().zip(0..).collect::<Vec<_>>(),
                         facts.len() == 2,
@@ -117,15 +113,18 @@ impl<'a, 'db> Witnesses<'a, 'db> {
     }
 
     /// The distinct sets of tagged facts behind the matches of a body.
-    fn of(&mut self, clause: &Clause) -> Result<Vec<Vec<FactId>>> {
+    fn of(&mut self, clause: &Clause) -> Result<Lists<FactId>> {
         let matches = self.evaluator.rows(clause)?;
         let fact = |number: u32| {
             let (start, relation) =
                 self.starts[self.starts.partition_point(|&(start, _)| start <= number) - 1];
             FactId { relation: relation as u32, row: number - start }
         };
-        let facts = |row| self.evaluator.algebra.facts(matches.tag(row)).map(fact).collect();
-        Ok((0..matches.table.len as u32).map(facts).collect())
+        let mut sets = Lists::default();
+        for row in 0..matches.table.len as u32 {
+            sets.push(self.evaluator.algebra.facts(matches.tag(row)).map(fact));
+        }
+        Ok(sets)
     }
 }
 

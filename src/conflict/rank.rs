@@ -23,7 +23,7 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
             if found.is_empty() {
                 let warning = Diagnostic::warning("this priority rule matches no neighbours")
                     .at(rule.item.span(), "it ranks nothing")
-                    .help("a priority holds only between two facts that share a conflict: see `conflicts.`");
+                    .help("a priority holds only between two stored facts that share a conflict: see `conflicts.`");
                 db.warnings.push(warning);
             }
             pairs.extend(found.into_iter().map(|(better, worse)| (better, worse, number)));

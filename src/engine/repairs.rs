@@ -137,13 +137,21 @@ impl Core {
         let prepared = self.checked(&[])?;
         let (all, preferred) =
             (self.preferred(&prepared, Family::None)?, self.preferred(&prepared, self.state.prefer)?);
-        let (reporter, mut repairs, mut size) =
-            (self.reporter(&prepared, &all.ranked.graph, &all.ranked.priority), vec![], 0);
-        let complete = list(&all.space, most.unwrap_or(LISTED_BY_DEFAULT), &self.control, |kept| {
-            size += 1 + kept.len();
-            repairs.push((reporter.repair(kept), reporter.check(kept)?));
-            self.control.check_rows(size, "the list of repairs")
-        })?;
+        let most = most.unwrap_or(LISTED_BY_DEFAULT);
+        let (mut found, mut seen) = (vec![], Set::default());
+        // Where not all can be shown, the best ones matter most.
+        let complete = list(&all.space, most, &self.control, |_| Ok(()))?;
+        for family in Family::ALL.into_iter().rev().filter(|&family| !complete || family == Family::None) {
+            if found.len() < most {
+                list(&self.preferred(&prepared, family)?.space, most, &self.control, |kept| {
+                    found.extend((found.len() < most && seen.insert(kept.to_vec())).then(|| kept.to_vec()));
+                    self.control.check_rows(found.len() * (1 + kept.len()), "the list of repairs")
+                })?;
+            }
+        }
+        let reporter = self.reporter(&prepared, &all.ranked.graph, &all.ranked.priority);
+        let judged = found.iter().map(|kept| Ok((reporter.repair(kept), reporter.check(kept)?)));
+        let mut repairs = judged.collect::<Result<Vec<_>>>()?;
         let strength = |check: &Check| match check {
             Check::Completion(_) => 0,
             Check::Global { .. } => 1,
@@ -180,7 +188,7 @@ impl Core {
             phrase(expected),
             format!("{}{}", if exact { "" } else { "at least " }, phrase(&count)),
         );
-        if !expect.ok {
+        if count > *expected {
             let prepared = self.checked(&[])?;
             let space = self.preferred(&prepared, self.state.prefer)?.space;
             let repair = self.reporter(&prepared, &space.graph, &space.priority).repair(&extend(&space, &[]));

@@ -47,6 +47,10 @@ impl Batch {
         Batch { columns, tags: pick(&self.tags, rows.clone()), origins: pick(&self.origins, rows) }
     }
 
+    pub fn fail_unless(&mut self, holds: impl IntoIterator<Item = bool>) {
+        self.tags.iter_mut().zip(holds).for_each(|(tag, holds)| *tag = if holds { *tag } else { FALSE });
+    }
+
     /// Drops the rows whose tag is false.
     pub fn prune(mut self) -> Batch {
         if self.tags.contains(&FALSE) {

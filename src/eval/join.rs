@@ -11,7 +11,8 @@ use super::ordered::OrderedIndex;
 use super::{Evaluator, FALSE, Sink, TRUE, View};
 use crate::diagnostic::Result;
 use crate::program::RelationId;
-use crate::program::ir::{Arg, Atom, Expr, Var};
+use crate::program::ir::{Arg, Atom, Expr, Goal, Var};
+use crate::program::safety::variables;
 use crate::store::{Id, NULL, hash_ids};
 use crate::syntax::ast::Comparison;
 
@@ -29,6 +30,8 @@ pub struct Join<'g> {
     binds: Vec<(usize, Var)>,
     equalities: Vec<Condition<'g>>,
     inequalities: Vec<Condition<'g>>,
+    /// Comparisons that no index holds.
+    pub tests: Vec<&'g Goal>,
     live: Vec<Var>,
     /// One match that is simply true makes the others pointless.
     pub stops_at_first: bool,
@@ -68,7 +71,10 @@ impl<'g> Join<'g> {
     }
 
     pub fn keep_only(&mut self, live: &[Var]) {
-        self.live = live.to_vec();
+        self.live = variables(self.tests.iter().copied(), usize::MAX);
+        self.live.extend(live);
+        self.live.sort_unstable();
+        self.live.dedup();
     }
 
     /// Whether a row of the table goes with a binding.
@@ -232,6 +238,12 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         let mut joined = batch.gather(matched.iter().map(|&pair| (pair >> 32) as u32), &join.live);
         for &(column, var) in join.binds.iter().filter(|(_, var)| join.live.contains(var)) {
             joined.columns[var] = pick(&view.table.columns[column], rows.clone());
+        }
+        for test in &join.tests {
+            let Goal::Compare(left, comparison, right) = test else { unreachable!("a test is a comparison") };
+            let holds =
+                Calculator::new(self.db.pool, self.db.control).compare(left, *comparison, right, &joined)?;
+            joined.fail_unless(holds);
         }
         if let Some(tags) = &view.tags {
             joined

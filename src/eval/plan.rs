@@ -273,6 +273,17 @@ impl Evaluator<'_, '_> {
         needs.retain(|&var| task.bound[var]);
         let before = task.bound.clone();
         goal.each_var(&mut |var| task.bound[var] = true);
+        // Tests run before the tags of a match are combined, which is the dearer part.
+        let is_test = |goal: &Goal| match goal {
+            Goal::Compare(left, _, right) => {
+                task.has_all(goal) && !left.may_divide_by_zero() && !right.may_divide_by_zero()
+            }
+            _ => false,
+        };
+        let (tests, goals) = task.goals.iter().partition(|goal| is_test(goal));
+        (join.tests, task.goals) = (tests, goals);
+        needs
+            .extend(variables(join.tests.iter().copied(), usize::MAX).into_iter().filter(|&var| before[var]));
         let live = task.live();
         let open = atom.args.iter().any(|arg| arg.var().map_or(*arg == Arg::Any, |var| !before[var]));
         let has_witnesses =
@@ -310,7 +321,7 @@ impl Evaluator<'_, '_> {
 
 fn exists(negated: bool, mut plan: Plan, needs: Vec<Var>) -> Step {
     if let Some(Step::Join(join)) = plan.last_mut() {
-        join.stops_at_first = true;
+        join.stops_at_first = join.tests.is_empty();
     }
     Step::Exists { negated, nested: Nested::new(plan, needs) }
 }

@@ -40,12 +40,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 };
                 let zero_divisors = calculator.zero_divisors;
                 self.warn_of(zero_divisors, others, &batch)?;
-                batch
-                    .tags
-                    .iter_mut()
-                    .zip(holds)
-                    .filter(|(_, holds)| !holds)
-                    .for_each(|(tag, _)| *tag = FALSE);
+                batch.fail_unless(holds);
             }
             Step::Bind(var, value, others) => {
                 let mut calculator = Calculator::new(self.db.pool, self.db.control);
@@ -163,8 +158,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     /// Warns of a zero divisor, unless the other goals reject every binding that had one.
     fn warn_of(&mut self, zero_divisors: ZeroDivisors, others: &Others, batch: &Batch) -> Result<()> {
         let Some(&(_, span)) = zero_divisors.first() else { return Ok(()) };
-        let warning =
-            Diagnostic::warning("division by zero").at(span, "a binding with a zero divisor gives no row");
+        let warning = Diagnostic::warning("division by zero")
+            .at(span, "where the divisor is zero, this has no value and its condition fails");
         let warning = warning.help("test the divisor with `!= 0`");
         if self.db.warnings.contains(&warning) {
             return Ok(());
@@ -190,7 +185,7 @@ impl Batch {
 
     /// A computed null is no value, and its row fails.
     fn bind(&mut self, var: Var, values: Vec<u32>) {
-        self.tags.iter_mut().zip(&values).filter(|(_, id)| **id == NULL).for_each(|(tag, _)| *tag = FALSE);
+        self.fail_unless(values.iter().map(|&id| id != NULL));
         self.columns[var] = values;
     }
 }

@@ -1,7 +1,9 @@
 //! How tags combine under `and`, `or` and `not`.
 
+use hashbrown::HashTable;
+
 use super::circuit::{Circuit, FALSE, Gate, Label, TRUE, Tag};
-use crate::store::{Map, Set};
+use crate::store::{Lists, Set, hash_ids};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tagging {
@@ -26,14 +28,24 @@ pub struct Algebra {
     pub rough: bool,
     /// In an explanation: gates whose value no repair changes, as the tags that are true.
     always: Set<Tag>,
-    sets: Vec<Vec<u32>>,
-    set_numbers: Map<Vec<u32>, Tag>,
+    /// The witnesses of several facts, each stored once.
+    sets: Lists,
+    set_numbers: HashTable<u32>,
+    scratch: Vec<u32>,
 }
 
 impl Algebra {
     pub fn new(tagging: Tagging, leaves: usize) -> Algebra {
-        let (circuit, always, set_numbers) = (Circuit::new(leaves), Set::default(), Map::default());
-        Algebra { tagging, circuit, rough: false, always, sets: vec![], set_numbers }
+        let (circuit, always, set_numbers) = (Circuit::new(leaves), Set::default(), HashTable::new());
+        Algebra {
+            tagging,
+            circuit,
+            rough: false,
+            always,
+            sets: Lists::default(),
+            set_numbers,
+            scratch: vec![],
+        }
     }
 
     #[inline]
@@ -149,17 +161,24 @@ impl Algebra {
 
     /// The sorted facts of a witness.
     pub fn facts(&self, tag: Tag) -> impl Iterator<Item = u32> + '_ {
-        let set = tag.checked_sub(FIRST_SET).map_or(&[][..], |number| &self.sets[number as usize]);
+        let set = tag.checked_sub(FIRST_SET).map_or(&[][..], |number| &self.sets[number]);
         set.iter().copied().chain((2..FIRST_SET).contains(&tag).then(|| tag - 2))
     }
 
     fn union(&mut self, a: Tag, b: Tag) -> Tag {
-        let mut facts: Vec<u32> = self.facts(a).chain(self.facts(b)).collect();
+        let mut facts = std::mem::take(&mut self.scratch);
+        facts.clear();
+        facts.extend(self.facts(a).chain(self.facts(b)));
         facts.sort_unstable();
         facts.dedup();
-        *self.set_numbers.entry(facts).or_insert_with_key(|facts| {
-            self.sets.push(facts.clone());
-            FIRST_SET + self.sets.len() as u32 - 1
-        })
+        let (sets, hash) = (&self.sets, |facts: &[u32]| hash_ids(facts.iter().copied()));
+        let entry = self.set_numbers.entry(
+            hash(&facts),
+            |&number| sets[number] == facts[..],
+            |&number| hash(&sets[number]),
+        );
+        let number = *entry.or_insert_with(|| self.sets.push(facts.iter().copied())).get();
+        self.scratch = facts;
+        FIRST_SET + number
     }
 }

@@ -24,8 +24,8 @@ pub struct IsoConstants {
 enum Wildcards {
     Existential,
     Counted,
-    /// In an `or` inside an aggregate, it would be counted on one side only.
-    Ambiguous,
+    /// In an `or` inside an aggregate, it would be counted on one side only, so it is not counted.
+    OneSided,
 }
 
 pub struct Lowering<'a> {
@@ -39,6 +39,7 @@ pub struct Lowering<'a> {
     pub ordered: Vec<(TypeVar, Span)>,
     wildcards: Wildcards,
     counted: Vec<Var>,
+    one_sided: Option<Span>,
     conditions: usize,
 }
 
@@ -61,6 +62,7 @@ impl<'a> Lowering<'a> {
             ordered: vec![],
             wildcards,
             counted: vec![],
+            one_sided: None,
             conditions: 0,
         }
     }
@@ -169,8 +171,7 @@ impl<'a> Lowering<'a> {
         lower: impl Fn(&mut Self, usize, &mut Body) -> Result<()>,
     ) -> Result<Goal> {
         let (outer, mut branches) = (self.scopes.variables.len(), vec![vec![]; count]);
-        let meaning =
-            if self.wildcards == Wildcards::Counted { Wildcards::Ambiguous } else { self.wildcards };
+        let meaning = if self.wildcards == Wildcards::Counted { Wildcards::OneSided } else { self.wildcards };
         for (at, branch) in branches.iter_mut().enumerate() {
             self.with_wildcards(meaning, |this| lower(this, at, branch))?;
         }
@@ -187,8 +188,19 @@ impl<'a> Lowering<'a> {
         let outer = self.scopes.variables.len();
         let own = self.scopes.open(operand, Some(inner), self.types);
         let (enclosing, mut body) = (std::mem::replace(&mut self.counted, own), vec![]);
+        let outer_one_sided = self.one_sided.take();
         self.with_wildcards(Wildcards::Counted, |this| this.formula(inner, &mut body))?;
         let mut counted = std::mem::replace(&mut self.counted, enclosing);
+        if let Some(open) =
+            std::mem::replace(&mut self.one_sided, outer_one_sided).filter(|_| counted.is_empty())
+        {
+            let error =
+                Diagnostic::error("an aggregate cannot range over a column that only one side of `or` has");
+            return Err(error
+                .at(open, "this leaves a column open")
+                .help("give it a variable that every side binds")
+                .into());
+        }
         counted.iter().for_each(|&var| self.scopes.variables[var].quantified = true);
         let repeats = body.iter().any(|goal| match goal {
             Goal::Atom(atom) => atom.args.iter().any(|arg| match *arg {
@@ -245,7 +257,7 @@ impl<'a> Lowering<'a> {
         for (column, term) in place_arguments(schema, atom, is_head)?.into_iter().enumerate() {
             let class = self.types.first_column[relation] + column;
             let Some(term) = term.filter(|term| is_head || !matches!(term.kind, TermKind::Wildcard)) else {
-                args.push(self.wildcard(class, term.map_or(atom.span, |term| term.span))?);
+                args.push(self.wildcard(class, term.map_or(atom.span, |term| term.span)));
                 continue;
             };
             let (value, own) = self.term(term)?;
@@ -258,20 +270,17 @@ impl<'a> Lowering<'a> {
         Ok(Atom { relation, args, span: atom.span })
     }
 
-    fn wildcard(&mut self, class: TypeVar, span: Span) -> Result<Arg> {
+    fn wildcard(&mut self, class: TypeVar, span: Span) -> Arg {
         match self.wildcards {
-            Wildcards::Existential => Ok(Arg::Any),
+            Wildcards::Existential => Arg::Any,
             Wildcards::Counted => {
                 let var = self.scopes.fresh(class);
                 self.counted.push(var);
-                Ok(Arg::Var(var))
+                Arg::Var(var)
             }
-            Wildcards::Ambiguous => {
-                let error = Diagnostic::error(
-                    "an aggregate cannot range over a column that only one side of `or` has",
-                );
-                let help = "give it a variable that every side binds, or wrap this side in `exists`";
-                Err(error.at(span, "this leaves a column open").help(help).into())
+            Wildcards::OneSided => {
+                self.one_sided = Some(span);
+                Arg::Any
             }
         }
     }

@@ -75,7 +75,9 @@ impl Scopes {
 
     pub fn mention(&mut self, name: &str, span: Span) -> Var {
         let var = self.find(name).expect("`open` declares every name");
-        self.variables[var].first_use.get_or_insert(span);
+        // A named atom is lowered in the order of its columns, not of its text.
+        let first_use = &mut self.variables[var].first_use;
+        *first_use = Some(first_use.map_or(span, |first| first.min(span)));
         self.variables[var].uses += 1;
         var
     }
@@ -92,6 +94,9 @@ impl Scopes {
         let mut help = format!("use `{name}` in a positive atom, or give it a value with `{name} = …`");
         if variable.uses == 1 && !name.starts_with('_') {
             help += &format!("; for any value write `_`, and for the text write \"{name}\"");
+        }
+        if variable.quantified {
+            help += &format!("; a `forall` needs a range, as in `forall {name} (p({name}) -> …)`");
         }
         Diagnostic::error(format!("the variable `{name}` is bound by nothing"))
             .at(variable.first_use.unwrap_or(clause), "nothing gives this a value")

@@ -34,8 +34,12 @@ impl ColumnType {
     pub fn mismatch(&self, other: &ColumnType, at: Span) -> Diagnostic {
         let inside = |span: Span| span.source == at.source && at.start <= span.start && span.end <= at.end;
         let (first, second) = if inside(other.origin.0) { (other, self) } else { (self, other) };
-        let mut error =
-            Diagnostic::error(format!("this mixes {} with {}", first.kind.phrase(), second.kind.phrase()));
+        let mut error = Diagnostic::error(match (first.kind, second.kind) {
+            (Type::Text, Type::Date) if first.origin.1 == "this is text" => {
+                "this is no valid date, and a date is needed here".into()
+            }
+            (a, b) => format!("this mixes {} with {}", a.phrase(), b.phrase()),
+        });
         if !inside(first.origin.0) {
             error = error.at(at, "these must have one type");
         }

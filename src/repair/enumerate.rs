@@ -5,22 +5,23 @@ use num_bigint::BigUint;
 use super::claims::Claim;
 use super::construct::extend;
 use super::search::Search;
-use super::solver::Answer;
+use super::solver::{Answer, Lit};
 use super::space::Space;
 use crate::conflict::{DisjointSets, Fate, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
 use crate::parallel;
+use crate::shortcuts::Shortcut;
 use crate::store::Lists;
 use crate::syntax::ast::Family;
 
-/// Work, in facts visited, that the pieces share when counting: a few seconds in all.
+/// Work, in the solver's decisions, that the pieces share when counting: a few seconds in all.
 const COUNT_BUDGET: usize = 12_000_000;
 /// Each piece first gets this much for each of its facts, so that any number of small ones is counted.
-const BUDGET_PER_FACT: usize = 200;
-/// Blocking clauses slow the solver down past this many repairs of one piece.
-const MOST_REPAIRS: usize = 100_000;
+const BUDGET_PER_FACT: usize = 500;
+/// How many repairs are blocked by clauses at one time.
+const MOST_BLOCKED: usize = 128;
 
 /// Sets of facts whose choices bear on each other and on nothing else. Lone clusters are not among them.
 fn pieces(space: &Space) -> Vec<Vec<Node>> {
@@ -43,6 +44,15 @@ fn pieces(space: &Space) -> Vec<Vec<Node>> {
         .collect()
 }
 
+/// Finds the preferred repairs of one piece, each once.
+struct Walk<'a, V> {
+    search: Search<'a>,
+    piece: &'a [Node],
+    /// How many more repairs are wanted.
+    wanted: usize,
+    visit: V,
+}
+
 /// Visits the kept facts of up to `most` preferred repairs of a piece. Says whether that was all.
 fn each_repair(
     space: &Space,
@@ -50,7 +60,7 @@ fn each_repair(
     most: usize,
     patience: u64,
     control: &Control,
-    mut visit: impl FnMut(&[Node]),
+    visit: impl FnMut(&[Node]),
 ) -> Result<bool> {
     let circuit = Circuit::default();
     let mut search = Search::new(space, &circuit, control);
@@ -61,27 +71,75 @@ fn each_repair(
     }
     // Runs of a cluster can name facts of other pieces, which stay on the frontier.
     search.encode(2 * piece.len())?;
-    for found in 0.. {
-        match search.solve()? {
-            Answer::Unsatisfiable => return Ok(true),
-            Answer::Satisfiable if found < most => {}
-            _ => break,
+    Walk { search, piece, wanted: most, visit }.explore(&mut vec![], vec![])
+}
+
+impl<V: FnMut(&[Node])> Walk<'_, V> {
+    /// Finds the repairs that agree with `given`, but for those `found` already. Each is blocked by
+    /// a clause, and since many such clauses slow the solver down, the rest is then split in two.
+    fn explore(&mut self, given: &mut Vec<Lit>, mut found: Vec<Vec<Node>>) -> Result<bool> {
+        let blocking = self.search.claims.solver.fresh();
+        found.iter().for_each(|kept| self.block(kept, blocking));
+        let (assumptions, most) = (
+            [&given[..], &[blocking]].concat(),
+            if self.search.claims.space.shortcuts.has(Shortcut::ShortRuns) { MOST_BLOCKED } else { 2 },
+        );
+        let mut answer = Answer::Satisfiable;
+        while found.len() < most {
+            answer = self.search.solve(&assumptions)?;
+            if answer != Answer::Satisfiable {
+                break;
+            } else if self.wanted == 0 {
+                return Ok(false);
+            }
+            let kept: Vec<Node> = self
+                .piece
+                .iter()
+                .copied()
+                .filter(|&node| self.search.claims.holds(Claim::Kept(node)))
+                .collect();
+            (self.visit)(&kept);
+            self.wanted -= 1;
+            self.block(&kept, blocking);
+            found.push(kept);
         }
-        let kept: Vec<Node> =
-            piece.iter().copied().filter(|&node| search.claims.holds(Claim::Kept(node))).collect();
-        visit(&kept);
-        // No repair holds another, so the next must lack one of these facts.
-        let clause: Vec<_> = kept.iter().map(|&node| !search.claims.literal(Claim::Kept(node))).collect();
-        search.claims.solver.add(clause);
+        self.search.claims.solver.add([!blocking]);
+        if answer != Answer::Satisfiable {
+            return Ok(answer == Answer::Unsatisfiable);
+        }
+        let keeps = |kept: &Vec<Node>, node: &Node| kept.binary_search(node).is_ok();
+        let imbalance =
+            |node: &&Node| (2 * found.iter().filter(|kept| keeps(kept, node)).count()).abs_diff(found.len());
+        let pivot = *self.piece.iter().min_by_key(imbalance).expect("a piece has facts");
+        let ((with, without), kept) = (
+            found.into_iter().partition(|kept| keeps(kept, &pivot)),
+            self.search.claims.literal(Claim::Kept(pivot)),
+        );
+        for (literal, found) in [(kept, with), (!kept, without)] {
+            given.push(literal);
+            if !self.explore(given, found)? {
+                return Ok(false);
+            }
+            given.pop();
+        }
+        Ok(true)
     }
-    Ok(false)
+
+    /// No repair holds another, so every other one lacks one of these facts.
+    fn block(&mut self, kept: &[Node], blocking: Lit) {
+        let claims = &mut self.search.claims;
+        let clause: Vec<Lit> =
+            kept.iter().map(|&node| !claims.literal(Claim::Kept(node))).chain([!blocking]).collect();
+        claims.solver.add(clause);
+    }
 }
 
 /// The number of preferred repairs, and whether it is exact, or only a lower bound.
 pub fn count(space: &Space, control: &Control) -> Result<(BigUint, bool)> {
     let count_piece = |piece: &[Node], budget: usize| -> Result<(usize, bool)> {
-        let (most, mut found) = ((budget / piece.len()).min(MOST_REPAIRS), 0);
-        let exact = most > 1 && each_repair(space, piece, most, budget as u64, control, |_| found += 1)?;
+        let mut found = 0;
+        let exact = budget > piece.len()
+            && each_repair(space, piece, usize::MAX, budget as u64, control, |_| found += 1)?;
         Ok((found.max(1), exact))
     };
     let pieces = pieces(space);

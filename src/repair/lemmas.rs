@@ -1,14 +1,21 @@
 //! Conditions that are too large to encode ahead: checked on each model, and learnt where they fail.
 //! Each lemma holds in every preferred repair, and rules out the model at hand.
 
+use std::collections::VecDeque;
+
+use super::check::Swap;
 use super::claims::{Claim, Claims, Premise};
 use super::founded::Supports;
 use super::improve::improvement;
+use super::sharpen::Sharpener;
 use crate::conflict::{Fate, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::Gate;
 use crate::store::Set;
+
+/// How many facts below a cycle are added to it.
+const WAITING_REACH: usize = 500;
 
 impl Claims<'_> {
     fn true_claims(&self) -> impl Iterator<Item = Claim> + '_ {
@@ -79,7 +86,13 @@ impl Claims<'_> {
         }
         let circles = supports.circles();
         for circle in &circles {
-            let inside: Set<_> = circle.iter().copied().collect();
+            // What a waiting fact outranks waits too, and so can block nothing either.
+            let (mut inside, mut pending) =
+                (circle.iter().copied().collect::<Set<_>>(), VecDeque::from(circle.clone()));
+            while let Some(node) = pending.pop_front().filter(|_| inside.len() < circle.len() + WAITING_REACH)
+            {
+                pending.extend(priority.below[node].iter().filter(|&&worse| inside.insert(worse)));
+            }
             let is_outside = |nodes: &[Node]| nodes.iter().all(|node| !inside.contains(node));
             let mut clause = vec![self.unless(|| Premise::Cycle(circle.clone()))];
             for &first in circle.iter().filter(|&&node| is_outside(&priority.above[node])) {
@@ -94,7 +107,12 @@ impl Claims<'_> {
     }
 
     /// Under global, facts that improve on the model rule out every repair that has room for them.
-    pub fn learn_improvement(&mut self, control: &Control) -> Result<bool> {
+    /// A search that has met many brings a sharpener.
+    pub fn learn_improvement(
+        &mut self,
+        sharpener: Option<&mut Sharpener>,
+        control: &Control,
+    ) -> Result<bool> {
         let (space, graph, priority) = (self.space, &*self.space.graph, &*self.space.priority);
         let mut kept = self.kept();
         for claim in self.true_claims() {
@@ -104,32 +122,40 @@ impl Claims<'_> {
         }
         let may_add = |node: Node| space.fate(node) == Fate::Open || space.tangle(node).is_some();
         let is_kept = |node: Node| self.holds(Claim::Kept(node));
-        let Some(swap) = improvement(graph, priority, &kept, is_kept, may_add, control)? else {
+        let Some(Swap { mut add, .. }) = improvement(graph, priority, &kept, is_kept, may_add, control)?
+        else {
             return Ok(false);
         };
-        let added: Set<Node> = swap.add.iter().copied().collect();
-        let makes_way = |node: Node| {
-            !added.contains(&node) && priority.above[node].iter().any(|better| added.contains(better))
-        };
-        let mut clause = vec![self.unless(|| Premise::Improvement(swap.add.clone()))];
-        // In a tangle, a fact can be kept beside one that it outranks, so any one of them excuses a repair.
-        match space.tangle(swap.add[0]) {
-            Some(_) => clause.extend(swap.add.iter().map(|&node| self.literal(Claim::Kept(node)))),
-            None => clause.push(self.all_kept(swap.add.iter().copied())),
+        let is_hard = sharpener.is_some();
+        if let Some(sharpener) = sharpener.filter(|_| space.tangle(add[0]).is_none()) {
+            add = sharpener.sharpen(&add, is_kept);
         }
-        for &seat in swap.add.iter().flat_map(|&node| &graph.seats[node]) {
+        let added: Set<Node> = add.iter().copied().collect();
+        let outranked: Set<Node> = add.iter().flat_map(|&node| &priority.below[node]).copied().collect();
+        let makes_way = |node: Node| outranked.contains(&node) && !added.contains(&node);
+        let mut escapes = vec![];
+        let mut clause = vec![self.unless(|| Premise::Improvement(add.clone()))];
+        // In a tangle, a fact can be kept beside one that it outranks, so any one of them excuses a repair.
+        match space.tangle(add[0]) {
+            Some(_) => clause.extend(add.iter().map(|&node| self.literal(Claim::Kept(node)))),
+            None => clause.push(self.all_kept(add.iter().copied())),
+        }
+        for &seat in add.iter().flat_map(|&node| &graph.seats[node]) {
             if graph.is_cluster(graph.group(seat)) {
-                clause.extend(
-                    graph
-                        .rivals(seat)
-                        .filter(|&rival| !makes_way(rival))
-                        .map(|rival| self.literal(Claim::Kept(rival))),
-                );
+                escapes.extend(graph.rivals(seat).filter(|&rival| !makes_way(rival)));
             } else if !graph.rivals(seat).any(makes_way) {
                 clause.push(self.all_kept(graph.rivals(seat).filter(|rival| !added.contains(rival))));
             }
         }
+        escapes.sort_unstable();
+        escapes.dedup();
+        clause.extend(escapes.iter().map(|&node| self.literal(Claim::Kept(node))));
         self.solver.add(clause);
+        // Otherwise models would keep just one more fact each time, and stay easy to improve.
+        for node in escapes.into_iter().filter(|_| is_hard) {
+            let either = self.decided(node);
+            self.solver.add(either);
+        }
         Ok(true)
     }
 }

@@ -9,6 +9,7 @@ mod founded;
 mod improve;
 mod lemmas;
 mod search;
+mod sharpen;
 mod solver;
 mod space;
 

@@ -4,16 +4,22 @@
 //! that blames no such assumption is final; any other says where to encode more.
 
 use super::claims::{Claim, Claims, Premise};
+use super::sharpen::Sharpener;
 use super::solver::{Answer, Lit};
 use super::space::Space;
 use crate::conflict::Node;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Tag};
+use crate::shortcuts::Shortcut;
 use crate::syntax::ast::Family;
 
 /// The least number of claims to encode between two calls.
 const FIRST_STEP: usize = 12;
+/// A search that has met this many improvements is a hard one, and works on each lemma.
+const PLAIN_LEMMAS: usize = 6;
+/// What a look for an improvement costs, in decisions for each claim.
+const LEMMA_COST: usize = 4;
 /// How many premises an explanation tries to do without.
 const SHRINK_ATTEMPTS: usize = 300;
 
@@ -21,11 +27,19 @@ pub struct Search<'a> {
     pub(super) claims: Claims<'a>,
     control: &'a Control,
     encoded: usize,
+    improvements: usize,
+    sharpener: Option<Sharpener<'a>>,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(space: &'a Space, circuit: &'a Circuit, control: &'a Control) -> Self {
-        Search { claims: Claims::new(space, circuit, control), control, encoded: 0 }
+        Search {
+            claims: Claims::new(space, circuit, control),
+            control,
+            encoded: 0,
+            improvements: 0,
+            sharpener: None,
+        }
     }
 
     fn for_lineage(mut self, tag: Tag) -> Self {
@@ -42,14 +56,14 @@ impl<'a> Search<'a> {
         control: &Control,
     ) -> Result<Option<Vec<Node>>> {
         let mut search = Search::new(space, circuit, control).for_lineage(tag);
-        Ok((search.solve()? == Answer::Satisfiable).then(|| search.claims.kept()))
+        Ok((search.solve(&[])? == Answer::Satisfiable).then(|| search.claims.kept()))
     }
 
     /// For a lineage that holds in no preferred repair: a small set of premises that shows it.
     pub fn refutation(space: &Space, circuit: &Circuit, tag: Tag, control: &Control) -> Result<Vec<Premise>> {
         let mut search = Search::new(space, circuit, control).for_lineage(tag);
         search.claims.premises = Some(vec![]);
-        search.solve()?;
+        search.solve(&[])?;
         let (mut premises, solver) = (search.claims.premises.unwrap_or_default(), &mut search.claims.solver);
         premises.retain(|&(_, switch)| solver.blames(switch));
         let mut needed = 0;
@@ -76,15 +90,20 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    pub(super) fn solve(&mut self) -> Result<Answer> {
+    pub(super) fn solve(&mut self, given: &[Lit]) -> Result<Answer> {
         if self.encoded == 0 {
             self.encode(FIRST_STEP)?;
         }
         loop {
             let claims = &mut self.claims;
             let switches = claims.premises.iter().flatten().map(|&(_, switch)| switch);
-            let assumptions: Vec<Lit> =
-                switches.chain(claims.frontier.iter().map(|&(_, literal)| !literal)).collect();
+            let assumptions: Vec<Lit> = given
+                .iter()
+                .copied()
+                .chain(switches)
+                .chain(claims.frontier.iter().map(|&(_, literal)| !literal))
+                .collect();
+            claims.solver.spend(self.encoded / 2);
             match claims.solver.solve(&assumptions)? {
                 Answer::Satisfiable if self.learn()? => {}
                 Answer::Unsatisfiable
@@ -115,13 +134,24 @@ impl<'a> Search<'a> {
         self.encode(goal - self.encoded)
     }
 
+    fn learn_improvement(&mut self) -> Result<bool> {
+        let space = self.claims.space;
+        if self.improvements >= PLAIN_LEMMAS || !space.shortcuts.has(Shortcut::PlainLemmas) {
+            self.sharpener.get_or_insert_with(|| Sharpener::new(space));
+        }
+        self.claims.solver.spend(LEMMA_COST * self.encoded);
+        let learnt = self.claims.learn_improvement(self.sharpener.as_mut(), self.control)?;
+        self.improvements += usize::from(learnt);
+        Ok(learnt)
+    }
+
     /// Whether the model broke a lazy condition.
     fn learn(&mut self) -> Result<bool> {
         let space = self.claims.space;
         Ok(self.claims.learn_loops()
             || match space.family {
                 Family::Completion if space.priority.len() > 0 => self.claims.learn_cycles(),
-                Family::Global => self.claims.learn_improvement(self.control)?,
+                Family::Global => self.learn_improvement()?,
                 _ => false,
             })
     }

@@ -48,6 +48,12 @@ impl<'a> Solver<'a> {
         self.inner.cb().patience.set(decisions);
     }
 
+    /// Charges other work to the same budget.
+    pub fn spend(&mut self, decisions: usize) {
+        let patience = &self.inner.cb().patience;
+        patience.set(patience.get().saturating_sub(decisions as u64));
+    }
+
     /// Every variable is tried false first, so that models claim little.
     pub fn fresh(&mut self) -> Lit {
         Lit::new(self.inner.new_var(lbool::FALSE, true), true)
