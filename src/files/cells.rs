@@ -56,17 +56,28 @@ impl Scan {
         (&self.blocks[block], row)
     }
 
-    /// The first row whose cell in this column passes the test, and that cell.
+    /// The first row whose cell in this column passes the test, and that cell. Plain integers are
+    /// passed over, so that only distinct spellings are tested.
     pub fn find(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
-        let (mut before, mut buffer) = (0, itoa::Buffer::new());
+        self.first(column, |cells| {
+            // Spellings are numbered in the order in which they first appear.
+            let code = cells.spellings().position(|(text, _)| test(text))? as Id + 1;
+            cells.codes.iter().position(|&other| other == code)
+        })
+    }
+
+    /// Like `find`, among the plain integers.
+    pub fn find_integer(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
+        let passes =
+            |&code: &Id| Pool::inlined(code).is_some_and(|integer| test(itoa::Buffer::new().format(integer)));
+        self.first(column, |cells| cells.codes.iter().position(passes))
+    }
+
+    fn first(&self, column: usize, row_in: impl Fn(&Cells) -> Option<usize>) -> Option<(usize, String)> {
+        let mut before = 0;
         for cells in self.column(column) {
-            let passes: Vec<bool> = cells.spellings().map(|(text, _)| test(text)).collect();
-            let found = cells.codes.iter().position(|&code| match Pool::inlined(code) {
-                Some(integer) => test(buffer.format(integer)),
-                None => code != NULL && passes[code as usize - 1],
-            });
-            if let Some(row) = found {
-                return Some((before + row, cells.spelling(row, &mut buffer)?.to_string()));
+            if let Some(row) = row_in(cells) {
+                return Some((before + row, cells.spelling(row, &mut itoa::Buffer::new())?.into()));
             }
             before += cells.codes.len();
         }

@@ -39,14 +39,31 @@ pub fn read(cell: &str, order: Order) -> Option<Date> {
     Date::parse(cell).or_else(|| Fields::split(cell)?.date(order))
 }
 
-/// Whether it is shaped like a date, as `31/02/2026` is too.
-pub fn is_shaped(cell: &str) -> bool {
-    Fields::split(cell).is_some()
-}
-
-/// Whether reading it takes a guess at the century.
-pub fn has_short_year(cell: &str) -> bool {
-    Fields::split(cell).is_some_and(|fields| fields.parts.iter().all(|part| part.len() != 4 || is_word(part)))
+/// `1. März 2026`, `Sunday, March 1st, 2026`, `03/2026`: a date in a form that is not read.
+pub fn is_unread_form(cell: &str) -> bool {
+    if !(6..=48).contains(&cell.len()) || cell.bytes().filter(u8::is_ascii_digit).count() < 4 {
+        return false;
+    }
+    let is_number = |token: &str| token.bytes().all(|byte| byte.is_ascii_digit());
+    let is_year = |token: &str| token.len() == 4 && is_number(token) && matches!(&token[..2], "19" | "20");
+    let is_small = |token: &str| {
+        let digits = ["st", "nd", "rd", "th"].iter().find_map(|end| token.strip_suffix(end)).unwrap_or(token);
+        (1..=2).contains(&digits.len()) && is_number(digits)
+    };
+    let is_month = |token: &str| month_named(token).is_some();
+    let tokens: Vec<&str> =
+        cell.split([' ', ',', '.', '/', '-', '年', '月', '日']).filter(|token| !token.is_empty()).collect();
+    match tokens[..] {
+        [month, year] => is_year(year) && (is_month(month) || is_small(month) && cell.contains('/')),
+        [day, month, year] if is_small(day) => is_year(year) && month.chars().all(char::is_alphabetic),
+        [year, month, day] if is_year(year) => is_small(month) && is_small(day),
+        _ => {
+            let is_pair = |pair: &[&str]| {
+                is_month(pair[0]) && is_small(pair[1]) || is_small(pair[0]) && is_month(pair[1])
+            };
+            tokens.iter().any(|token| is_year(token)) && tokens.windows(2).take(2).any(is_pair)
+        }
+    }
 }
 
 /// Reads `20260301`, which only a column that is declared to hold dates does.
@@ -55,13 +72,14 @@ pub fn read_compact(cell: &str) -> Option<Date> {
     Some(Date(day.into()))
 }
 
-struct Fields<'a> {
+/// A cell that is shaped like a date, as `31/02/2026` is too.
+pub struct Fields<'a> {
     parts: [&'a str; 3],
     time: &'a str,
 }
 
 impl<'a> Fields<'a> {
-    fn split(cell: &'a str) -> Option<Fields<'a>> {
+    pub fn split(cell: &'a str) -> Option<Fields<'a>> {
         if !(6..=48).contains(&cell.len()) {
             return None;
         }
@@ -90,7 +108,12 @@ impl<'a> Fields<'a> {
         (shaped && (timed || rest.is_empty() && gaps[2].is_empty())).then_some(Fields { parts, time })
     }
 
-    fn date(&self, order: Order) -> Option<Date> {
+    /// Whether reading it takes a guess at the century.
+    pub fn has_short_year(&self) -> bool {
+        self.parts.iter().all(|part| part.len() != 4 || is_word(part))
+    }
+
+    pub fn date(&self, order: Order) -> Option<Date> {
         let [a, b, c] = self.parts;
         let (year, month, day) = match order {
             _ if is_word(a) => (c, a, b),
@@ -126,8 +149,11 @@ fn is_word(text: &str) -> bool {
 }
 
 fn month_named(word: &str) -> Option<i8> {
+    if word.len() < 3 {
+        return None;
+    }
     let begins = |month: &&str| month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    MONTHS.iter().position(begins).filter(|_| word.len() >= 3).map(|index| index as i8 + 1)
+    MONTHS.iter().position(begins).map(|index| index as i8 + 1)
 }
 
 /// Reads `9:30`, `09:30:15.5 UTC`, `9:30 +01:00` or `9:30 p.m.` into a time and its offset.

@@ -8,6 +8,7 @@ use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use crate::control::{Signal, stopped};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::store::Set;
 
 /// Spans are 32 bits wide, and a syntax tree is many times the size of its text.
 const MAX_SCRIPT_BYTES: usize = 1 << 30;
@@ -140,7 +141,7 @@ fn code_page(bytes: &[u8], name: &str) -> Result<&'static Encoding> {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, false);
-    let guess = detector.guess(None, Utf8Detection::Deny);
+    let guess = western_if_unproved(detector.guess(None, Utf8Detection::Deny), &sample);
     let (mut sound, mut broken) = (0, 0);
     for chunk in sample.utf8_chunks() {
         sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
@@ -151,6 +152,22 @@ fn code_page(bytes: &[u8], name: &str) -> Result<&'static Encoding> {
     let has_sound_line = || lines().any(|line| str::from_utf8(line).is_ok());
     let damaged = sound >= broken * 3 || (sound >= broken || guess == WINDOWS_1252) && has_sound_line();
     Ok(if damaged { UTF_8 } else { guess })
+}
+
+/// One or two accented letters fit any Latin code page, and the Western one is by far the commonest.
+fn western_if_unproved(guess: &'static Encoding, sample: &[u8]) -> &'static Encoding {
+    let proof = match guess.name() {
+        "windows-1250" | "ISO-8859-2" => 2,
+        "windows-1257" | "ISO-8859-4" | "ISO-8859-13" => 3,
+        _ => return guess,
+    };
+    let western = WINDOWS_1252.decode_without_bom_handling(sample).0;
+    let letters: Set<char> = western.chars().filter(|c| !c.is_ascii()).collect();
+    if letters.len() < proof && letters.iter().all(|&c| c.is_alphabetic() || c == '£') {
+        WINDOWS_1252
+    } else {
+        guess
+    }
 }
 
 fn convert(bytes: Vec<u8>, encoding: &'static Encoding, name: &str, signal: &Signal) -> Result<String> {

@@ -7,7 +7,7 @@ use super::cells::Scan;
 use super::decode::{decode, line_at};
 use super::layout::{self, Layout};
 use super::options::{LoadOptions, constant};
-use super::records::BrokenQuote;
+use super::records::{BrokenQuote, MAX_COLUMNS};
 use super::scan::{Fault, Scanner};
 use super::sqlite::Database;
 use super::{placed, remarks, unreadable};
@@ -62,6 +62,12 @@ impl Input {
         let layout = layout::detect(&text, &options)
             .map_err(|broken| broken_quote(name, &text, &[], broken))?
             .ok_or_else(|| Diagnostic::error(format!("{name} is empty: it has no header and no rows")))?;
+        if layout.headers.len() > MAX_COLUMNS {
+            return Err(Diagnostic::limit(format!(
+                "{name} has more than the limit of {MAX_COLUMNS} columns"
+            ))
+            .into());
+        }
         let remarks = remarks::on_layout(&load.path, &text, decoded.found, &layout, &options);
         Input::new(load, options, remarks, Content::Text { text, layout })
     }
@@ -231,8 +237,9 @@ fn wrong_length(name: &str, text: &str, layout: &Layout, offset: usize, cells: u
         false => "give every row all of its cells, with nothing between two delimiters for a missing value",
     };
     let column = column_label(&layout.headers, cells.min(width));
-    let sizes =
-        format!("the row has {}, but the {first} on line {first_line} has {width}", counted(cells, "cell"));
+    let found =
+        if cells > MAX_COLUMNS { format!("over {MAX_COLUMNS} cells") } else { counted(cells, "cell") };
+    let sizes = format!("the row has {found}, but the {first} on line {first_line} has {width}");
     Diagnostic::error(format!("{name}, line {line}, {column}: {sizes}"))
         .note(format!("the row is `{}`", remarks::excerpt(remarks::line_from(text, offset))))
         .help(help)

@@ -206,20 +206,25 @@ fn choose_readings(
 
 /// Codes are text. That is worth a note where it changes their order, as their lengths differ.
 fn note_codes(sheets: &mut [Sheet], column: usize, found: &Column) {
-    let find = |sheet: &Sheet, test: &dyn Fn(&str) -> bool| match sheet.origins[column] {
-        Origin::Cell(cell) => {
-            sheet.scan.find(cell, test).map(|(row, text)| (sheet.input.place(&sheet.scan, row, cell), text))
-        }
+    let find = |sheet: &Sheet| match sheet.origins[column] {
+        Origin::Cell(cell) => sheet
+            .scan
+            .find(cell, numbers::is_code)
+            .map(|(row, text)| (sheet.input.place(&sheet.scan, row, cell), text)),
         Origin::Constant(_) => None,
     };
-    let code = sheets
-        .iter()
-        .enumerate()
-        .find_map(|(position, sheet)| Some((position, find(sheet, &numbers::is_code)?)));
+    let code = sheets.iter().enumerate().find_map(|(position, sheet)| Some((position, find(sheet)?)));
     let Some((position, (place, code))) = code else { return };
+    let differs = |cell: &str| cell.len() != code.len();
+    let has_other_length = |sheet: &Sheet| match sheet.origins[column] {
+        Origin::Cell(cell) => {
+            sheet.scan.find(cell, differs).or_else(|| sheet.scan.find_integer(cell, differs)).is_some()
+        }
+        Origin::Constant(_) => false,
+    };
     let outcome = match found.kind {
         Some(Type::Number) => "is read as a number, as the column is declared",
-        _ if sheets.iter().all(|sheet| find(sheet, &|cell| cell.len() != code.len()).is_none()) => return,
+        _ if !sheets.iter().any(has_other_length) => return,
         _ => "is a code, so the column is text and is ordered as text, unless it is declared as `number`",
     };
     sheets[position].remarks.push(Diagnostic::remark(format!("{place}: `{}` {outcome}", excerpt(&code))));

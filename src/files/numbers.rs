@@ -57,6 +57,9 @@ fn narrow(c: char) -> char {
 
 /// Groups of three, or the Indian `12,34,567`.
 fn is_grouped(whole: &str, grouper: char) -> bool {
+    if whole.len() < 5 || !whole.as_bytes()[whole.len() - 3..].iter().all(u8::is_ascii_digit) {
+        return false;
+    }
     let lengths: Vec<usize> = whole.split(grouper).map(str::len).collect();
     let [first, middle @ .., 3] = &lengths[..] else { return false };
     let all = |size: usize| (1..=size).contains(first) && middle.iter().all(|&length| length == size);
@@ -65,7 +68,7 @@ fn is_grouped(whole: &str, grouper: char) -> bool {
 
 /// Whether it holds a comma or groups its digits with anything but a point.
 pub fn has_separator(cell: &str) -> bool {
-    cell.chars().map(narrow).any(|c| c == ',' || GROUPERS.contains(&c))
+    cell.chars().map(narrow).any(|c| !c.is_ascii_digit() && (c == ',' || GROUPERS.contains(&c)))
 }
 
 /// Reads `1/3`, which is how a number with no decimal form is written. As `3/4` may be anything,
@@ -96,7 +99,10 @@ pub fn is_padded(cell: &str) -> bool {
 
 /// `$1,200`, `12 %`, `(500)`, `500-`: an amount, though not one that is read.
 pub fn is_decorated(cell: &str) -> bool {
-    let decoration = |c: char| c.is_whitespace() || "$€£¥₹%()+-−–".contains(c);
+    let decoration = |c: char| {
+        c.is_whitespace()
+            || matches!(c, '$' | '€' | '£' | '¥' | '₹' | '%' | '(' | ')' | '+' | '-' | '−' | '–')
+    };
     let bare = cell.trim_matches(decoration);
     let bare = ["USD", "EUR", "GBP", "CHF"]
         .iter()

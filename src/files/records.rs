@@ -3,7 +3,10 @@
 
 use std::borrow::Cow;
 
-use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
+use csv_core::{ReadFieldResult, ReadRecordResult, Reader, ReaderBuilder};
+
+/// How many columns a table may have.
+pub const MAX_COLUMNS: usize = 20_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
@@ -44,13 +47,23 @@ pub struct Records<'a> {
     /// Where the next row is sought.
     pub position: usize,
     /// `csv_core` copies each cell here. The copy is ignored, as cells are slices of `text`.
-    scratch: [u8; 256],
+    scratch: [u8; 4096],
+    ends: [usize; 256],
+    /// No quote stands between `position` and this offset.
+    bare_until: usize,
 }
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a str, position: usize, dialect: Dialect) -> Records<'a> {
-        let reader = ReaderBuilder::new().delimiter(dialect.delimiter).quoting(dialect.quoting).build();
-        Records { text, dialect, reader, position, scratch: [0; 256] }
+        let mut reader = ReaderBuilder::new().delimiter(dialect.delimiter).quoting(dialect.quoting).build();
+        restart(&mut reader);
+        Records { text, dialect, reader, position, scratch: [0; 4096], ends: [0; 256], bare_until: 0 }
+    }
+
+    /// Looks ahead for quotes, as the rows before the first one can be read faster.
+    pub fn look_ahead(&mut self, limit: usize) {
+        let ahead = self.text.as_bytes().get(self.position..limit).unwrap_or_default();
+        self.bare_until = self.position + memchr::memchr(b'"', ahead).unwrap_or(ahead.len());
     }
 
     /// Reads the next row into `cells`, and gives its offset, unless that is `limit` or later.
@@ -62,6 +75,9 @@ impl<'a> Records<'a> {
         }
         self.position = start;
         cells.clear();
+        if start < self.bare_until && self.bare_row(cells) {
+            return Ok(Some(start));
+        }
         loop {
             let offset = self.position;
             let (end, last) = self.cell_end();
@@ -70,11 +86,33 @@ impl<'a> Records<'a> {
                 true => unquote(raw, offset, cells.len())?,
                 false => Cell { raw, quoted: false },
             });
-            if last {
+            // A row past the limit is refused, so the rest of it need not be kept.
+            if last || cells.len() > MAX_COLUMNS {
                 return Ok(Some(start));
             }
             self.position = self.skip(self.position, false);
         }
+    }
+
+    /// Reads a row with no quotes in one call. Fails, having read nothing, on a very long one.
+    #[inline]
+    fn bare_row(&mut self, cells: &mut Vec<Cell<'a>>) -> bool {
+        let rest = &self.text.as_bytes()[self.position..self.bare_until];
+        let (ReadRecordResult::Record, read, _, count) =
+            self.reader.read_record(rest, &mut self.scratch, &mut self.ends)
+        else {
+            restart(&mut self.reader);
+            self.bare_until = 0;
+            return false;
+        };
+        let (row, mut start) = (&self.text[self.position..], 0);
+        cells.extend(self.ends[..count].iter().enumerate().map(|(delimiters, end)| {
+            let raw = trim(&row[start..end + delimiters]);
+            start = end + delimiters + 1;
+            Cell { raw, quoted: false }
+        }));
+        self.position += read;
+        true
     }
 
     #[inline]
@@ -103,6 +141,12 @@ impl<'a> Records<'a> {
             }
         }
     }
+}
+
+/// A fresh reader drops a byte-order mark, which would shift its offsets. An empty line uses that up.
+fn restart(reader: &mut Reader) {
+    reader.reset();
+    reader.read_field(b"\n", &mut [0]);
 }
 
 #[inline]

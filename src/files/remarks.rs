@@ -102,8 +102,7 @@ pub fn on_rows(input: &Input, scan: &Scan) -> Vec<Diagnostic> {
     {
         suspects.push((last, column, "the last row looks like a total"));
     }
-    if scan.column(0).any(|cells| cells.spellings().any(|(cell, _)| cell == headers[0]))
-        && let Some((row, _)) = scan.find(0, |cell| cell == headers[0])
+    if let Some((row, _)) = scan.find(0, |cell| cell == headers[0])
         && headers
             .iter()
             .enumerate()

@@ -85,6 +85,7 @@ impl<'a> Scanner<'a> {
         let columns = (0..width).map(|_| Cells::with_capacity(expected)).collect();
         let mut block = Block { start, columns, ..Block::default() };
         let (mut records, mut cells) = (Records::new(self.text, start, self.layout.dialect), vec![]);
+        records.look_ahead(limit);
         while let Some(offset) = records.next(limit, &mut cells).map_err(Fault::Quote)? {
             if self.is_empty_row(&cells) {
                 continue;

@@ -1,7 +1,7 @@
 //! Counts how many cells of a column can be read in each way.
 
 use super::cells::{Cells, Scan};
-use super::dates::{self, Order};
+use super::dates::{self, Fields, Order};
 use super::numbers::{self, Decimal};
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -24,10 +24,10 @@ impl Reading {
             _ if numbers::is_missing(cell) => Some(Value::Null),
             Reading::Text => None,
             Reading::Number(decimal) => numbers::read(cell, decimal)
-                .or_else(|| numbers::read_ratio(cell).filter(|_| declared))
+                .or_else(|| declared.then(|| numbers::read_ratio(cell))?)
                 .map(Value::Number),
             Reading::Date(order) => dates::read(cell, order)
-                .or_else(|| dates::read_compact(cell).filter(|_| declared))
+                .or_else(|| declared.then(|| dates::read_compact(cell))?)
                 .map(Value::Date),
         }
     }
@@ -135,12 +135,16 @@ impl Survey {
         }
         if Date::parse(cell).is_some() {
             self.dates.count_plain(uses);
-        } else if declared == Some(Type::Date) || dates::is_shaped(cell) {
-            self.dates
-                .count(&Order::ALL.map(|order| Reading::Date(order).read(cell, declared.is_some())), uses);
+        } else if let Some(fields) = Fields::split(cell) {
+            self.dates.count(&Order::ALL.map(|order| fields.date(order).map(Value::Date)), uses);
             self.dates.alike += uses;
             self.dates.unusual = true;
-            self.has_short_year |= dates::has_short_year(cell);
+            self.has_short_year |= fields.has_short_year();
+        } else if declared.is_some() && dates::read_compact(cell).is_some() {
+            self.dates.count_plain(uses);
+            self.dates.unusual = true;
+        } else if dates::is_unread_form(cell) {
+            self.dates.alike += uses;
         }
     }
 

@@ -1,7 +1,7 @@
 //! Chooses how one file's column of numbers or dates is read, or finds the cell that prevents it.
 
 use super::cells::Scan;
-use super::dates::{self, Order};
+use super::dates::{self, Fields, Order};
 use super::input::Input;
 use super::numbers::{self, Decimal};
 use super::remarks::excerpt;
@@ -39,12 +39,14 @@ impl Part<'_> {
     pub fn reading(&self, evidence: &[Reading]) -> Result<Reading, Obstacle> {
         if self.kind == Type::Date && self.survey.has_short_year && self.input.options.dates.is_none() {
             let fix = "give the order with `(dates: dmy)`, `mdy` or `ymd`; years 69 to 99 are then 19xx, and others 20xx";
-            return Err(self.obstacle(dates::has_short_year, |_| "has no century".into(), fix));
+            let is_short = |cell: &str| Fields::split(cell).is_some_and(|fields| fields.has_short_year());
+            return Err(self.obstacle(is_short, |_| ("has no century".into(), fix.into())));
         }
         if self.kind == Type::Number && self.survey.has_padding && !self.declared {
             let fix = "declare the column as `number` or as `text`, with `relation`";
-            let padded = |cell: &str| numbers::is_padded(cell);
-            return Err(self.obstacle(padded, |_| "has a leading zero, as codes do".into(), fix));
+            return Err(
+                self.obstacle(numbers::is_padded, |_| ("has a leading zero, as codes do".into(), fix.into()))
+            );
         }
         match self.fitting()[..] {
             [] => Err(self.unreadable()),
@@ -125,10 +127,11 @@ impl Part<'_> {
             let readings = both(cell).map(|(one, other)| format!("could be {one} or {other}"));
             readings.unwrap_or_default().replace('"', "")
         };
-        match self.kind {
-            Type::Date => self.obstacle(differs, problem, "add `(dates: dmy)` or `(dates: mdy)` to the load"),
-            _ => self.obstacle(differs, problem, "add `(decimal: \".\")` or `(decimal: \",\")` to the load"),
-        }
+        let fix = match self.kind {
+            Type::Date => "add `(dates: dmy)` or `(dates: mdy)` to the load",
+            _ => "add `(decimal: \".\")` or `(decimal: \",\")` to the load",
+        };
+        self.obstacle(differs, |cell| (problem(cell), fix.into()))
     }
 
     fn unreadable(&self) -> Obstacle {
@@ -150,6 +153,9 @@ impl Part<'_> {
                 Type::Number if cell.len() > MAX_DIGITS => {
                     format!("is past the limit of {MAX_DIGITS} digits")
                 }
+                Type::Date if dates::is_unread_form(cell) => {
+                    "is not a date in a form that is read, such as 2026-03-01".into()
+                }
                 kind => format!("is not a {}", kind.name()),
             },
             Reading::Date(order) => {
@@ -161,30 +167,35 @@ impl Part<'_> {
             Reading::Text => String::new(),
         };
         let fails = |cell: &str| best.read(cell, self.declared).is_none();
-        let mark = self.scan.find(self.cell, fails).map(|(_, cell)| excerpt(&cell)).unwrap_or_default();
-        let fix = format!(
-            "mend the cell, read it as missing with `(null: {mark:?})`, or declare the column as `text`"
-        );
-        self.obstacle(fails, problem, &fix)
-    }
-
-    fn obstacle(&self, test: impl Fn(&str) -> bool, problem: impl Fn(&str) -> String, fix: &str) -> Obstacle {
-        let sentence = match self.scan.find(self.cell, |cell| test(cell.trim())) {
-            Some((row, cell)) => {
-                format!(
-                    "{}: `{}` {}",
-                    self.input.place(self.scan, row, self.cell),
-                    excerpt(&cell),
-                    problem(cell.trim())
-                )
-            }
-            None => format!(
-                "{}, column {}: not every cell is a {}",
-                self.input.name,
-                self.cell + 1,
-                self.kind.name()
+        let fix = |cell: &str| match numbers::is_decorated(cell) {
+            true => "write the amounts as plain numbers, or declare the column as `text`".into(),
+            false => format!(
+                "mend the cell, read it as missing with `(null: {:?})`, or declare the column as `text`",
+                excerpt(cell)
             ),
         };
-        Obstacle { sentence, fix: fix.into() }
+        self.obstacle(fails, |cell| (problem(cell), fix(cell)))
+    }
+
+    /// `describe` gives what is wrong with the first cell that passes `test`, and the fix.
+    fn obstacle(&self, test: impl Fn(&str) -> bool, describe: impl Fn(&str) -> (String, String)) -> Obstacle {
+        let test = |cell: &str| test(cell.trim());
+        let integer = if self.kind == Type::Date { self.scan.find_integer(self.cell, test) } else { None };
+        let (row, cell) = self
+            .scan
+            .find(self.cell, test)
+            .into_iter()
+            .chain(integer)
+            .min()
+            .expect("the survey met such a cell");
+        let (problem, fix) = describe(cell.trim());
+        Obstacle {
+            sentence: format!(
+                "{}: `{}` {problem}",
+                self.input.place(self.scan, row, self.cell),
+                excerpt(&cell)
+            ),
+            fix,
+        }
     }
 }

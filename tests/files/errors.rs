@@ -91,6 +91,12 @@ fn faulty_options() {
 }
 
 #[test]
+fn too_many_columns() {
+    listing("a,".repeat(100_000), "", 1).exits(3).says(&["20000 columns"]);
+    refused(format!("a,b\n1,2\n3,4\n{}", "x,".repeat(100_000)), "", &["line 4", "over 20000 cells"]);
+}
+
+#[test]
 fn a_missing_file() {
     Folder::new().script(r#"load t from "nope.csv"."#, &[]).exits(2).says(&["nope.csv", "no such file"]);
 }

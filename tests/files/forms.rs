@@ -76,6 +76,8 @@ fn encodings() {
 fn a_code_page_is_guessed_or_named() {
     let russian = encoding_rs::WINDOWS_1251.encode("город\nМосква\nНовосибирск\n").0;
     assert_eq!(rows(listing(russian, "", 1).says(&["windows-1251"])), json!([["Москва"], ["Новосибирск"]]));
+    assert_eq!(rows(listing(b"a\nna\xefve\n", "", 1)), json!([["naïve"]]));
+    assert_eq!(rows(listing(b"a\nWroc\xb3aw\n", "", 1)), json!([["Wrocław"]]));
     assert_eq!(rows(listing(b"a\n\xa4\n", "(encoding: \"iso-8859-15\")", 1)), json!([["€"]]));
     assert_eq!(rows(listing(b"a\n\xa4\n", "(encoding: latin1)", 1)), json!([["¤"]]));
 }
@@ -182,6 +184,13 @@ fn scripts_get_the_same_tolerance() {
         let run = Folder::new().write("s.rules", bytes).run(&[&["s.rules"], JSON].concat());
         assert_eq!(rows(run), json!([["Zürich"]]));
     }
+}
+
+#[test]
+fn rows_of_any_length_and_a_stray_mark_keep_their_cells() {
+    let long = "x".repeat(10_000);
+    let run = listing(format!("a,b\n\u{feff}é,1\n{long},2\nz,3"), "", 2);
+    assert_eq!(rows(run), json!([[long, 2], ["z", 3], ["\u{feff}é", 1]]));
 }
 
 /// Large files are read in blocks, whose borders here fall inside cells that look like rows.
