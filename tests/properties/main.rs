@@ -1,7 +1,8 @@
 //! Seeded properties that hold the engine against an exhaustive oracle.
 //!
 //! `REPAIRLOG_CASES=20` runs twenty times as many cases. `REPAIRLOG_SEED=137` runs that case alone,
-//! or starts there if both are set. A failure is shrunk, and printed as a script.
+//! or starts there if both are set. A failure is shrunk, and printed as a script. For a hang, or a fault
+//! that depends on earlier questions, `REPAIRLOG_ECHO=1` with `--nocapture` prints all that is run.
 
 mod answers;
 #[path = "../common/mod.rs"]

@@ -44,6 +44,9 @@ impl Session {
     fn run(&mut self, text: &str, is_question: bool) -> Verdict<Vec<Json>> {
         self.history.push((text.into(), is_question));
         self.last_reply.clear();
+        if std::env::var_os("REPAIRLOG_ECHO").is_some() {
+            eprintln!("{text} % shortcuts off: {:?}", self.switched_off);
+        }
         let run = catch_unwind(AssertUnwindSafe(|| self.engine.run(text)));
         let answers = run.map_err(|_| "the engine panicked")?.map_err(|error| format!("refused: {error}"))?;
         let replies: Vec<_> = answers.iter().map(|answer| answer.to_json()).collect();
@@ -69,12 +72,10 @@ impl Session {
         self.engine.set_seed(seed);
     }
 
-    /// The definitions and the last question. The earlier ones matter only to a fault in a cache, and
-    /// are shown if `REPAIRLOG_HISTORY` is set.
+    /// The definitions and the last question.
     pub fn report(&self, fault: &str) -> String {
-        let everything = std::env::var_os("REPAIRLOG_HISTORY").is_some();
         let last = self.history.len().saturating_sub(1);
-        let shown = self.history.iter().enumerate().filter(|(at, it)| everything || !it.1 || *at == last);
+        let shown = self.history.iter().enumerate().filter(|(at, it)| !it.1 || *at == last);
         let script: Vec<_> = shown.map(|(_, it)| it.0.as_str()).collect();
         let (off, reply) = (&self.switched_off, &self.last_reply);
         format!("{fault}\n\n% shortcuts off: {off:?}\n{}\n% reply: {reply}", script.join("\n"))
