@@ -100,7 +100,13 @@ fn index(color: bool) -> String {
 fn catalogue(templates: &[TemplateHelp], color: bool) -> String {
     let mut page = String::new();
     for template in templates {
-        writeln!(page, "  {}", template.signature).ok();
+        let comment = template.comment.replace('\n', " ");
+        let summary = comment.split_inclusive(". ").next().unwrap_or_default().trim_end();
+        let summary = match summary.char_indices().nth(74) {
+            Some((cut, _)) => format!("{}…", summary[..cut].rsplit_once(' ').map_or("", |(start, _)| start)),
+            None => summary.into(),
+        };
+        writeln!(page, "{}\n    {summary}", paint(color, STRONG, &template.signature)).ok();
     }
     let footer = "`help NAME` explains one, and `apply NAME(…).` uses it.";
     format!("{page}{}\n", paint(color, QUIET, footer))

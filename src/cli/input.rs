@@ -45,8 +45,7 @@ impl Input {
     /// The next whole entry, if the lines so far hold one.
     pub fn entry(&mut self) -> Option<Entry> {
         while let Some(mut line) = self.lines.pop_front() {
-            let is_first = self.pending.is_empty();
-            if is_first {
+            if self.pending.is_empty() {
                 if let Some(at) = command_boundary(&line) {
                     self.lines.push_front(line.split_off(at));
                 }
@@ -66,7 +65,7 @@ impl Input {
                 Some(tokens) => {
                     match (may_end || self.needs_no_period(&tokens)).then(|| self.closed(&tokens)) {
                         Some(Some(closed)) => self.pending = closed,
-                        _ if (is_first || may_end) && self.is_hopeless(&tokens) => {}
+                        _ if self.is_hopeless(&tokens) => {}
                         _ => continue,
                     }
                 }
@@ -79,7 +78,7 @@ impl Input {
     /// The pending text with a period. A lone word gets one too, so that its error speaks of the word.
     fn closed(&self, tokens: &[Lexeme]) -> Option<String> {
         match tokens {
-            [(_, Token::Word, end)] => Some(format!("{}.", &self.pending[..*end])),
+            [(_, Token::Word | Token::Keyword(_), end)] => Some(format!("{}.", &self.pending[..*end])),
             _ => with_period(&self.pending),
         }
     }
@@ -122,7 +121,13 @@ impl Input {
     fn is_hopeless(&self, tokens: &[Lexeme]) -> bool {
         let count = |kinds: [Token; 2]| tokens.iter().filter(|lexeme| kinds.contains(&lexeme.1)).count();
         let is_open = count([Token::Open, Token::OpenBrace]) > count([Token::Close, Token::CloseBrace]);
-        let trails = matches!(tokens.last(), Some((_, Token::Comma | Token::If | Token::Semicolon, _)));
+        let trails = match tokens.last().map(|lexeme| lexeme.1) {
+            Some(Token::Comma | Token::If | Token::Arrow | Token::Colon | Token::Greater) => true,
+            Some(Token::Keyword(keyword)) => keyword.is_reserved(),
+            // Where there is no formula, it is the end of a statement in another language.
+            Some(Token::Semicolon) => count([Token::If, Token::Ask]) > 0,
+            _ => false,
+        };
         self.is_drained() && !is_open && !trails && !could_go_on(&self.pending, tokens)
     }
 }
@@ -136,10 +141,16 @@ pub fn with_period(text: &str) -> Option<String> {
 }
 
 fn command(line: &str) -> Option<Entry> {
+    // Other prompts have taught `.help`, `:quit`, `\q`, `exit()` and `quit;`.
+    let line = line.trim().trim_start_matches(['.', ':', '\\']).trim_end_matches(';').trim_end_matches("()");
     let mut tokens = lex(line, 0).filter(|lexeme| lexeme.1 != Token::Comment);
     let (start, _, end) = tokens.next()?;
     let rest: Vec<_> = tokens.take_while(|lexeme| lexeme.1 != Token::Period).collect();
-    let word = if &line[start..end] == "?" && rest.is_empty() { "help" } else { &line[start..end] };
+    let word = match line {
+        "?" | "h" => "help",
+        "q" => "quit",
+        _ => &line[start..end],
+    };
     let name = COMMANDS.into_iter().find(|name| name.eq_ignore_ascii_case(word))?;
     match (rest.first(), rest.last()) {
         (Some((_, Token::Open, _)), _) => None,
@@ -189,6 +200,7 @@ mod tests {
     #[test]
     fn commands_are_told_from_relations() {
         assert_eq!(entries(&["help(me). undo. help ?-"]), ["help(me). ", "undo:", "help:?-"]);
+        assert_eq!(entries(&[".help key", "exit()", "exit()."]), ["help:key", "exit:", "exit()."]);
         assert_eq!(entries(&["/*", "quit", "*/"]), ["/*\nquit\n*/"]);
     }
 
@@ -196,5 +208,6 @@ mod tests {
     fn the_tail_of_a_broken_statement_never_runs_alone() {
         assert_eq!(entries(&["p(X) :- q(X) r(X),", "s(1)."]), ["p(X) :- q(X) r(X),\ns(1)."]);
         assert_eq!(entries(&["what is this"]), ["what is this"]);
+        assert_eq!(entries(&["?- p(X)", "nonsense", "repairs;"]), ["?- p(X)\nnonsense", "repairs;"]);
     }
 }

@@ -9,16 +9,17 @@ use anstyle::Style;
 use super::complete::Words;
 use super::editor::{Editor, Typed};
 use super::flags::Flags;
-use super::input::{Entry, Input};
+use super::input::{COMMANDS, Entry, Input};
 use super::output::{QUIET, STRONG};
 use super::session::Session;
 use super::tutorial::Lesson;
 use super::{Status, help};
 use crate::control::Stop;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Failure, Result, nearest};
 use crate::engine::Snapshot;
 use crate::files::decode_script;
 use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::lexer::Keyword;
 use crate::syntax::parse;
 
 const UNDO_DEPTH: usize = 100;
@@ -179,7 +180,7 @@ impl Repl<'_> {
         let name = format!("input {}", self.entries);
         let text = decode_script(text.as_bytes(), &name)?;
         let source = self.session.core.sources.add(name, text.as_str(), PathBuf::new());
-        for statement in parse(source, &text)? {
+        for statement in parse(source, &text).map_err(|failure| offer_commands(failure, &text))? {
             match self.statement(&statement) {
                 Err(failure) if self.session.signal.raised() != Some(Stop::Interrupt) => {
                     self.session.report(&failure);
@@ -214,4 +215,21 @@ impl Repl<'_> {
             self.session.output.say(QUIET, change);
         }
     }
+}
+
+/// The parser knows nothing of the prompt's commands, which a stray word may have been meant for.
+fn offer_commands(mut failure: Failure, text: &str) -> Failure {
+    let is_prose = text.chars().all(|c| c.is_alphanumeric() || " .*;".contains(c));
+    let first = text.split([' ', '.', ';']).find(|word| !word.is_empty()).unwrap_or_default();
+    if let [error] = &mut failure.0[..]
+        && is_prose
+        && Keyword::of(first).is_none()
+        && !error.help.as_ref().is_some_and(|help| help.starts_with("did you mean"))
+    {
+        error.help = Some(match nearest(first, COMMANDS) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => "`help` lists what you can type".into(),
+        });
+    }
+    failure
 }

@@ -147,6 +147,9 @@ impl Repl<'_> {
         let (exercise, statements): (Vec<_>, Vec<_>) =
             on_page.cloned().partition(|it| has_exercise && is_expect(it));
         lesson.exercise = exercise;
+        if !text[start..].starts_with('\n') {
+            self.print_lesson("\n");
+        }
         let mut shown = start;
         for statement in &statements {
             let after = statement.span.end as usize;
@@ -166,6 +169,9 @@ impl Repl<'_> {
     fn print_lesson(&self, text: &str) {
         self.session.output.talk(|look, out| {
             text.lines().try_for_each(|line| match prose(line) {
+                Some("Your answer:") => {
+                    writeln!(out, "Type your answer, and then an empty line to check this:")
+                }
                 Some(prose) => writeln!(out, "{prose}"),
                 None if line.trim().is_empty() => writeln!(out),
                 None if look.color => writeln!(out, "  {}", highlight(line, 0)),

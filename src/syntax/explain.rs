@@ -159,10 +159,16 @@ impl Stuck<'_> {
         })
     }
 
+    /// Whether a period could stand at the fault.
+    fn could_end(&self) -> bool {
+        let gap = self.gap().end as usize;
+        let accepted = self.tokens[self.start()..self.at].iter().copied();
+        self.reach(accepted.chain([(gap, Token::Period, gap)])) == usize::MAX
+    }
+
     fn lacks_period(&self) -> bool {
-        let (start, gap) = (self.start(), self.gap().end as usize);
-        let closed = self.tokens[start..self.at].iter().copied().chain([(gap, Token::Period, gap)]);
-        if self.at == start || self.reach(closed) != usize::MAX {
+        let start = self.start();
+        if self.at == start || !self.could_end() {
             return false;
         }
         if matches!(self.token(self.at), None | Some(Token::CloseBrace)) {
@@ -199,6 +205,9 @@ impl Stuck<'_> {
                     }
                     _ => format!("a fact with no columns is written `{word}().`"),
                 }));
+            }
+            (_, Semicolon) if self.could_end() => {
+                ("a statement ends with a period", "write `.` in place of `;`")
             }
             (Some(Close), Less) if self.token(self.at + 1) == Some(Minus) => {
                 ("a rule is written with `:-`", "for example `rich(N) :- emp(N, S), S > 100.`")

@@ -39,11 +39,13 @@ fn every_keyword_and_template_has_help() {
     let keywords =
         grammar.lines().filter(|line| line.contains("Keyword::")).filter_map(|line| line.split('"').nth(1));
     let catalogue = typed("help templates").stdout;
-    let templates = catalogue.lines().filter_map(|line| Some(line.strip_prefix("  ")?.split_once('(')?.0));
+    let templates =
+        catalogue.lines().filter_map(|line| Some(line.split_once('(')?.0)).filter(|name| !name.contains(' '));
     let questions: Vec<_> = keywords.chain(templates).map(|word| format!("help {word}")).collect();
     assert!(questions.len() > 55);
     assert_eq!(typed(&questions.join("\n")).stderr, "");
     assert!(typed("help majority").stdout.lines().count() > 1);
+    typed("tutorail").says(&["did you mean `tutorial`?"]);
     typed("help paretto").says(&["did you mean `help pareto`?"]);
 }
 
