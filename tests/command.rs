@@ -48,6 +48,8 @@ fn files_run_in_order_and_then_the_statements() {
 fn piped_input_is_a_script() {
     assert_eq!(script("", &[]).ok().stdout, "");
     assert_eq!(script("p(1). ?- p(1).", &["-", "--format", "json"]).ok().records()[0]["answer"], "true");
+    #[cfg(unix)]
+    assert_eq!(script("p(1). ?- p(1).", &["/dev/stdin", "--format", "json"]).ok().records().len(), 1);
     script("prefer global\nrepairs\n", &[]).exits(2).says(&["period"]);
 }
 

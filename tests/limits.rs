@@ -101,12 +101,16 @@ fn the_timeout_stops_evaluation_and_keeps_earlier_results() {
 }
 
 #[test]
+fn the_timeout_holds_while_facts_are_read() {
+    refused(script(&("p(1).\n".repeat(2_000_000) + "p("), &["--timeout", "0.05"]), &["time limit"]);
+}
+
+#[test]
 #[cfg(unix)]
-fn the_timeout_ends_a_load_that_blocks() {
+fn the_timeout_ends_a_read_that_blocks() {
     let folder = Folder::new();
-    assert!(Command::new("mkfifo").arg(folder.path().join("never.csv")).status().unwrap().success());
-    let run = folder.script("load r from \"never.csv\". raw r().", &["--timeout", "0.1"]);
-    assert!(matches!(run.code, 2 | 3) && run.stdout.is_empty(), "{run:?}");
+    assert!(Command::new("mkfifo").arg(folder.path().join("never.rules")).status().unwrap().success());
+    refused(folder.run(&["never.rules", "--timeout", "0.1"]), &["time limit"]);
 }
 
 #[test]

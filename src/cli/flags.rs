@@ -62,7 +62,7 @@ pub struct Flags {
     #[arg(long)]
     pub stats: bool,
 
-    /// Stop any one statement after this long
+    /// Stop any one question or load after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     pub timeout: Option<Duration>,
 

@@ -33,10 +33,6 @@ impl Input {
         self.lines.extend(lines.map(String::from));
     }
 
-    pub fn is_drained(&self) -> bool {
-        self.lines.is_empty()
-    }
-
     /// The next pasted line, as it stands.
     pub fn line(&mut self) -> Option<String> {
         self.lines.pop_front()
@@ -128,7 +124,7 @@ impl Input {
             Some(Token::Semicolon) => count([Token::If, Token::Ask]) > 0,
             _ => false,
         };
-        self.is_drained() && !is_open && !trails && !could_go_on(&self.pending, tokens)
+        self.lines.is_empty() && !is_open && !trails && !could_go_on(&self.pending, tokens)
     }
 }
 

@@ -37,6 +37,8 @@ pub struct Repl<'a> {
     pub set_aside: Option<(Snapshot, Undo)>,
     /// The program before the changes that have not yet been summed up.
     unreported: Option<Snapshot>,
+    /// Facts that have been read, and are stored once their run ends.
+    facts: Vec<Statement>,
     entries: usize,
 }
 
@@ -67,6 +69,7 @@ pub fn run(session: &mut Session, flags: &Flags) -> Status {
         undo: Undo::new(),
         set_aside: None,
         unreported: None,
+        facts: vec![],
         entries: 0,
     };
     Box::leak(Box::new(repl)).converse();
@@ -77,17 +80,17 @@ impl Repl<'_> {
     fn converse(&mut self) {
         while let Some(entry) = self.next_entry() {
             self.session.output.crowded = false;
+            if !matches!(entry, Entry::Statements(_)) {
+                self.settle();
+            }
             let result = match entry {
-                Entry::Command("quit" | "exit", _) => return self.report_change(),
+                Entry::Command("quit" | "exit", _) => return,
                 Entry::Command(name, argument) => self.command(name, &argument),
                 Entry::Statements(text) => self.statements(&text),
                 Entry::Empty => self.turn_page(),
             };
             if let Err(failure) = result {
                 self.session.report(&failure);
-            }
-            if self.input.is_drained() {
-                self.report_change();
             }
             self.session.watchdog.stop();
             if self.session.signal.raised() == Some(Stop::Interrupt) {
@@ -106,7 +109,7 @@ impl Repl<'_> {
                 self.editor.remember(&typed);
                 return Some(entry);
             }
-            self.report_change();
+            self.settle();
             let mut prompt = format!("repairlog {}> ", self.session.core.prefer().name());
             let mut hint = self.lesson.as_ref().map_or("", Lesson::hint);
             if !self.input.pending.is_empty() {
@@ -127,6 +130,7 @@ impl Repl<'_> {
     }
 
     fn words(&mut self) -> Words {
+        self.session.signal.clear();
         self.session.watchdog.start();
         let vocabulary = self.session.core.vocabulary();
         self.session.watchdog.stop();
@@ -135,7 +139,6 @@ impl Repl<'_> {
     }
 
     fn command(&mut self, name: &str, argument: &str) -> Result<()> {
-        self.report_change();
         match name {
             "help" => {
                 return help::show(&self.session.output, argument, &self.session.core.vocabulary().templates);
@@ -181,14 +184,53 @@ impl Repl<'_> {
         let text = decode_script(text.as_bytes(), &name)?;
         let source = self.session.core.sources.add(name, text.as_str(), PathBuf::new());
         for statement in parse(source, &text).map_err(|failure| offer_commands(failure, &text))? {
-            match self.statement(&statement) {
-                Err(failure) if self.session.signal.raised() != Some(Stop::Interrupt) => {
-                    self.session.report(&failure);
-                    self.session.signal.clear();
-                }
-                result => result?,
+            if matches!(statement.kind, StatementKind::Fact(_)) {
+                self.facts.push(statement);
+            } else {
+                self.store_facts()?;
+                self.attempt(&statement)?;
             }
         }
+        Ok(())
+    }
+
+    /// Reports a failure and goes on, unless it is Ctrl-C.
+    fn attempt(&mut self, statement: &Statement) -> Result<()> {
+        match self.statement(statement) {
+            Err(failure) if self.session.signal.raised() != Some(Stop::Interrupt) => {
+                self.session.report(&failure);
+                self.session.signal.clear();
+                Ok(())
+            }
+            result => result,
+        }
+    }
+
+    fn store_facts(&mut self) -> Result<()> {
+        let facts = std::mem::take(&mut self.facts);
+        self.store_together(&facts)
+    }
+
+    /// Checking the program after each of thousands of pasted facts would take quadratic time. So a long
+    /// run is one change with one check, and is halved only to find the facts at fault.
+    fn store_together(&mut self, facts: &[Statement]) -> Result<()> {
+        if facts.len() <= UNDO_DEPTH {
+            return facts.iter().try_for_each(|fact| self.attempt(fact));
+        }
+        let before = self.session.core.snapshot();
+        self.session.watchdog.start();
+        self.session.core.settings.interactive = false;
+        let stored = facts.iter().try_for_each(|fact| self.session.execute(fact));
+        self.session.core.settings.interactive = true;
+        if let Err(failure) = stored.and_then(|()| self.session.finish()) {
+            self.session.core.restore(before);
+            if self.session.signal.raised().is_some() {
+                return Err(failure);
+            }
+            return facts.chunks(facts.len().div_ceil(2)).try_for_each(|half| self.store_together(half));
+        }
+        self.unreported.get_or_insert_with(|| before.clone());
+        self.keep_for_undo(before, &format!("{} facts, from {}", facts.len(), facts[0]));
         Ok(())
     }
 
@@ -198,11 +240,20 @@ impl Repl<'_> {
             return self.session.execute(statement);
         }
         let before = self.session.core.snapshot();
+        self.session.watchdog.start();
         self.session.execute(statement)?;
         self.unreported.get_or_insert_with(|| before.clone());
         let change = self.session.core.sources.text(statement.span).to_owned();
         self.keep_for_undo(before, &change);
         Ok(())
+    }
+
+    /// Ends a run of changes.
+    fn settle(&mut self) {
+        if let Err(failure) = self.store_facts() {
+            self.session.report(&failure);
+        }
+        self.report_change();
     }
 
     /// One line for a run of changes, so that a pasted block is not answered fact by fact.

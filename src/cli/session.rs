@@ -1,6 +1,7 @@
 //! The engine, joined to the output and the limits. Runs scripts.
 
-use std::io::{Read, stdin};
+use std::fs::File;
+use std::io::{self, Read, stdin};
 use std::path::{Path, PathBuf};
 
 use super::flags::Flags;
@@ -29,8 +30,8 @@ impl Session {
     pub fn new(flags: &Flags) -> Session {
         let signal = Signal::default();
         let memory_limit = memory::set_limit(flags.max_memory, signal.clone());
-        let mut folders: Vec<PathBuf> =
-            flags.files.iter().filter_map(|path| Some(path.parent()?.into())).collect();
+        let folder = |path: &PathBuf| path.parent().filter(|_| !is_pipe(path)).map(Path::to_path_buf);
+        let mut folders: Vec<_> = flags.files.iter().filter_map(folder).collect();
         if folders.is_empty() {
             folders.push(PathBuf::new());
         }
@@ -58,18 +59,25 @@ impl Session {
     pub fn run_file(&mut self, path: &Path) -> Result<()> {
         if path == Path::new("-") {
             self.watchdog.stop();
-            let mut bytes = vec![];
-            let read = stdin().read_to_end(&mut bytes);
-            read.map_err(|error| Diagnostic::error(format!("cannot read standard input: {error}")))?;
-            self.watchdog.start();
-            let source = self.core.sources.add("stdin", decode_script(&bytes, "stdin")?, PathBuf::new());
-            drop(bytes);
-            return self.run_script(source);
+            return self.run_stream("stdin", Ok(stdin()));
         }
         self.watchdog.start();
+        if is_pipe(path) {
+            return self.run_stream(&path.display().to_string(), File::open(path));
+        }
         let script = self.core.files.script(path, None)?;
         self.core.mark_included(script.identity);
         let source = self.core.sources.add(path.display().to_string(), script.text, script.folder);
+        self.run_script(source)
+    }
+
+    fn run_stream(&mut self, name: &str, stream: io::Result<impl Read>) -> Result<()> {
+        let mut bytes = vec![];
+        let read = stream.and_then(|mut stream| stream.read_to_end(&mut bytes));
+        read.map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?;
+        self.watchdog.start();
+        let source = self.core.sources.add(name, decode_script(&bytes, name)?, PathBuf::new());
+        drop(bytes);
         self.run_script(source)
     }
 
@@ -118,9 +126,7 @@ impl Session {
     }
 
     pub fn execute(&mut self, statement: &Statement) -> Result<()> {
-        if self.signal.raised() != Some(Stop::Timeout) {
-            self.check_signal()?;
-        }
+        self.check_signal()?;
         let Session { core, output, watchdog, .. } = self;
         core.execute(statement, &mut |event, sources| deliver(output, watchdog, event, sources))
     }
@@ -146,6 +152,14 @@ impl Session {
     }
 }
 
+/// As in `repairlog <(make-script)`. Like standard input, it has no folder of its own.
+fn is_pipe(path: &Path) -> bool {
+    #[cfg(unix)]
+    return path.metadata().is_ok_and(|file| std::os::unix::fs::FileTypeExt::is_fifo(&file.file_type()));
+    #[cfg(not(unix))]
+    return path.starts_with(r"\\.\pipe");
+}
+
 fn is_visible(statement: &Statement) -> bool {
     use StatementKind::{DenyFrom, Include, Load, Question};
     matches!(statement.kind, Question { .. } | Include(_) | Load(_) | DenyFrom { .. })
@@ -153,6 +167,8 @@ fn is_visible(statement: &Statement) -> bool {
 
 fn deliver(output: &mut Output, watchdog: &Watchdog, event: Event, sources: &Sources) {
     match event {
+        // A run of plain definitions is timed as one: a million facts are each quick, and slow together.
+        Event::Started(statement) | Event::Finished(statement, _) if !is_visible(statement) => {}
         Event::Started(_) => watchdog.start(),
         Event::Outcome(outcome, stats) => {
             watchdog.stop();
@@ -161,9 +177,10 @@ fn deliver(output: &mut Output, watchdog: &Watchdog, event: Event, sources: &Sou
         Event::Diagnostic(diagnostic) => watchdog.aside(|| output.diagnostic(diagnostic, sources)),
         Event::Finished(statement, stats) => {
             let is_question = matches!(statement.kind, StatementKind::Question { .. });
-            if output.stats && (is_question || is_visible(statement) && !stats.phases.is_empty()) {
+            if output.stats && (is_question || !stats.phases.is_empty()) {
                 watchdog.aside(|| output.statistics(&sources.place(statement.span), stats));
             }
+            watchdog.start();
         }
     }
 }

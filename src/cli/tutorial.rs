@@ -140,6 +140,7 @@ impl Repl<'_> {
             return self.mark_exercise();
         }
         lesson.shown = end;
+        self.session.watchdog.start();
         self.undo.clear();
         self.session.core.restore(lesson.program.clone());
         let on_page = lesson.statements.iter().filter(|it| (start..end).contains(&(it.span.start as usize)));

@@ -86,3 +86,18 @@ fn answers_match_a_fresh_run_of_show() {
     }
     assert!(compared > 700 && with_conflicts > 30, "{compared} answers, {with_conflicts} with a choice");
 }
+
+#[test]
+fn a_long_run_of_facts_loses_only_the_faulty_ones() {
+    let facts = |range: std::ops::Range<u32>| range.map(|n| format!("p({n}). ")).collect::<String>();
+    let count = "raw N = count { p(_) }.";
+    let typed = format!(
+        "{}p(text). {}\n{count}\n{}\nundo\n{count}\n",
+        facts(0..300),
+        facts(300..500),
+        facts(500..900)
+    );
+    let run = script(&typed, &["-i", "--format", "json"]).ok().says(&["500 facts", "undid `400 facts"]);
+    assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
+    assert_eq!(run.records().iter().map(|record| &record["rows"][0][0]).collect::<Vec<_>>(), [500, 500]);
+}
