@@ -14,11 +14,21 @@ fn reports(cases: &str) -> String {
         let flags: Vec<_> = heading.split('|').skip(1).flat_map(str::split_whitespace).collect();
         let folder = Folder::new();
         folder.write("doubtful.csv", "a,b\n1,10\n2,1x0\n3,30\n4,40\n5,50\n").write("plain.csv", "a,b\n1,2\n");
+        folder.write("constraints.txt", "t1&t2&EQ(t1.a,t2.a)&IQ(t1.b,t2.b)\n");
         let run = folder.script(script, &flags);
         assert!(!run.stderr.is_empty() && matches!(run.code, 0..=3), "{heading}: {run:?}");
         writeln!(reports, "=== {heading} (status {})\n{}", run.code, run.stderr).unwrap();
     }
     reports
+}
+
+#[test]
+fn sizes() {
+    let cases = [
+        format!("=== nested too deep\n?- {}p(1).\n", "not ".repeat(2_000)),
+        format!("=== too many conditions\np(1).\n?- {}p(1).\n", "p(1),\n".repeat(6_000)),
+    ];
+    insta::assert_snapshot!(reports(&cases.concat()));
 }
 
 #[test]

@@ -158,7 +158,8 @@ fn command(line: &str) -> Option<Entry> {
 /// Where to cut a line so that a command stands alone, as in `p(1). undo. show.`
 fn command_boundary(line: &str) -> Option<usize> {
     let tokens: Vec<_> = lex(line, 0).filter(|lexeme| lexeme.1 != Token::Comment).collect();
-    let starts = tokens.windows(2).filter(|pair| pair[0].1 == Token::Period).map(|pair| pair[1]);
+    // A period at the very start, as in `.help`, ends nothing.
+    let starts = tokens.windows(2).skip(1).filter(|pair| pair[0].1 == Token::Period).map(|pair| pair[1]);
     let is_command = command(line).is_some();
     let mut cuts = starts.filter(|&(start, _, end)| {
         is_command || COMMANDS.contains(&&line[start..end]) && command(&line[start..]).is_some()
