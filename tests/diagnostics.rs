@@ -28,7 +28,15 @@ fn sizes() {
         format!("=== nested too deep\n?- {}p(1).\n", "not ".repeat(2_000)),
         format!("=== too many conditions\np(1).\n?- {}p(1).\n", "p(1),\n".repeat(6_000)),
     ];
-    insta::assert_snapshot!(reports(&cases.concat()));
+    let folder = Folder::new();
+    for level in 0..70 {
+        folder.write(&format!("{level}.rules"), format!("include \"{}.rules\".", level + 1));
+    }
+    let includes = folder.run(&["0.rules"]).exits(3).stderr;
+    let crowd = "relation r(k, v). key r(k). ".to_owned()
+        + &(0..600).map(|v| format!("r(1, {v}). ")).collect::<String>();
+    let step = common::script("step\n", &["-e", &crowd, "-i", "--format", "json"]).stderr;
+    insta::assert_snapshot!(reports(&cases.concat()) + &includes + &step);
 }
 
 #[test]
