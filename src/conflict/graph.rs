@@ -141,6 +141,7 @@ impl Hypergraph {
         })
     }
 
+    #[inline]
     pub fn occupants(&self, seats: Range<Seat>) -> &[Node] {
         &self.members.items()[seats.start as usize..seats.end as usize]
     }

@@ -90,7 +90,8 @@ impl Core {
 
     fn record(&mut self, relation: &Name, kind: ChangeKind) {
         let (relation, serial) = (self.names.id(&relation.text), self.next_serial());
-        Arc::make_mut(self.state.changes.entry(relation).or_default()).push(Change { serial, kind });
+        Arc::make_mut(self.state.changes.entry(relation).or_default())
+            .push(Arc::new(Change { serial, kind }));
         self.state.version = serial;
     }
 

@@ -92,8 +92,10 @@ impl Core {
             };
             material.from_templates = true;
             let (serial, changes) = (item.serials[0], Arc::make_mut(&mut changes));
-            changes
-                .insert(changes.partition_point(|change| change.serial <= serial), Change { serial, kind });
+            changes.insert(
+                changes.partition_point(|change| change.serial <= serial),
+                Arc::new(Change { serial, kind }),
+            );
         }
         let (control, pool) = (&self.control, &mut self.pool);
         control.phase("loading", || material.fill(&changes, &dates, pool, control))?;
@@ -150,7 +152,7 @@ fn declare(schema: &mut Option<Schema>, name: &Name, columns: &[(Name, Option<Ty
 impl Material {
     fn fill(
         &mut self,
-        changes: &[Change],
+        changes: &[Arc<Change>],
         dates: &[usize],
         pool: &mut Pool,
         control: &Control,

@@ -1,13 +1,16 @@
 //! The program as text that reads back to the same program.
 
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use super::Core;
+use super::material::Material;
+use super::prepare::Prepared;
 use super::state::{Change, ChangeKind};
 use crate::diagnostic::Result;
-use crate::program::RelationId;
+use crate::program::{Column, RelationId};
 use crate::source::Span;
-use crate::store::Set;
+use crate::store::{NULL, Set};
 use crate::syntax::ast::{Family, Name, Statement, StatementKind};
 
 impl Core {
@@ -70,19 +73,14 @@ impl Core {
 
 /// The facts that are left. The whole history is kept where it says more than they do: where a
 /// file is involved, or a retracted fact is all that gives the relation its columns or a type.
-fn needed<'a>(
-    changes: &'a [Change],
-    relation: RelationId,
-    prepared: &super::prepare::Prepared,
-) -> Vec<&'a Change> {
+fn needed<'a>(changes: &'a [Arc<Change>], relation: RelationId, prepared: &Prepared) -> Vec<&'a Arc<Change>> {
     let material = prepared
         .materials
         .get(&relation)
         .filter(|material| material.errors.is_empty() && material.inputs.is_empty());
-    let speaks_for_itself = |material: &&std::sync::Arc<super::material::Material>| {
-        let typed = |(column, ids): (&crate::program::Column, &Vec<u32>)| {
-            column.kind.is_none() || ids.iter().any(|&id| id != crate::store::NULL)
-        };
+    let speaks_for_itself = |material: &&Arc<Material>| {
+        let typed =
+            |(column, ids): (&Column, &Vec<u32>)| column.kind.is_none() || ids.iter().any(|&id| id != NULL);
         material.table.len > 0
             && material
                 .schema
@@ -96,7 +94,7 @@ fn needed<'a>(
         return changes.iter().collect();
     };
     let left: Set<Span> = material.inline.iter().map(|&(_, span)| span).collect();
-    let is_named = |change: &Change| matches!(&change.kind, ChangeKind::Fact(atom) if atom.arguments.iter().any(|argument| argument.column.is_some()));
+    let is_named = |change: &Arc<Change>| matches!(&change.kind, ChangeKind::Fact(atom) if atom.arguments.iter().any(|argument| argument.column.is_some()));
     let names_columns = material.declared.is_none() && changes.iter().any(is_named);
     changes
         .iter()

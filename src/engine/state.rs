@@ -12,13 +12,11 @@ use crate::store::Map;
 use crate::syntax::ast::{Atom, Family, Load};
 
 /// One step in the history of a relation's stored facts. Their order matters.
-#[derive(Clone)]
 pub struct Change {
     pub serial: u64,
     pub kind: ChangeKind,
 }
 
-#[derive(Clone)]
 pub enum ChangeKind {
     Fact(Atom),
     Load(Arc<(Load, Span, Arc<Input>)>),
@@ -29,7 +27,7 @@ pub enum ChangeKind {
 #[derive(Clone)]
 pub struct State {
     pub definitions: Definitions,
-    pub changes: BTreeMap<RelationId, Arc<Vec<Change>>>,
+    pub changes: BTreeMap<RelationId, Arc<Vec<Arc<Change>>>>,
     /// By the serial of a `deny … from`: the text of its file.
     pub constraint_files: Map<u64, SourceId>,
     pub included: Vec<PathBuf>,

@@ -60,6 +60,7 @@ pub struct Claims<'a> {
     pub made: Vec<(Claim, Lit)>,
     /// Claims whose obligations have no clauses yet.
     pub frontier: VecDeque<(Claim, Lit)>,
+
     /// For an explanation: the switch of each premise.
     pub premises: Option<Vec<(Premise, Lit)>>,
 }

@@ -8,7 +8,7 @@ use crate::diagnostic::Result;
 use crate::store::{Map, Set};
 
 /// How many added facts are tried as the start of a smaller improvement.
-const SEEDS: usize = 4;
+const SEEDS: usize = 2;
 
 /// The work follows `kept` and its neighbourhood, and not the size of the graph.
 pub fn improvement(

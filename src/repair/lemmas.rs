@@ -11,7 +11,7 @@ use super::sharpen::Sharpener;
 use crate::conflict::{Fate, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::Gate;
+use crate::eval::{Circuit, Gate, Tag};
 use crate::store::Set;
 
 /// How many facts below a cycle are added to it.
@@ -56,7 +56,7 @@ impl Claims<'_> {
             let outside = disjunctions
                 .flat_map(|&tag| circuit.inputs(tag))
                 .map(|input| input ^ 1)
-                .filter(|tag| !inside.contains(tag));
+                .filter(|&tag| !rests_on(circuit, tag, &inside));
             let mut clause: Vec<_> = outside.map(|tag| self.literal(Claim::Holds(tag))).collect();
             let absent: Vec<_> = circle.iter().map(|&tag| !self.literal(Claim::Holds(tag))).collect();
             clause.push(self.solver.all(&absent));
@@ -126,7 +126,6 @@ impl Claims<'_> {
         else {
             return Ok(false);
         };
-        let is_hard = sharpener.is_some();
         if let Some(sharpener) = sharpener.filter(|_| space.tangle(add[0]).is_none()) {
             add = sharpener.sharpen(&add, is_kept);
         }
@@ -149,13 +148,22 @@ impl Claims<'_> {
         }
         escapes.sort_unstable();
         escapes.dedup();
+
         clause.extend(escapes.iter().map(|&node| self.literal(Claim::Kept(node))));
         self.solver.add(clause);
-        // Otherwise models would keep just one more fact each time, and stay easy to improve.
-        for node in escapes.into_iter().filter(|_| is_hard) {
-            let either = self.decided(node);
-            self.solver.add(either);
-        }
         Ok(true)
     }
+}
+
+/// Whether a tag cannot hold without one of these, so that it is no support from outside them.
+fn rests_on(circuit: &Circuit, tag: Tag, circle: &Set<Tag>) -> bool {
+    let (mut pending, mut seen) = (vec![tag], Set::default());
+    while let Some(tag) = pending.pop() {
+        match circuit.gate(tag) {
+            _ if circle.contains(&tag) => return true,
+            Gate::And(inputs) if tag & 1 == 0 && seen.insert(tag) => pending.extend(inputs),
+            _ => {}
+        }
+    }
+    false
 }

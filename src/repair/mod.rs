@@ -12,6 +12,7 @@ mod search;
 mod sharpen;
 mod solver;
 mod space;
+mod steer;
 
 pub use build::{Builder, WinnowRun};
 pub use check::{Swap, Verdict, check};

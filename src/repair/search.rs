@@ -7,6 +7,7 @@ use super::claims::{Claim, Claims, Premise};
 use super::sharpen::Sharpener;
 use super::solver::{Answer, Lit};
 use super::space::Space;
+use super::steer::Steering;
 use crate::conflict::Node;
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -28,6 +29,7 @@ pub struct Search<'a> {
     control: &'a Control,
     encoded: usize,
     improvements: usize,
+    steering: Steering,
     sharpener: Option<Sharpener<'a>>,
 }
 
@@ -38,6 +40,7 @@ impl<'a> Search<'a> {
             control,
             encoded: 0,
             improvements: 0,
+            steering: Steering::default(),
             sharpener: None,
         }
     }
@@ -105,7 +108,7 @@ impl<'a> Search<'a> {
                 .collect();
             claims.solver.spend(self.encoded / 2);
             match claims.solver.solve(&assumptions)? {
-                Answer::Satisfiable if self.learn()? => {}
+                Answer::Satisfiable if self.steer(assumptions)? || self.learn()? => {}
                 Answer::Unsatisfiable
                     if self
                         .claims
@@ -134,9 +137,19 @@ impl<'a> Search<'a> {
         self.encode(goal - self.encoded)
     }
 
+    fn is_hard(&self) -> bool {
+        let plain = if self.claims.space.shortcuts.has(Shortcut::PlainLemmas) { PLAIN_LEMMAS } else { 1 };
+        self.improvements >= plain
+    }
+
+    /// Whether the model was given up for another.
+    fn steer(&mut self, assumptions: Vec<Lit>) -> Result<bool> {
+        Ok(self.is_hard() && self.steering.steer(&mut self.claims, assumptions, self.improvements)?)
+    }
+
     fn learn_improvement(&mut self) -> Result<bool> {
         let space = self.claims.space;
-        if self.improvements >= PLAIN_LEMMAS || !space.shortcuts.has(Shortcut::PlainLemmas) {
+        if self.is_hard() {
             self.sharpener.get_or_insert_with(|| Sharpener::new(space));
         }
         self.claims.solver.spend(LEMMA_COST * self.encoded);

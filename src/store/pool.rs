@@ -86,12 +86,6 @@ impl Pool {
         }
     }
 
-    /// Takes in the values of a pool that another thread filled. The result translates its ids.
-    pub fn absorb(&mut self, other: &Pool) -> impl Fn(Id) -> Id + use<> {
-        let ids: Vec<Id> = other.values.iter().map(|value| self.intern(value)).collect();
-        move |id| if id >= FIRST_INLINE { id } else { ids[id as usize] }
-    }
-
     /// Keys that order as the values of these ids do.
     pub fn sort_keys(&self, ids: &[Id]) -> Vec<u32> {
         if ids.iter().all(|&id| id == NULL || id >= FIRST_INLINE) {
