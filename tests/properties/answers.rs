@@ -5,14 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
-use crate::generate::{pick, programs};
+use crate::generate::{closed, pick, programs};
 use crate::harness::*;
 use crate::oracle::Oracle;
 use crate::oracle::families::{Definitions, FAMILIES, Family};
 use crate::oracle::hypergraph::{Hypergraph, Refusal, Set};
 use crate::oracle::print::{list, name};
-use crate::oracle::program::{Query, Row, Value, Variable};
+use crate::oracle::program::{Atom, Formula, Query, Row, Value, Variable};
 use crate::session::{Session, Verdict, items, require, row, same};
+use crate::steps;
 
 /// A query, with its rows in each world of a case.
 pub struct Evaluated<'a> {
@@ -104,16 +105,31 @@ impl<'a> Evaluated<'a> {
         {
             same(&format!("whether there is a `{field}`"), exists, !reply[field].is_null())?;
             if exists {
-                let witness = self.oracle.read_preferred(&reply[field], family)?;
-                same(&format!("whether the query holds in `{field}`"), holds, self.holds_in(witness))?;
+                self.check_witness(&reply[field], family, holds)?;
             }
         }
-        Ok(())
+        items(&reply["reasons"]).iter().try_for_each(|it| steps::reason(self.oracle, it, family))
+    }
+
+    /// The facts that are said to decide the query must do so, in every preferred repair.
+    fn check_witness(&self, witness: &Json, family: Family, holds: bool) -> Verdict {
+        let repair = self.oracle.read_preferred(witness, family)?;
+        same("whether the query holds in the witness", holds, self.holds_in(repair))?;
+        let kept = self.oracle.read_set(&witness["decisive_kept"])?;
+        let removed = self.oracle.read_set(&witness["decisive_removed"])?;
+        let agrees = |repair: Set| repair & (kept | removed) == kept;
+        require(agrees(repair), || "the decisive facts are not as in the witness".into())?;
+        let decided = |&other: &Set| !agrees(other) || self.holds_in(other) == holds;
+        require(self.oracle.repairs(family).iter().all(decided), || "the decisive facts do not decide".into())
     }
 
     fn check_expect(&self, session: &mut Session, family: Family, claim: &str) -> Verdict {
         let reply = session.ask(&format!("expect {claim}: {}.", self.text))?;
-        same("ok", Some(claim == self.truth(family)), reply["ok"].as_bool())
+        same("ok", Some(claim == self.truth(family)), reply["ok"].as_bool())?;
+        if claim == self.truth(family) || claim == "undetermined" {
+            return Ok(());
+        }
+        self.check_witness(&reply["counter_example"], family, claim == "false")
     }
 }
 
@@ -181,6 +197,21 @@ fn through_rules() {
         narrowed += usize::from(case.oracle.narrows(Family::Pareto));
     });
     assert_enough("Pareto differs from all repairs", narrowed, cases, 30);
+}
+
+#[test]
+fn every_explanation_is_true() {
+    check(&[HYPERGRAPHS, TABLES, PROGRAMS].concat(), 4, |case, session, rng| {
+        let mut queries: Vec<_> = case.queries.iter().map(Query::closed).collect();
+        let facts = rng.choose_multiple(&case.oracle.facts, 4);
+        queries.extend(facts.into_iter().map(|fact| closed(Formula::Atom(Atom::of(fact)))));
+        let evaluate = |query: &Query| Evaluated::new(case, query, &query.print(rng).0, &[]);
+        let queries: Vec<_> = queries.iter().filter_map(evaluate).collect();
+        FAMILIES.into_iter().try_for_each(|family| {
+            session.prefer(family)?;
+            queries.iter().try_for_each(|query| query.check_why(session, family))
+        })
+    });
 }
 
 /// Nothing computed before a fact is retracted or added again may outlive the change.

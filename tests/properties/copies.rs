@@ -124,8 +124,7 @@ fn query(
     same("number of rows", expected.len(), found.len())?;
 
     // One question that spans every component.
-    let hidden = [&wide.hidden[..], &wide.shown].concat();
-    let (text, _) = Query { formula: wide.formula.clone(), shown: Vec::new(), hidden }.print(rng);
+    let (text, _) = wide.closed().print(rng);
     let truth = |(variant, _): &(&Case, _)| {
         Evaluated::new(variant, &variant.queries[position], "", &[]).unwrap().truth(family)
     };

@@ -106,6 +106,14 @@ pub struct Query {
     pub hidden: Vec<Variable>,
 }
 
+impl Query {
+    /// Whether it has any row.
+    pub fn closed(&self) -> Query {
+        let hidden = [&self.hidden[..], &self.shown].concat();
+        Query { formula: self.formula.clone(), shown: Vec::new(), hidden }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub head: Atom,
