@@ -148,6 +148,11 @@ impl<'a> Reader<'a> {
         };
         match *self.finder.find(name) {
             [column] if !self.columns[column].0.is_empty() => Ok(Operand::Cell { tuple, column }),
+            _ if self.columns.iter().all(|(name, _)| name.is_empty()) => {
+                let relation = &self.relation.text;
+                let error = self.error(name, format!("the columns of `{relation}` have no names"));
+                Err(error.help(format!("name them, as in `relation {relation}(zip, city).`")).into())
+            }
             _ => {
                 let names: Vec<&str> = self.columns.iter().map(|(name, _)| name.as_str()).collect();
                 let error =

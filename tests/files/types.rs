@@ -113,6 +113,19 @@ fn several_files_fill_one_relation_each_in_its_own_spelling() {
 }
 
 #[test]
+fn the_last_of_many_files_still_decides_the_type() {
+    let folder = Folder::new();
+    let mut script = String::new();
+    for number in 0..6 {
+        folder
+            .write(&format!("{number}.csv"), format!("a\n{number}{}\n", if number == 5 { "x0" } else { "" }));
+        script += &format!("load t from \"{number}.csv\". ");
+    }
+    let run = folder.script(&(script + "raw t(A)."), JSON).says(&["5.csv, line 2", "loaded as text"]);
+    assert_eq!(rows(run), json!([["0"], ["1"], ["2"], ["3"], ["4"], ["5x0"]]));
+}
+
+#[test]
 fn one_file_does_not_settle_the_dates_of_another() {
     let folder = Folder::new();
     folder.write("t.csv", "a\n24/12/2026\n").write("u.csv", "a\n01/02/2026\n");
