@@ -4,15 +4,16 @@ use jiff::civil::{self, Time};
 
 use crate::store::Date;
 
+/// The order of day, month and year.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 impl Order {
-    pub const ALL: [Order; 3] = [Order::DayFirst, Order::MonthFirst, Order::YearFirst];
+    pub const ALL: [Order; 3] = [Order::Dmy, Order::Mdy, Order::Ymd];
 
     pub fn name(self) -> &'static str {
         ["dmy", "mdy", "ymd"][self as usize]
@@ -118,11 +119,11 @@ impl<'a> Fields<'a> {
         let (year, month, day) = match order {
             _ if is_word(a) => (c, a, b),
             _ if a.len() == 4 => (a, b, c),
-            Order::YearFirst if c.len() != 4 => (a, b, c),
+            Order::Ymd if c.len() != 4 => (a, b, c),
             _ if is_word(b) => (c, b, a),
-            Order::DayFirst => (c, b, a),
-            Order::MonthFirst => (c, a, b),
-            Order::YearFirst => return None,
+            Order::Dmy => (c, b, a),
+            Order::Mdy => (c, a, b),
+            Order::Ymd => return None,
         };
         let year = match (year.len(), year.parse::<i16>().ok()?) {
             (4, year) => year,
@@ -196,8 +197,8 @@ mod tests {
             ("1.2.10", (None, None)),
         ] {
             let reading = |order| read(cell, order).map(|date| date.to_string());
-            assert_eq!(reading(Order::DayFirst).as_deref(), day_first, "{cell}");
-            assert_eq!(reading(Order::MonthFirst).as_deref(), month_first, "{cell}");
+            assert_eq!(reading(Order::Dmy).as_deref(), day_first, "{cell}");
+            assert_eq!(reading(Order::Mdy).as_deref(), month_first, "{cell}");
         }
     }
 }

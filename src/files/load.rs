@@ -264,7 +264,7 @@ impl Sheet<'_> {
                 fix: format!("give a {}, or declare the column as `text`", kind.name()),
             }),
             Type::Number => Ok(Reading::Number(Decimal::Point)),
-            Type::Date => Ok(Reading::Date(super::dates::Order::YearFirst)),
+            Type::Date => Ok(Reading::Date(super::dates::Order::Ymd)),
         }
     }
 

@@ -75,7 +75,7 @@ impl Part<'_> {
             Reading::Date(_) if self.fitting().len() > 1 && !self.survey.dates.differ => {
                 Some("dates that are not in ISO form".into())
             }
-            Reading::Date(Order::DayFirst) => Some("day-first dates (dates: dmy)".into()),
+            Reading::Date(Order::Dmy) => Some("day-first dates (dates: dmy)".into()),
             Reading::Date(_) => Some("month-first dates (dates: mdy)".into()),
             _ => None,
         }
@@ -86,8 +86,7 @@ impl Part<'_> {
         let (options, accepted) = (&self.input.options, self.survey.tally(self.kind).accepted);
         match self.kind {
             Type::Date => {
-                let orders =
-                    options.dates.map_or(vec![Order::DayFirst, Order::MonthFirst], |order| vec![order]);
+                let orders = options.dates.map_or(vec![Order::Dmy, Order::Mdy], |order| vec![order]);
                 orders.into_iter().map(|order| (Reading::Date(order), accepted[order as usize])).collect()
             }
             _ => {
