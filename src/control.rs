@@ -15,7 +15,7 @@ pub const MAX_EXPANSION_DEPTH: usize = 64;
 /// How many decimal digits a numerator or denominator may have.
 pub const MAX_DIGITS: usize = 10_000;
 /// How many rounds one recursion may take for each `DEFAULT_MAX_ROWS` of the row limit.
-pub const MAX_ROUNDS: usize = 2_000_000;
+pub const MAX_ROUNDS: usize = 1_000_000;
 /// How many rows one relation, result, list of conflicts or priority may have, unless raised.
 pub const DEFAULT_MAX_ROWS: usize = 50_000_000;
 

@@ -16,7 +16,7 @@ pub enum Shortcut {
     Settling,
     /// A component that is one cluster is decided by the paper's tractable case.
     LoneClusters,
-    /// Greedy repairs strike out rows before the solver sees them.
+    /// Greedy repairs strike out rows before the solver sees them, and shortest derivations are tried first.
     Samples,
     /// A few members of a cluster are named one by one, and not as a range.
     ShortRuns,

@@ -133,7 +133,7 @@ impl Reporter<'_> {
                     let ranks = |&node: &Node| Some(format!("{}{}", self.fact(node), self.outranking(space, node, |_| true)?.strip_prefix("it")?));
                     let ranks: Vec<String> = nodes.iter().filter_map(ranks).take(3).collect();
                     let added = self.list(nodes, "and");
-                    format!("swapping in {added} improves any repair in which only facts they outrank are in their way: {}", ranks.join("; "))
+                    format!("swapping in {added} improves any repair that lacks them, if only facts they outrank are in their way: {}", ranks.join("; "))
                 }
                 Premise::Cycle(nodes) => {
                     let steps = nodes.iter().flat_map(|&better| nodes.iter().map(move |&worse| (better, worse)));

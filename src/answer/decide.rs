@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::choose::Chooser;
-use super::valuation::Valuation;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, FALSE, TRUE, Tag};
+use crate::eval::{Circuit, FALSE, TRUE, Tag, Valuation};
 use crate::parallel;
 use crate::program::RelationId;
 use crate::repair::{Search, Space, sample};

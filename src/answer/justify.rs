@@ -1,7 +1,6 @@
 //! The few facts, and the rules, that give a lineage its value in one world.
 
-use super::valuation::Valuation;
-use crate::eval::{Circuit, Gate, Label, Tag};
+use crate::eval::{Circuit, Gate, Label, Tag, Valuation};
 use crate::store::Set;
 
 pub enum Ground<'a> {
@@ -39,4 +38,21 @@ pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec
         }
     }
     grounds
+}
+
+/// The leaves that the tag plainly needs kept, and those that it needs removed.
+pub fn forced(circuit: &Circuit, tag: Tag) -> [Vec<u32>; 2] {
+    let (mut leaves, mut seen, mut pending) = ([vec![], vec![]], Set::default(), vec![tag]);
+    while let Some(tag) = pending.pop() {
+        let inputs = circuit.inputs(tag);
+        match circuit.gate(tag) {
+            _ if !seen.insert(tag) => {}
+            Gate::Leaf(leaf) => leaves[tag as usize & 1].push(leaf),
+            _ if tag & 1 == 0 || inputs.len() == 1 => {
+                pending.extend(inputs.iter().rev().map(|input| input ^ (tag & 1)))
+            }
+            _ => {}
+        }
+    }
+    leaves
 }

@@ -6,7 +6,6 @@ mod decide;
 mod justify;
 mod picture;
 mod report;
-mod valuation;
 mod why;
 
 pub use decide::{Goals, decide, stored_tags};

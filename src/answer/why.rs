@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::argue::Outline;
-use super::justify::{Ground, justify};
+use super::justify::{Ground, forced, justify};
 use super::report::Reporter;
-use super::valuation::Valuation;
 use crate::conflict::{FactId, Fate, Hypergraph, Settled};
 use crate::diagnostic::Result;
-use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Tag, Tagging};
+use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Tag, Tagging, Valuation};
 use crate::outcome::{Fact, Why, Witness};
 use crate::program::ir::Clause;
 use crate::repair::{Search, Space, extend};
@@ -170,6 +169,17 @@ impl Reporter<'_> {
                     format!("no preferred repair can make it {otherwise}, and this much is enough to see it")
                 }
             });
+            let [keep, remove] = forced(&lineage.circuit, tag ^ 1).map(|mut leaves| {
+                leaves.retain(|&leaf| (leaf as usize) < self.graph.len());
+                leaves
+            });
+            let needs =
+                [("keep", keep), ("remove", remove)].into_iter().filter(|(_, nodes)| !nodes.is_empty());
+            let needs: Vec<String> =
+                needs.map(|(verb, nodes)| format!("{verb} {}", self.list(&nodes, "and"))).collect();
+            if !needs.is_empty() {
+                outline.add(1, || format!("it would have to {}", needs.join(", and ")));
+            }
             self.argue_premises(&plain, &premises, outline);
             return Ok(false);
         }

@@ -1,9 +1,13 @@
 //! Lineage: a Boolean circuit over facts that says when a row holds.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
+use super::Valuation;
+use crate::control::Control;
+use crate::diagnostic::Result;
 use crate::program::RelationId;
-use crate::store::{Id, Lists, Map};
+use crate::store::{Id, Lists, Map, strong_components};
 
 /// In a circuit: a gate's number, doubled, plus one if it is negated.
 pub type Tag = u32;
@@ -43,6 +47,7 @@ pub struct Circuit {
     pub labels: Map<u32, Label>,
     /// The gates of each recursion, loops first. Within one, loops are read only positively.
     pub recursions: Vec<Range<u32>>,
+    best_case: OnceLock<Valuation>,
 }
 
 impl Circuit {
@@ -84,6 +89,50 @@ impl Circuit {
 
     pub fn define(&mut self, looped: Tag, definition: Tag) {
         self.inputs.list_mut((looped >> 1) - 1 - self.leaves)[0] = definition;
+    }
+
+    /// Rebuilds the gates from `first` on, so that loops are left only where there is a cycle. Rows
+    /// along a chain then share one gate. The result translates old tags.
+    pub fn unroll(&mut self, first: u32) -> impl Fn(Tag) -> Tag + use<> {
+        let old = self.inputs.split_off(first - 1 - self.leaves);
+        let mut reads = Lists::default();
+        for inputs in old.iter() {
+            reads.push(inputs.iter().filter_map(|input| (input >> 1).checked_sub(first)));
+        }
+        let mut new = vec![FALSE; old.len()];
+        let translate = move |new: &[Tag], tag: Tag| {
+            (tag >> 1).checked_sub(first).map_or(tag, |gate| new[gate as usize] ^ (tag & 1))
+        };
+        for component in strong_components(&reads).iter() {
+            let (mut gates, start) = (component.to_vec(), self.len());
+            gates.sort_unstable();
+            let is_cyclic = gates.len() > 1 || reads[gates[0]].contains(&gates[0]);
+            let (loops, others): (Vec<u32>, Vec<u32>) =
+                gates.iter().partition(|&&gate| is_cyclic && old[gate].len() == 1);
+            loops.iter().for_each(|&gate| new[gate as usize] = self.push([FALSE]));
+            for gate in others {
+                new[gate as usize] =
+                    self.or(&mut old[gate].iter().map(|&input| translate(&new, input) ^ 1).collect()) ^ 1;
+            }
+            loops.iter().for_each(|&gate| self.define(new[gate as usize], translate(&new, old[gate][0])));
+            self.recursions.extend(is_cyclic.then(|| start..self.len()));
+        }
+        move |tag| translate(&new, tag)
+    }
+
+    /// The valuation in which every fact is kept or removed as each reader of it would like. It
+    /// gives every recursive row a shortest derivation. The circuit must be finished.
+    pub fn best_case(&self, control: &Control) -> Result<&Valuation> {
+        match self.best_case.get() {
+            Some(known) => Ok(known),
+            None => Valuation::new(self, |_| [1, 1], control)
+                .map(|valuation| self.best_case.get_or_init(|| valuation)),
+        }
+    }
+
+    pub fn is_recursive(&self, tag: Tag) -> bool {
+        let after = self.recursions.partition_point(|gates| gates.end <= tag >> 1);
+        self.recursions.get(after).is_some_and(|gates| gates.contains(&(tag >> 1)))
     }
 
     /// Reorders `tags`.

@@ -6,7 +6,7 @@ use datafrog::Iteration;
 
 use super::batch::Batch;
 use super::variable::{Growing, growing};
-use super::{Evaluator, Label, TRUE, Tag, View, head_columns};
+use super::{Evaluator, Label, TRUE, Tag, Tagging, View, head_columns};
 use crate::control::{DEFAULT_MAX_ROWS, MAX_ROUNDS};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::RelationId;
@@ -108,9 +108,16 @@ impl Evaluator<'_, '_> {
         for (&member, rows) in members.iter().zip(&numbered) {
             self.define_loops(member, rows)?;
         }
+        let mut views: Vec<View> = members.iter().map(|&member| self.view(member).clone()).collect();
         let circuit = &mut self.algebra.circuit;
-        circuit.recursions.push(first_gate..circuit.len());
-        Ok(members.iter().map(|&member| self.view(member).clone()).collect())
+        if self.algebra.tagging == Tagging::Lineage {
+            let translate = circuit.unroll(first_gate);
+            let tags = views.iter_mut().filter_map(|view| view.tags.as_mut());
+            tags.for_each(|tags| *tags = Arc::new(tags.iter().map(|&tag| translate(tag)).collect()));
+        } else {
+            circuit.recursions.push(first_gate..circuit.len());
+        }
+        Ok(views)
     }
 
     fn define_loops(&mut self, member: RelationId, rows: &RowSet) -> Result<()> {

@@ -14,12 +14,14 @@ mod ordered;
 mod plan;
 mod run;
 mod tags;
+mod valuation;
 mod variable;
 
 use std::sync::Arc;
 
 pub use circuit::{Circuit, FALSE, Gate, Label, TRUE, Tag};
 pub use tags::{Algebra, Tagging};
+pub use valuation::Valuation;
 
 use self::batch::{Batch, Collector};
 use crate::control::Control;

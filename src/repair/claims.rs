@@ -9,9 +9,9 @@ use std::ops::Range;
 
 use super::solver::{Lit, Solver};
 use super::space::Space;
-use crate::conflict::{Fate, Node, Seat};
+use crate::conflict::{Fate, Group, Node, Seat};
 use crate::control::Control;
-use crate::eval::{Circuit, Gate, Tag};
+use crate::eval::{Circuit, Gate, Tag, Valuation};
 use crate::shortcuts::Shortcut;
 use crate::store::Map;
 use crate::syntax::ast::Family;
@@ -25,18 +25,11 @@ pub enum Claim {
     Removed(Node),
     /// This lineage is true.
     Holds(Tag),
-    /// Something about an aligned run of seats, whose length is a power of two. Runs keep the
+    /// Some fact is kept in an aligned run of seats, whose length is a power of two. Runs keep the
     /// clauses of a large cluster near its size, and not near its number of pairs.
-    Run(Quantity, Seat, Seat),
+    SomeKept(Seat, Seat),
     /// Every fact of this tangle is decided.
     Whole(u32),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantity {
-    SomeKept,
-    NoneKept,
-    AllRemoved,
 }
 
 /// A group of clauses that an explanation may cite.
@@ -57,10 +50,14 @@ pub struct Claims<'a> {
     pub circuit: &'a Circuit,
     pub solver: Solver<'a>,
     literals: Map<Claim, Lit>,
+    part_bits: Map<Group, Vec<Lit>>,
     pub made: Vec<(Claim, Lit)>,
     /// Claims whose obligations have no clauses yet.
     pub frontier: VecDeque<(Claim, Lit)>,
 
+    /// While this literal is assumed, recursive rows take only their shortest derivations. Those
+    /// cannot run in circles, so a model needs no loop formulas.
+    pub direct: Option<(Lit, &'a Valuation)>,
     /// For an explanation: the switch of each premise.
     pub premises: Option<Vec<(Premise, Lit)>>,
 }
@@ -68,7 +65,17 @@ pub struct Claims<'a> {
 impl<'a> Claims<'a> {
     pub fn new(space: &'a Space, circuit: &'a Circuit, control: &'a Control) -> Self {
         let (solver, literals) = (Solver::new(control), Map::default());
-        Claims { space, circuit, solver, literals, made: vec![], frontier: VecDeque::new(), premises: None }
+        Claims {
+            space,
+            circuit,
+            solver,
+            literals,
+            made: vec![],
+            frontier: VecDeque::new(),
+            part_bits: Map::default(),
+            direct: None,
+            premises: None,
+        }
     }
 
     /// The claim in its simplest form, or its value if settling has decided it.
@@ -96,15 +103,27 @@ impl<'a> Claims<'a> {
     }
 
     pub fn literal(&mut self, claim: Claim) -> Lit {
-        match self.simplify(claim) {
-            Err(value) => self.solver.truth ^ !value,
-            Ok(claim) => *self.literals.entry(claim).or_insert_with(|| {
-                let literal = self.solver.fresh();
-                self.made.push((claim, literal));
-                self.frontier.push_back((claim, literal));
-                literal
-            }),
+        let claim = match self.simplify(claim) {
+            Err(value) => return self.solver.truth ^ !value,
+            Ok(claim) => claim,
+        };
+        if let Some(&known) = self.literals.get(&claim) {
+            return known;
         }
+        let literal = self.solver.fresh();
+        self.literals.insert(claim, literal);
+        self.made.push((claim, literal));
+        self.frontier.push_back((claim, literal));
+        let opposite = match claim {
+            Claim::Kept(node) => Claim::Removed(node),
+            Claim::Removed(node) => Claim::Kept(node),
+            Claim::Holds(tag) => Claim::Holds(tag ^ 1),
+            _ => return literal,
+        };
+        if let Some(&opposite) = self.literals.get(&opposite) {
+            self.solver.add([!literal, !opposite]);
+        }
+        literal
     }
 
     /// Whether the last model makes the claim.
@@ -144,20 +163,12 @@ impl<'a> Claims<'a> {
         let plainly = [!literal; 2];
         match claim {
             Claim::Kept(node) => {
-                let (unless, removed) = (
-                    [!literal, self.unless(|| Premise::Keeping(node))],
-                    self.literals.get(&Claim::Removed(node)).copied(),
-                );
-                removed.into_iter().for_each(|removed| self.solver.add([!literal, !removed]));
+                let unless = [!literal, self.unless(|| Premise::Keeping(node))];
                 self.keep(node, unless);
                 self.take_turn(node, unless);
             }
             Claim::Removed(node) => {
-                let (unless, kept) = (
-                    [!literal, self.unless(|| Premise::Removing(node))],
-                    self.literals.get(&Claim::Kept(node)).copied(),
-                );
-                kept.into_iter().for_each(|kept| self.solver.add([!literal, !kept]));
+                let unless = [!literal, self.unless(|| Premise::Removing(node))];
                 self.remove(node, unless);
                 self.take_turn(node, unless);
             }
@@ -168,17 +179,18 @@ impl<'a> Claims<'a> {
                     .iter()
                     .map(|input| self.literal(Claim::Holds(input ^ (tag & 1))))
                     .collect();
-                if tag & 1 == 0 { self.each(plainly, inputs) } else { self.some(plainly, inputs) }
-            }
-            Claim::Run(quantity, start, end) => {
-                let (middle, mut halves) = (start + (end - start) / 2, vec![]);
-                self.cover(quantity, start..middle, &mut halves);
-                self.cover(quantity, middle..end, &mut halves);
-                if quantity == Quantity::SomeKept {
-                    self.some(plainly, halves)
+                if tag & 1 == 0 {
+                    self.each(plainly, inputs)
                 } else {
-                    self.each(plainly, halves)
+                    self.some(plainly, inputs)
                 }
+                self.derive_directly(tag, literal);
+            }
+            Claim::SomeKept(start, end) => {
+                let (middle, mut halves) = (start + (end - start) / 2, vec![]);
+                self.cover(start..middle, &mut halves);
+                self.cover(middle..end, &mut halves);
+                self.some(plainly, halves);
             }
             Claim::Whole(tangle) => {
                 for &node in &self.space.tangles[tangle] {
@@ -189,35 +201,64 @@ impl<'a> Claims<'a> {
         }
     }
 
+    fn derive_directly(&mut self, tag: Tag, literal: Lit) {
+        let Some((direct, best)) = self.direct.filter(|_| tag & 1 == 1 && self.circuit.is_recursive(tag))
+        else {
+            return;
+        };
+        let sides = self.circuit.inputs(tag).iter().map(|input| input ^ 1);
+        if matches!(self.circuit.gate(tag), Gate::And(_)) && best.holds(tag) {
+            let earlier = sides.filter(|&side| best.holds(side) && best.since(side) < best.since(tag));
+            let earlier = earlier.map(|side| self.literal(Claim::Holds(side))).collect();
+            self.some([!literal, !direct], earlier);
+        }
+    }
+
     fn keep(&mut self, node: Node, unless: [Lit; 2]) {
         let Space { graph, priority, family, .. } = self.space;
         // Where the winnow decides, it is enough that no conflict is complete at this fact's turn.
         // Otherwise every attack on it needs a fact that is removed with good reason.
         let by_winnow = *family == Family::Completion || priority.len() == 0;
         for &seat in &graph.seats[node] {
-            let mut literals = vec![];
             if graph.is_cluster(graph.group(seat)) {
-                match by_winnow {
-                    true => graph
-                        .across(seat)
-                        .into_iter()
-                        .for_each(|seats| self.cover(Quantity::NoneKept, seats, &mut literals)),
-                    false => self.cover_attackers(Quantity::AllRemoved, seat, &mut literals),
-                }
-                self.each(unless, literals);
-            } else if by_winnow || priority.is_victim(graph, seat) {
-                let quantity = if by_winnow { Quantity::NoneKept } else { Quantity::AllRemoved };
-                literals.extend(graph.rivals(seat).map(|rival| self.one(quantity, rival)));
-                self.some(unless, literals);
+                let exclusive = self.only_this_part(seat);
+                self.each(unless, exclusive);
+            } else if by_winnow {
+                let absent = graph.rivals(seat).map(|rival| !self.literal(Claim::Kept(rival))).collect();
+                self.some(unless, absent);
+            } else if priority.is_victim(graph, seat) {
+                let removed = graph.rivals(seat).map(|rival| self.literal(Claim::Removed(rival))).collect();
+                self.some(unless, removed);
             }
         }
+        // In a cluster, the fact is itself the reason to remove every rival that does not outrank it.
+        let betters =
+            priority.above[node].iter().filter(|&&better| !by_winnow && graph.clash(node, better).is_some());
+        let removed = betters.map(|&better| self.literal(Claim::Removed(better))).collect();
+        self.each(unless, removed);
+    }
+
+    /// Literals that rule out the other parts of a cluster. In a large one they spell the part's
+    /// number in binary, and so name no other fact.
+    fn only_this_part(&mut self, seat: Seat) -> Vec<Lit> {
+        let graph = &self.space.graph;
+        let (group, seats) = (graph.group(seat), graph.seats_of(graph.group(seat)));
+        if seats.len() <= self.short_run() {
+            return graph.rivals(seat).map(|rival| !self.literal(Claim::Kept(rival))).collect();
+        }
+        let bits = self
+            .part_bits
+            .entry(group)
+            .or_insert_with(|| (0..=seats.len().ilog2()).map(|_| self.solver.fresh()).collect());
+        let number = graph.part(seat).start - seats.start;
+        bits.iter().enumerate().map(|(place, &bit)| bit ^ (number >> place & 1 == 0)).collect()
     }
 
     fn remove(&mut self, node: Node, unless: [Lit; 2]) {
         let (Space { graph, priority, .. }, mut attacks) = (self.space, vec![]);
         for &seat in &graph.seats[node] {
             if graph.is_cluster(graph.group(seat)) {
-                self.cover_attackers(Quantity::SomeKept, seat, &mut attacks);
+                self.cover_attackers(seat, &mut attacks);
             } else if priority.is_victim(graph, seat) {
                 attacks.push(self.all_kept(graph.rivals(seat)));
             }
@@ -239,25 +280,17 @@ impl<'a> Claims<'a> {
         }
     }
 
-    fn one(&mut self, quantity: Quantity, node: Node) -> Lit {
-        match quantity {
-            Quantity::SomeKept => self.literal(Claim::Kept(node)),
-            Quantity::NoneKept => !self.literal(Claim::Kept(node)),
-            Quantity::AllRemoved => self.literal(Claim::Removed(node)),
-        }
-    }
-
     fn short_run(&self) -> usize {
         if self.space.shortcuts.has(Shortcut::ShortRuns) { SHORT_RUN } else { 1 }
     }
 
     /// Literals for the rivals in a cluster that this seat's fact does not outrank.
-    fn cover_attackers(&mut self, quantity: Quantity, seat: Seat, literals: &mut Vec<Lit>) {
+    fn cover_attackers(&mut self, seat: Seat, literals: &mut Vec<Lit>) {
         let Space { graph, priority, .. } = self.space;
         let (node, group) = (graph.occupant(seat), graph.group(seat));
         if graph.members[group].len() <= self.short_run() {
             let attackers = graph.rivals(seat).filter(|&rival| !priority.outranks(node, rival));
-            return literals.extend(attackers.map(|rival| self.one(quantity, rival)));
+            return literals.extend(attackers.map(|rival| self.literal(Claim::Kept(rival))));
         }
         let mut beaten: Vec<Seat> =
             priority.below[node].iter().filter_map(|&worse| graph.seat_in(group, worse)).collect();
@@ -265,21 +298,23 @@ impl<'a> Claims<'a> {
         for seats in graph.across(seat) {
             let mut start = seats.start;
             for end in beaten.iter().copied().filter(|gap| seats.contains(gap)).chain([seats.end]) {
-                self.cover(quantity, start..end, literals);
+                self.cover(start..end, literals);
                 start = end + 1;
             }
         }
     }
 
-    fn cover(&mut self, quantity: Quantity, mut seats: Range<Seat>, literals: &mut Vec<Lit>) {
+    fn cover(&mut self, mut seats: Range<Seat>, literals: &mut Vec<Lit>) {
         while !seats.is_empty() {
             let length = 1 << seats.start.trailing_zeros().min(seats.len().ilog2());
             let run = seats.start..seats.start + length;
             seats.start = run.end;
             if run.len() <= self.short_run() {
-                literals.extend(self.space.graph.occupants(run).iter().map(|&node| self.one(quantity, node)));
+                literals.extend(
+                    self.space.graph.occupants(run).iter().map(|&node| self.literal(Claim::Kept(node))),
+                );
             } else {
-                literals.push(self.literal(Claim::Run(quantity, run.start, run.end)));
+                literals.push(self.literal(Claim::SomeKept(run.start, run.end)));
             }
         }
     }

@@ -17,9 +17,9 @@ use crate::store::Lists;
 use crate::syntax::ast::Family;
 
 /// Work, in the solver's decisions, that the pieces share when counting: a few seconds in all.
-const COUNT_BUDGET: usize = 12_000_000;
+const COUNT_BUDGET: usize = 30_000_000;
 /// Each piece first gets this much for each of its facts, so that any number of small ones is counted.
-const BUDGET_PER_FACT: usize = 500;
+const BUDGET_PER_FACT: usize = 2_000;
 /// How many repairs are blocked by clauses at one time.
 const MOST_BLOCKED: usize = 128;
 
@@ -46,10 +46,12 @@ fn pieces(space: &Space) -> Vec<Vec<Node>> {
 
 /// Finds the preferred repairs of one piece, each once.
 struct Walk<'a, V> {
-    search: Search<'a>,
+    space: &'a Space,
     piece: &'a [Node],
-    /// How many more repairs are wanted.
+    control: &'a Control,
+    /// How many more repairs are wanted, and how many more decisions they may take.
     wanted: usize,
+    patience: u64,
     visit: V,
 }
 
@@ -62,76 +64,68 @@ fn each_repair(
     control: &Control,
     visit: impl FnMut(&[Node]),
 ) -> Result<bool> {
-    let circuit = Circuit::default();
-    let mut search = Search::new(space, &circuit, control);
-    search.claims.solver.limit(patience);
-    for &node in piece {
-        let either = search.claims.decided(node);
-        search.claims.solver.add(either);
-    }
-    // Runs of a cluster can name facts of other pieces, which stay on the frontier.
-    search.encode(2 * piece.len())?;
-    Walk { search, piece, wanted: most, visit }.explore(&mut vec![], vec![])
-}
-
-impl<V: FnMut(&[Node])> Walk<'_, V> {
-    /// Finds the repairs that agree with `given`, but for those `found` already. Each is blocked by
-    /// a clause, and since many such clauses slow the solver down, the rest is then split in two.
-    fn explore(&mut self, given: &mut Vec<Lit>, mut found: Vec<Vec<Node>>) -> Result<bool> {
-        let blocking = self.search.claims.solver.fresh();
-        found.iter().for_each(|kept| self.block(kept, blocking));
-        let (assumptions, most) = (
-            [&given[..], &[blocking]].concat(),
-            if self.search.claims.space.shortcuts.has(Shortcut::ShortRuns) { MOST_BLOCKED } else { 2 },
-        );
-        let mut answer = Answer::Satisfiable;
-        while found.len() < most {
-            answer = self.search.solve(&assumptions)?;
-            if answer != Answer::Satisfiable {
-                break;
-            } else if self.wanted == 0 {
-                return Ok(false);
-            }
-            let kept: Vec<Node> = self
-                .piece
-                .iter()
-                .copied()
-                .filter(|&node| self.search.claims.holds(Claim::Kept(node)))
-                .collect();
-            (self.visit)(&kept);
-            self.wanted -= 1;
-            self.block(&kept, blocking);
-            found.push(kept);
-        }
-        self.search.claims.solver.add([!blocking]);
-        if answer != Answer::Satisfiable {
-            return Ok(answer == Answer::Unsatisfiable);
+    let mut walk = Walk { space, piece, control, wanted: most, patience, visit };
+    // Each case fixes some facts as kept or not, and holds the repairs found in it so far.
+    let mut cases = vec![(vec![], vec![])];
+    while let Some((given, mut found)) = cases.pop() {
+        match walk.explore(&given, &mut found)? {
+            Answer::Unsatisfiable => continue,
+            Answer::OutOfPatience => return Ok(false),
+            Answer::Satisfiable => {}
         }
         let keeps = |kept: &Vec<Node>, node: &Node| kept.binary_search(node).is_ok();
         let imbalance =
             |node: &&Node| (2 * found.iter().filter(|kept| keeps(kept, node)).count()).abs_diff(found.len());
-        let pivot = *self.piece.iter().min_by_key(imbalance).expect("a piece has facts");
-        let ((with, without), kept) = (
-            found.into_iter().partition(|kept| keeps(kept, &pivot)),
-            self.search.claims.literal(Claim::Kept(pivot)),
-        );
-        for (literal, found) in [(kept, with), (!kept, without)] {
-            given.push(literal);
-            if !self.explore(given, found)? {
-                return Ok(false);
-            }
-            given.pop();
-        }
-        Ok(true)
+        let pivot = *piece.iter().min_by_key(imbalance).expect("a piece has facts");
+        let (with, without) = found.into_iter().partition(|kept| keeps(kept, &pivot));
+        cases.push(([&given[..], &[(pivot, false)]].concat(), without));
+        cases.push(([&given[..], &[(pivot, true)]].concat(), with));
     }
+    Ok(true)
+}
 
-    /// No repair holds another, so every other one lacks one of these facts.
-    fn block(&mut self, kept: &[Node], blocking: Lit) {
-        let claims = &mut self.search.claims;
-        let clause: Vec<Lit> =
-            kept.iter().map(|&node| !claims.literal(Claim::Kept(node))).chain([!blocking]).collect();
-        claims.solver.add(clause);
+impl<V: FnMut(&[Node])> Walk<'_, V> {
+    /// Finds more repairs of one case. Each is blocked by a clause, and since many such clauses slow
+    /// the solver down, it stops with `Satisfiable` when the case had better be split.
+    fn explore(&mut self, given: &[(Node, bool)], found: &mut Vec<Vec<Node>>) -> Result<Answer> {
+        let circuit = Circuit::default();
+        let mut search = Search::new(self.space, &circuit, self.control);
+        search.claims.solver.limit(self.patience);
+        for &node in self.piece {
+            let either = search.claims.decided(node);
+            search.claims.solver.add(either);
+        }
+        for &(node, kept) in given {
+            let literal = search.claims.literal(Claim::Kept(node)) ^ !kept;
+            search.claims.solver.add([literal]);
+        }
+        search.encode(2 * self.piece.len())?;
+        found.iter().for_each(|kept| block(&mut search, kept));
+        let most = if self.space.shortcuts.has(Shortcut::ShortRuns) { MOST_BLOCKED } else { 2 };
+        let mut answer = Answer::Satisfiable;
+        while found.len() < most {
+            answer = search.solve(&[])?;
+            if answer != Answer::Satisfiable {
+                break;
+            } else if self.wanted == 0 {
+                return Ok(Answer::OutOfPatience);
+            }
+            let kept: Vec<Node> =
+                self.piece.iter().copied().filter(|&node| search.claims.holds(Claim::Kept(node))).collect();
+            (self.visit)(&kept);
+            self.wanted -= 1;
+            block(&mut search, &kept);
+            found.push(kept);
+        }
+        self.patience = search.claims.solver.patience();
+        Ok(answer)
     }
+}
+
+/// No repair holds another, so every other one lacks one of these facts.
+fn block(search: &mut Search, kept: &[Node]) {
+    let clause: Vec<Lit> = kept.iter().map(|&node| !search.claims.literal(Claim::Kept(node))).collect();
+    search.claims.solver.add(clause);
 }
 
 /// The number of preferred repairs, and whether it is exact, or only a lower bound.

@@ -21,6 +21,9 @@ const FIRST_STEP: usize = 12;
 const PLAIN_LEMMAS: usize = 6;
 /// What a look for an improvement costs, in decisions for each claim.
 const LEMMA_COST: usize = 4;
+const MOST_ASSUMPTIONS: usize = 2_000;
+/// What a call costs apart from its decisions, counted in decisions.
+const CALL_COST: usize = 100;
 /// How many premises an explanation tries to do without.
 const SHRINK_ATTEMPTS: usize = 300;
 
@@ -58,6 +61,16 @@ impl<'a> Search<'a> {
         tag: Tag,
         control: &Control,
     ) -> Result<Option<Vec<Node>>> {
+        if !circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::Samples) {
+            let mut search = Search::new(space, circuit, control).for_lineage(tag);
+            let direct = search.claims.solver.fresh();
+            search.claims.direct = Some((direct, circuit.best_case(control)?));
+            match search.solve(&[direct])? {
+                Answer::Satisfiable => return Ok(Some(search.claims.kept())),
+                _ if !search.claims.solver.blames(direct) => return Ok(None),
+                _ => {}
+            }
+        }
         let mut search = Search::new(space, circuit, control).for_lineage(tag);
         Ok((search.solve(&[])? == Answer::Satisfiable).then(|| search.claims.kept()))
     }
@@ -87,7 +100,9 @@ impl<'a> Search<'a> {
         for _ in 0..count {
             let Some((claim, literal)) = self.claims.frontier.pop_front() else { break };
             self.control.check()?;
-            self.claims.expand(claim, literal);
+            if !self.claims.solver.is_refuted(literal) {
+                self.claims.expand(claim, literal);
+            }
             self.encoded += 1;
         }
         Ok(())
@@ -98,27 +113,24 @@ impl<'a> Search<'a> {
             self.encode(FIRST_STEP)?;
         }
         loop {
-            let claims = &mut self.claims;
-            let switches = claims.premises.iter().flatten().map(|&(_, switch)| switch);
-            let assumptions: Vec<Lit> = given
-                .iter()
-                .copied()
-                .chain(switches)
-                .chain(claims.frontier.iter().map(|&(_, literal)| !literal))
-                .collect();
-            claims.solver.spend(self.encoded / 2);
-            match claims.solver.solve(&assumptions)? {
-                Answer::Satisfiable if self.steer(assumptions)? || self.learn()? => {}
-                Answer::Unsatisfiable
-                    if self
-                        .claims
-                        .frontier
-                        .iter()
-                        .any(|&(_, literal)| self.claims.solver.blames(literal)) =>
-                {
-                    self.widen()?;
-                }
-                answer => return Ok(answer),
+            let Claims { frontier, solver, premises, .. } = &mut self.claims;
+            frontier.retain(|&(_, literal)| !solver.is_refuted(literal));
+            let mut unmade: Vec<Lit> = frontier.iter().map(|&(_, literal)| !literal).collect();
+            // Each assumption is made anew after each conflict, so very many go in as one.
+            let as_one = (unmade.len() > MOST_ASSUMPTIONS).then(|| solver.all(&std::mem::take(&mut unmade)));
+            let switches = premises.iter().flatten().map(|&(_, switch)| switch);
+            let assumptions: Vec<Lit> =
+                given.iter().copied().chain(as_one).chain(unmade).chain(switches).collect();
+            solver.spend(CALL_COST + self.encoded / 2);
+            let answer = solver.solve(&assumptions)?;
+            let is_blamed = |literal: Lit| answer == Answer::Unsatisfiable && solver.blames(literal);
+            if as_one.is_some_and(is_blamed) {
+                let step = frontier.len().min(self.encoded).max(self.encoded / 2);
+                self.encode(step)?;
+            } else if frontier.iter().any(|&(_, literal)| is_blamed(literal)) {
+                self.widen()?;
+            } else if answer != Answer::Satisfiable || !(self.steer(assumptions)? || self.learn()?) {
+                return Ok(answer);
             }
         }
     }

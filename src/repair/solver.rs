@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 pub use batsat::Lit;
-use batsat::{Callbacks, SolverInterface, SolverOpts, lbool};
+use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -12,9 +12,17 @@ struct Watch<'a> {
     control: &'a Control,
     /// Decisions left.
     patience: Cell<u64>,
+    /// A conflict may undo much of the assignment, so it costs more in a larger problem.
+    conflict_cost: u64,
 }
 
 impl Callbacks for Watch<'_> {
+    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
+        if matches!(kind, ClauseKind::Learnt) {
+            self.patience.set(self.patience.get().saturating_sub(self.conflict_cost));
+        }
+    }
+
     fn stop(&self) -> bool {
         self.patience.set(self.patience.get().saturating_sub(1));
         self.patience.get() == 0 || self.control.signal.raised().is_some()
@@ -37,8 +45,10 @@ pub enum Answer {
 
 impl<'a> Solver<'a> {
     pub fn new(control: &'a Control) -> Self {
-        let mut inner =
-            batsat::Solver::new(SolverOpts::default(), Watch { control, patience: Cell::new(u64::MAX) });
+        let mut inner = batsat::Solver::new(
+            SolverOpts::default(),
+            Watch { control, patience: Cell::new(u64::MAX), conflict_cost: 0 },
+        );
         let truth = Lit::new(inner.new_var_default(), true);
         inner.add_clause_reuse(&mut vec![truth]);
         Solver { inner, clause: vec![], truth }
@@ -46,6 +56,10 @@ impl<'a> Solver<'a> {
 
     pub fn limit(&mut self, decisions: u64) {
         self.inner.cb().patience.set(decisions);
+    }
+
+    pub fn patience(&self) -> u64 {
+        self.inner.cb().patience.get()
     }
 
     /// Charges other work to the same budget.
@@ -78,6 +92,7 @@ impl<'a> Solver<'a> {
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<Answer> {
         let control = self.inner.cb().control;
         control.count_solver_call();
+        self.inner.cb_mut().conflict_cost = u64::from(self.inner.num_vars() / 8);
         let answer = self.inner.solve_limited(assumptions);
         control.check()?;
         Ok(match (answer == lbool::TRUE, answer == lbool::FALSE) {
@@ -85,6 +100,11 @@ impl<'a> Solver<'a> {
             (_, true) => Answer::Unsatisfiable,
             _ => Answer::OutOfPatience,
         })
+    }
+
+    /// Whether the clauses alone are known to make it false.
+    pub fn is_refuted(&self, literal: Lit) -> bool {
+        self.inner.value_lvl_0(literal) == lbool::FALSE
     }
 
     /// Its value in the last model. A variable made since then is false.

@@ -41,6 +41,14 @@ impl<T> Lists<T> {
         self.len() as u32 - 1
     }
 
+    /// Takes off the lists from this one on.
+    pub fn split_off(&mut self, list: u32) -> Self {
+        let start = self.starts[list as usize];
+        let starts = self.starts[list as usize..].iter().map(|later| later - start).collect();
+        self.starts.truncate(list as usize + 1);
+        Lists { starts, items: self.items.split_off(start as usize) }
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

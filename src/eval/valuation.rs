@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::{Circuit, Gate, TRUE, Tag};
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, Gate, TRUE, Tag};
 use crate::store::Lists;
 
+#[derive(Debug)]
 pub struct Valuation {
     /// By tag: the worlds in which it is known to be true.
     worlds: Vec<u64>,
