@@ -64,10 +64,17 @@ impl Core {
                 let input = self.control.phase("reading", || self.files.open(load, &folder))?;
                 self.record(
                     &load.relation,
-                    ChangeKind::Load(Arc::new((load.clone(), statement.span, input))),
+                    ChangeKind::Load(Arc::new((load.clone(), statement.span, input.clone()))),
                 );
                 // A fault in the file is this statement's, so the file is read now.
                 let relation = self.names.id(&load.relation.text);
+                let is_load = |change: &&Arc<Change>| matches!(change.kind, ChangeKind::Load(_));
+                if !self.settings.interactive
+                    && self.state.changes[&relation].iter().filter(is_load).nth(2).is_some()
+                {
+                    // Merging after each of many loads would be quadratic, so it waits for the next question.
+                    return self.control.phase("loading", || input.scan(&self.control).map(drop));
+                }
                 let items = self.items(&mut vec![]);
                 let material = self.material(relation, &items, &[])?;
                 self.remarks.extend(material.remarks.iter().cloned());
