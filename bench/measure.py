@@ -1,6 +1,5 @@
 """Time and peak memory of whole processes."""
 
-import itertools
 import subprocess
 import sys
 import threading
@@ -67,17 +66,22 @@ class Meter:
             raise Failed(f"exit status {status} in {folder}: {done.stderr}")
         return Run(float(seconds), int(peak) * BYTES_PER_RSS_UNIT / 1e6, (folder / "output.txt").read_text())
 
-    def gaps_between_lines(self, command: list[str], folder: Path) -> list[float]:
-        """The seconds from each line of output to the next."""
-        quiet = subprocess.DEVNULL
+    def round_trips(self, command: list[str], folder: Path, lines: list[str]) -> list[float]:
+        """Sends each line once the last is answered, and gives the seconds until its answer."""
+        pipe, seconds = subprocess.PIPE, []
         with subprocess.Popen(
-            command, cwd=folder, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet
+            command, cwd=folder, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
         ) as child:
-            assert child.stdout is not None
+            assert child.stdin is not None and child.stdout is not None
             watchdog = threading.Timer(self.limit_seconds, child.kill)
+            watchdog.daemon = True
             watchdog.start()
-            times = [time.perf_counter() for _ in child.stdout]
+            for line in lines:
+                start = time.perf_counter()
+                child.stdin.write(f"{line}\n".encode())
+                child.stdin.flush()
+                if not child.stdout.readline():
+                    raise Failed(f"no answer to `{line}` in {folder}")
+                seconds.append(time.perf_counter() - start)
             watchdog.cancel()
-        if child.returncode != 0:
-            raise Failed(f"exit status {child.returncode} in {folder}")
-        return [later - earlier for earlier, later in itertools.pairwise(times)]
+        return seconds

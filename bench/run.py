@@ -96,9 +96,9 @@ class Benchmark:
 
     def latency(self, case: Latency) -> list[str]:
         instance = self.instance(case)
-        command = instance.command(self.binary, case.questions, "json")
-        gaps = sorted(self.meter.gaps_between_lines(command, instance.folder))
-        return [case.title, duration(gaps[len(gaps) // 2]), duration(gaps[-1])]
+        command = [*instance.command(self.binary, "", "json"), "-i"]
+        later = sorted(self.meter.round_trips(command, instance.folder, case.questions.splitlines())[1:])
+        return [case.title, duration(later[len(later) // 2]), duration(later[-1])]
 
     def table(
         self, name: str, columns: str, cases: list[SomeCase], measure: Callable[[SomeCase], list[str]]

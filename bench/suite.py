@@ -58,7 +58,7 @@ class Task(Case):
 
 @dataclass(frozen=True)
 class Latency(Case):
-    """The slowest of the questions that follow the first, in one process."""
+    """The questions that follow the first, typed one by one at the prompt."""
 
     title: str
     questions: str
