@@ -130,18 +130,21 @@ class Benchmark:
         self.table("tasks", "task | time | memory | result", suite.TASKS, self.task)
         self.table("latency", "task | median | slowest", suite.LATENCIES, self.latency)
 
-    def agrees_with_clingo(self, instance: Instance) -> bool:
+    def agrees_with_clingo(self, instance: Instance) -> bool | None:
+        """None if clingo runs out of time."""
         _, rows = self.ask(instance, f"?- {instance.workload.query}.")
         certain = sorted(row.split(",")[0] for row in rows if row.endswith(",certain"))
         possible = sorted(row.split(",")[0] for row in rows)
-        return (
-            certain == programs.clingo(instance, self.meter, "cautious")[1] == self.ask(instance)[1]
-            and possible == programs.clingo(instance, self.meter, "brave")[1]
-        )
+        _, only_certain = self.ask(instance)
+        try:
+            theirs = [programs.clingo(instance, self.meter, mode)[1] for mode in ("cautious", "brave")]
+        except TimedOut:
+            return None
+        return only_certain == certain and [certain, possible] == theirs
 
     def cross_check(self, seeds: int) -> None:
         """Keeps the folder of each instance on which the two differ."""
-        print_row(["workload", "agree", "differ", "timed out"])
+        print_row(["workload", "agree", "differ or fail", "clingo timed out"])
         print_row(["---"] * 4)
         for workload, sizes in suite.CROSS_CHECK_SIZES:
             families = [family for family in suite.PREFERRED if self.selects(workload.name, family)]
@@ -150,17 +153,18 @@ class Benchmark:
             agree = differ = timed_out = 0
             for seed in range(self.seed, self.seed + seeds):
                 folder = workload.write_tables(Random(seed).choice(sizes), seed, WORK / "cross-check")
-                agreed_before = agree
+                differed_before = differ
                 for family in families:
                     try:
-                        if not self.agrees_with_clingo(Instance(workload, family, folder)):
+                        agrees = self.agrees_with_clingo(Instance(workload, family, folder))
+                        if agrees is False:
                             raise Failed("the rows differ")
-                        agree += 1
+                        agree += agrees is True
+                        timed_out += agrees is None
                     except Failed as failure:
-                        timed_out += isinstance(failure, TimedOut)
-                        differ += not isinstance(failure, TimedOut)
+                        differ += 1
                         print(f"{folder}, under {family}: {failure}", file=sys.stderr)
-                if agree - agreed_before == len(families):
+                if differ == differed_before:
                     shutil.rmtree(folder)
             self.faults += differ
             print_row([workload.name, str(agree), str(differ), str(timed_out)])

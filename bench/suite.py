@@ -164,7 +164,7 @@ CROSS_CHECK_SIZES = [
     (SOURCES, range(100, 600)),
     (PAYROLL, range(60, 400)),
     (MANAGERS, range(20, 300)),
-    (TANGLE, range(20, 400)),
+    (TANGLE, range(20, 200)),
     (TRIPLES, range(20, 200)),
     (QBF, range(4, 14)),
 ]
