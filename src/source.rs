@@ -1,7 +1,7 @@
 //! Script texts, and positions in them.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SourceId(pub u32);
@@ -27,6 +27,7 @@ pub struct Source {
     pub text: Arc<str>,
     /// The folder that its relative paths start from.
     pub folder: PathBuf,
+    line_ends: OnceLock<Vec<u32>>,
 }
 
 /// Every text read so far. Nothing is ever taken out, so spans stay valid.
@@ -35,7 +36,7 @@ pub struct Sources(Vec<Source>);
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>, folder: PathBuf) -> SourceId {
-        self.0.push(Source { name: name.into(), text: text.into(), folder });
+        self.0.push(Source { name: name.into(), text: text.into(), folder, line_ends: OnceLock::new() });
         SourceId(self.0.len() as u32 - 1)
     }
 
@@ -49,8 +50,10 @@ impl Sources {
 
     /// The line on which the span starts, counted from 1.
     pub fn line(&self, span: Span) -> usize {
-        let before = &self.get(span.source).text.as_bytes()[..span.start as usize];
-        memchr::memchr_iter(b'\n', before).count() + 1
+        let Source { text, line_ends, .. } = self.get(span.source);
+        let ends = line_ends
+            .get_or_init(|| memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32).collect());
+        ends.partition_point(|&end| end < span.start) + 1
     }
 
     /// `name:line`.

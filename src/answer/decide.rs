@@ -11,6 +11,7 @@ use crate::program::RelationId;
 use crate::repair::{Search, Space, sample};
 use crate::shortcuts::Shortcut;
 use crate::store::{Map, Table};
+use crate::syntax::ast::Family;
 
 /// The steps that a question's rows share when they try the cases of lone clusters, and the least for one.
 const CHOOSER_STEPS: (usize, usize) = (20_000_000, 2_000);
@@ -88,15 +89,33 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
         (seeds, expected) = (seeds.end..2 * seeds.end, (before - open.len()).min(open.len()));
     }
     control.record_size("searches", open.len());
+    let bounds = bounding_families(space, open.len(), control)?;
+    let is_possible = |tag: Tag| -> Result<bool> {
+        let within =
+            |space: &Space| Search::witness(space, circuit, tag, control).map(|found| found.is_some());
+        match &bounds {
+            Some([narrower, wider]) => Ok(within(narrower)? || within(wider)? && within(space)?),
+            None => within(space),
+        }
+    };
     let searched = parallel::map(open.chunks(ROWS_PER_TASK).collect(), |tags| {
-        let refuted = |&tag: &Tag| {
-            Search::witness(space, circuit, tag, control).map(|found| found.is_none().then_some(tag))
-        };
-        tags.iter().filter_map(|tag| refuted(tag).transpose()).collect::<Result<Vec<Tag>>>()
+        let refuted = |&tag: &Tag| is_possible(tag).map(|possible| (!possible).then_some(tag)).transpose();
+        tags.iter().filter_map(refuted).collect::<Result<Vec<Tag>>>()
     });
     for refuted in searched {
         impossible.extend(refuted?);
     }
     impossible.sort_unstable();
     Ok(impossible)
+}
+
+/// Global searches a tangle whole, while the families on either side of it search locally and
+/// decide most rows.
+fn bounding_families(space: &Space, searches: usize, control: &Control) -> Result<Option<[Space; 2]>> {
+    if space.tangles.len() == 0 || searches == 0 || !space.shortcuts.has(Shortcut::Samples) {
+        return Ok(None);
+    }
+    let family =
+        |family| Space::new(space.graph.clone(), space.priority.clone(), family, space.shortcuts, control);
+    Ok(Some([family(Family::Completion)?, family(Family::Pareto)?]))
 }

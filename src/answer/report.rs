@@ -226,7 +226,9 @@ impl Reporter<'_> {
     /// For each removed fact, a sentence on the kept facts that it conflicts with.
     pub fn removal_reasons(&self, kept: &[bool]) -> Vec<(FactId, String)> {
         let mut builder = repair::Builder::new(self.graph);
-        self.graph.nodes().filter(|&node| kept[node as usize]).for_each(|node| drop(builder.offer(node)));
+        for node in self.graph.nodes().filter(|&node| kept[node as usize]) {
+            builder.offer(node);
+        }
         let reason = |node: Node| {
             let better = self.priority.above[node].iter().filter(|&&better| kept[better as usize]);
             let outranked =

@@ -16,7 +16,6 @@ mod stepper;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use prompt::Vocabulary;
 pub use state::Snapshot;
 
 use self::analysis::Analysis;

@@ -46,7 +46,9 @@ impl Core {
 impl Stepper {
     fn run(&self) -> WinnowRun<'_> {
         let mut run = WinnowRun::new(&self.space.graph, &self.space.priority);
-        self.taken.iter().for_each(|&node| drop(run.take(node)));
+        for &node in &self.taken {
+            run.take(node);
+        }
         run
     }
 

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::join::Join;
 use super::{Evaluator, Tagging};
 use crate::diagnostic::Result;
-use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var};
+use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var, goals as all_goals};
 use crate::program::safety::{assignment, closure, variables};
 use crate::shortcuts::Shortcut;
 use crate::store::RowSet;
@@ -61,18 +61,25 @@ pub struct Task<'g> {
     pub wanted: Vec<Var>,
     /// The goals that enclosing bodies have yet to run.
     pub enclosing: Vec<&'g Goal>,
+    /// Whether the clause may divide by zero. Nested plans then carry the variables of `enclosing`.
+    pub divides: bool,
 }
 
 impl<'g> Task<'g> {
     fn of(clause: &'g Clause) -> Self {
         let (goals, wanted) =
             (clause.body.iter().collect(), clause.head.iter().filter_map(Arg::var).collect());
-        Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![] }
+        let divides = all_goals(&clause.body).into_iter().any(|(goal, _)| match goal {
+            Goal::Compare(left, _, right) => left.may_divide_by_zero() || right.may_divide_by_zero(),
+            Goal::Null(value, _) => value.may_divide_by_zero(),
+            _ => false,
+        });
+        Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![], divides }
     }
 
     fn nested(&self, goals: impl IntoIterator<Item = &'g Goal>, wanted: &[Var]) -> Task<'g> {
         let (goals, enclosing) = (goals.into_iter().collect(), self.others());
-        Task { goals, bound: self.bound.clone(), wanted: wanted.to_vec(), enclosing }
+        Task { goals, bound: self.bound.clone(), wanted: wanted.to_vec(), enclosing, divides: self.divides }
     }
 
     fn others(&self) -> Others<'g> {
@@ -83,10 +90,17 @@ impl<'g> Task<'g> {
     fn live(&self) -> Vec<Var> {
         let mut live = variables(self.goals.iter().copied(), usize::MAX);
         live.extend(&self.wanted);
+        live.extend(variables(self.enclosing.iter().copied().filter(|_| self.divides), usize::MAX));
         live.retain(|&var| self.bound[var]);
         live.sort_unstable();
         live.dedup();
         live
+    }
+
+    /// What a nested plan is given: what it needs, and what may excuse a zero divisor in it.
+    fn passed_in(&self, needs: &[Var]) -> Vec<Var> {
+        let extra = if self.divides { self.live() } else { vec![] };
+        needs.iter().copied().chain(extra.into_iter().filter(|var| !needs.contains(var))).collect()
     }
 
     fn has_all(&self, goal: &Goal) -> bool {
@@ -196,10 +210,14 @@ impl Evaluator<'_, '_> {
             }
             (Goal::Compare(left, _, right), _) => Step::Filter(goal, others(&[left, right])),
             (Goal::Null(value, _), _) => Step::Filter(goal, others(&[value])),
-            (Goal::Not { body, needs }, _) => exists(true, self.plan(task.nested(body, &[]))?, needs.clone()),
+            (Goal::Not { body, needs }, _) => {
+                exists(true, self.plan(task.nested(body, &[]))?, task.passed_in(needs))
+            }
             (Goal::Aggregate(inner), _) => {
                 let wanted = if inner.repeats { &inner.counted[..] } else { inner.operand.as_slice() };
-                let mut plan = self.plan(task.nested(&inner.body, &inner.counted))?;
+                // An aggregate is computed once for all rows, so only its own body can excuse a zero divisor.
+                let mut plan =
+                    self.plan(Task { enclosing: vec![], ..task.nested(&inner.body, &inner.counted) })?;
                 if let (Some(Step::Join(join)), false) = (plan.last_mut(), inner.repeats) {
                     join.keep_only(wanted);
                 }
@@ -313,7 +331,7 @@ impl Evaluator<'_, '_> {
         let plan =
             |branch: &'g Vec<Goal>| self.plan(task.nested(branch.iter().chain(rest.iter().copied()), &binds));
         let branches = branches.iter().map(plan).collect::<Result<_>>()?;
-        let live = task.live();
+        let (needs, live) = (task.passed_in(&needs), task.live());
         binds.iter().for_each(|&var| task.bound[var] = true);
         Ok(Step::Or { branches, needs, binds, live })
     }

@@ -166,7 +166,13 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         }
         let bound: Vec<bool> = batch.columns.iter().map(|column| !column.is_empty()).collect();
         let vars: Vec<Var> = (0..bound.len()).collect();
-        let plan = self.plan(Task { goals: others.clone(), bound, wanted: vec![], enclosing: vec![] })?;
+        let plan = self.plan(Task {
+            goals: others.clone(),
+            bound,
+            wanted: vec![],
+            enclosing: vec![],
+            divides: true,
+        })?;
         let mut stands = false;
         self.run(&plan, batch.gather(zero_divisors.iter().map(|&(row, _)| row), &vars), &mut |_, _| {
             stands = true;

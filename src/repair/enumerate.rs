@@ -190,7 +190,7 @@ pub fn list(
         if total <= most {
             let mut options = Lists::default();
             each_repair(space, &piece, (most / total).saturating_add(1), u64::MAX, control, |kept| {
-                drop(options.push(kept.iter().copied()))
+                options.push(kept.iter().copied());
             })?;
             total = total.saturating_mul(options.len());
             factors.push((piece, options));

@@ -70,7 +70,9 @@ impl<'a> Sharpener<'a> {
         let cost = |node: Node| if is_kept(node) { TAKEN } else { i64::from(space.fate(node) == Fate::Open) };
         let in_conflict_with_itself =
             |node: Node| graph.seats[node].iter().any(|&seat| !graph.is_cluster(graph.group(seat)));
-        start.iter().for_each(|&node| drop(self.toggle(node, &cost)));
+        for &node in start {
+            self.toggle(node, &cost);
+        }
         let mut idle = 0;
         while idle < PATIENCE {
             idle += 1;
@@ -101,12 +103,18 @@ impl<'a> Sharpener<'a> {
                 match moved.iter().map(|&node| self.toggle(node, &cost)).sum::<i64>() {
                     ..0 => idle = 0,
                     0 => {}
-                    _ => moved.iter().for_each(|&node| drop(self.toggle(node, &cost))),
+                    _ => {
+                        for &node in &moved {
+                            self.toggle(node, &cost);
+                        }
+                    }
                 }
             }
         }
         let added = self.added.clone();
-        added.iter().for_each(|&node| drop(self.toggle(node, &cost)));
+        for &node in &added {
+            self.toggle(node, &cost);
+        }
         added
     }
 }

@@ -52,8 +52,4 @@ impl RowSet {
     pub fn find(&self, row: &[Id]) -> Option<u32> {
         self.numbers.find(hash_ids(row.iter().copied()), |&number| self.row(number).iter().eq(row)).copied()
     }
-
-    pub fn column(&self, column: usize) -> Vec<Id> {
-        self.cells.iter().skip(column).step_by(self.width).copied().collect()
-    }
 }

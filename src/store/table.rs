@@ -102,9 +102,8 @@ impl Table {
             while let Some(last) = indexes.pop_if(|last| last.rows.len() <= 2 * (self.len - start)) {
                 start = last.rows.start;
             }
-            let count = (self.len - start)
-                .next_power_of_two()
-                .max(256.min(8 * (self.len - start).next_power_of_two()));
+            // A small table gets spare buckets, since many rows may probe it.
+            let count = (self.len - start).max(256.min(8 * (self.len - start))).next_power_of_two();
             let bucket = |row: usize| (self.hash(key, row) as u32 & (count as u32 - 1), row as u32);
             let buckets = Lists::group(count, (start..self.len).map(bucket));
             indexes.push(Arc::new(Index { rows: start..self.len, buckets }));
