@@ -3,7 +3,7 @@
 
 /// The names that `Engine::without_shortcuts` takes.
 pub const SHORTCUTS: &[&str] =
-    &["settling", "lone_clusters", "samples", "short_runs", "small_joins", "plain_lemmas"];
+    &["settling", "lone_clusters", "samples", "short_runs", "small_joins", "plain_lemmas", "bounds"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shortcuts {
@@ -24,6 +24,8 @@ pub enum Shortcut {
     SmallJoins,
     /// The first few improvements that a search meets are learnt as they are found.
     PlainLemmas,
+    /// A row is tried in the wider and the narrower family before its own.
+    Bounds,
 }
 
 impl Shortcuts {

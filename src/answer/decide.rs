@@ -8,7 +8,7 @@ use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, TRUE, Tag, Valuation};
 use crate::parallel;
 use crate::program::RelationId;
-use crate::repair::{Search, Space, sample};
+use crate::repair::{Search, Space, can_start_with, sample};
 use crate::shortcuts::Shortcut;
 use crate::store::{Map, Table};
 use crate::syntax::ast::Family;
@@ -89,14 +89,18 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
         (seeds, expected) = (seeds.end..2 * seeds.end, (before - open.len()).min(open.len()));
     }
     control.record_size("searches", open.len());
-    let bounds = bounding_families(space, open.len(), control)?;
+    let bounds = Bounds::new(space, open.len(), control)?;
     let is_possible = |tag: Tag| -> Result<bool> {
-        let within =
-            |space: &Space| Search::witness(space, circuit, tag, control).map(|found| found.is_some());
-        match &bounds {
-            Some([narrower, wider]) => Ok(within(narrower)? || within(wider)? && within(space)?),
-            None => within(space),
+        let witness = |space: &Space| Search::witness(space, circuit, tag, control);
+        if let Some(Bounds { pareto, completion }) = &bounds {
+            let Some(kept) = witness(pareto)? else { return Ok(false) };
+            if can_start_with(completion.as_ref().unwrap_or(space), &kept)
+                || completion.as_ref().map(witness).transpose()?.flatten().is_some()
+            {
+                return Ok(true);
+            }
         }
+        Ok(witness(space)?.is_some())
     };
     let searched = parallel::map(open.chunks(ROWS_PER_TASK).collect(), |tags| {
         let refuted = |&tag: &Tag| is_possible(tag).map(|possible| (!possible).then_some(tag)).transpose();
@@ -109,13 +113,31 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
     Ok(impossible)
 }
 
-/// Global searches a tangle whole, while the families on either side of it search locally and
-/// decide most rows.
-fn bounding_families(space: &Space, searches: usize, control: &Control) -> Result<Option<[Space; 2]>> {
-    if space.tangles.len() == 0 || searches == 0 || !space.shortcuts.has(Shortcut::Samples) {
-        return Ok(None);
+/// A search under completion reaches all that outranks its facts, and one under global takes a tangle
+/// whole. One under Pareto stays small: what it refutes is refuted, and its witness often serves.
+struct Bounds {
+    pareto: Space,
+    /// `None` if that is the family in force.
+    completion: Option<Space>,
+}
+
+impl Bounds {
+    fn new(space: &Space, searches: usize, control: &Control) -> Result<Option<Bounds>> {
+        let is_tangled = space.tangles.len() > 0;
+        let pays = space.family == Family::Completion && searches * FACTS_PER_SEARCH > space.graph.len();
+        if !(is_tangled || pays)
+            || searches == 0
+            || space.priority.len() == 0
+            || !space.shortcuts.has(Shortcut::Bounds)
+        {
+            return Ok(None);
+        }
+        let family = |family| {
+            Space::new(space.graph.clone(), space.priority.clone(), family, space.shortcuts, control)
+        };
+        Ok(Some(Bounds {
+            pareto: family(Family::Pareto)?,
+            completion: is_tangled.then(|| family(Family::Completion)).transpose()?,
+        }))
     }
-    let family =
-        |family| Space::new(space.graph.clone(), space.priority.clone(), family, space.shortcuts, control);
-    Ok(Some([family(Family::Completion)?, family(Family::Pareto)?]))
 }
