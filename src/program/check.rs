@@ -118,6 +118,9 @@ fn lower_all(
     }
     for (item, (class, span)) in ordered {
         checked
+            .warnings
+            .extend(types.order_warning(class, span).into_iter().flat_map(|warning| item.blame(warning).0));
+        checked
             .errors
             .extend(types.check_ordered(class, span).err().into_iter().flat_map(|error| item.blame(error).0));
     }
@@ -244,7 +247,7 @@ fn lower_query(formula: &Formula, lowering: &mut Lowering) -> Result<Checked<Que
     let suspects =
         shown.iter().map(|&var| &variables[var]).filter(|variable| looks_like_constant(&variable.name));
     let warnings = suspects.filter(|variable| variable.uses == 1).filter_map(|variable| {
-        let spellings = [Value::text(&variable.name.to_lowercase()), Value::text(&variable.name)];
+        let spellings = [Value::text(&variable.name), Value::text(&variable.name.to_lowercase())];
         let value = spellings.into_iter().find(|value| lowering.pool.find(value).is_some())?;
         let warning =
             Diagnostic::warning(format!("`{}` starts with a capital, so it is a variable", variable.name));
@@ -254,5 +257,7 @@ fn lower_query(formula: &Formula, lowering: &mut Lowering) -> Result<Checked<Que
                 .help(format!("for the value, write `{value}`")),
         )
     });
-    Ok(Checked { value: query, errors: vec![], warnings: warnings.collect(), promoted: vec![] })
+    let orders =
+        lowering.ordered.iter().filter_map(|&(class, span)| lowering.types.order_warning(class, span));
+    Ok(Checked { value: query, errors: vec![], warnings: warnings.chain(orders).collect(), promoted: vec![] })
 }

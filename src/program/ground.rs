@@ -40,9 +40,15 @@ fn cell(schema: &mut Schema, column: usize, term: &Term) -> Result<Value> {
                 term.span,
                 format!("this makes {} {}", schema.describe(column), kind.phrase()),
             );
-            schema.columns[column].kind = Some(ColumnType { could_be_date: date().is_some(), ..known });
+            schema.columns[column].kind =
+                Some(ColumnType { could_be_date: date().is_some(), spellings: vec![value.clone()], ..known });
         }
-        Some(known) if known.kind == kind => known.could_be_date = known.could_be_date && date().is_some(),
+        Some(known) if known.kind == kind => {
+            known.could_be_date = known.could_be_date && date().is_some();
+            if known.could_be_date && matches!(&known.spellings[..], [first] if !spelt_alike(first, &value)) {
+                known.spellings.push(value.clone());
+            }
+        }
         Some(known) => {
             let found = || ColumnType::plain(kind, term.span, format!("this is {}", kind.phrase()));
             return date()
@@ -52,6 +58,17 @@ fn cell(schema: &mut Schema, column: usize, term: &Term) -> Result<Value> {
         }
     }
     Ok(value)
+}
+
+/// Whether two ISO dates have the same separators and the same offset.
+fn spelt_alike(a: &Value, b: &Value) -> bool {
+    let form = |value: &Value| {
+        let text = value.to_string();
+        let (local, offset) =
+            text.split_at(text[11..].find(['+', '-', 'Z', 'z']).map_or(text.len(), |at| 11 + at));
+        (local.replace(|c: char| c.is_ascii_digit(), "0"), offset.to_string())
+    };
+    form(a) == form(b)
 }
 
 fn value(term: &Term) -> Result<Value> {

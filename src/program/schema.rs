@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ir::RelationId;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::source::Span;
-use crate::store::{Map, Type};
+use crate::store::{Map, Type, Value};
 use crate::syntax::ast::{Atom, Name, Term};
 
 /// Numbers relation names for good, so that cached work outlives unrelated changes.
@@ -53,6 +53,8 @@ pub struct ColumnType {
     pub origin: (Span, String),
     /// Text that is all ISO dates, and becomes dates if it meets one.
     pub could_be_date: bool,
+    /// For such text: a value, and one spelt another way, so that text order may not be time order.
+    pub spellings: Vec<Value>,
     /// Text that looks like numbers or dates: what spoils it, and the fix.
     pub doubt: Option<(String, String)>,
 }

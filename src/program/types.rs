@@ -27,7 +27,13 @@ struct Class {
 
 impl ColumnType {
     pub fn plain(kind: Type, span: Span, origin: impl Into<String>) -> ColumnType {
-        ColumnType { kind, origin: (span, origin.into()), could_be_date: false, doubt: None }
+        ColumnType {
+            kind,
+            origin: (span, origin.into()),
+            could_be_date: false,
+            spellings: vec![],
+            doubt: None,
+        }
     }
 
     /// The error for two types that meet at `at`. It shows where each comes from.
@@ -105,7 +111,9 @@ impl Types {
         let known = match (&self.classes[a].known, &self.classes[b].known) {
             (known, None) | (None, known) => known.clone(),
             (Some(x), Some(y)) if x.kind == y.kind => {
-                let stricter = x.could_be_date && !y.could_be_date || y.doubt.is_some();
+                let stricter = x.could_be_date && !y.could_be_date
+                    || y.doubt.is_some()
+                    || x.could_be_date && y.spellings.len() > 1;
                 Some(if stricter { y } else { x }.clone())
             }
             (Some(date), Some(text)) | (Some(text), Some(date))
@@ -124,6 +132,16 @@ impl Types {
         self.parents[child] = root;
         self.classes[root] = Class { known, promotable, size: size + self.classes[root].size };
         Ok(())
+    }
+
+    /// A warning for dates that are ordered as text, and not all spelt the same way.
+    pub fn order_warning(&self, var: TypeVar, at: Span) -> Option<Diagnostic> {
+        let known = self.classes[self.root(var)].known.as_ref().filter(|known| known.could_be_date)?;
+        let [first, other] = &known.spellings[..] else { return None };
+        let warning = Diagnostic::warning("this orders dates as text, which may not be their order in time");
+        let warning =
+            warning.at(at, "ordered here").note(format!("{first} and {other} are spelt differently"));
+        Some(warning.help("declare the column as `date`"))
     }
 
     /// Refuses to order text that was meant as numbers or dates.
