@@ -64,13 +64,22 @@ fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(No
     // ranked(B, W) :- better(…, G, P, B), worse(…, G, Q, W), P != Q, BODY.
     let [group, better_part, worse_part, better, worse] =
         std::array::from_fn(|at| rule.clause.variables + at);
-    let (mut body, mut evaluator) = (rule.clause.body.clone(), Evaluator::raw(db));
+    let (mut body, mut evaluator, mut last) = (rule.clause.body.clone(), Evaluator::raw(db), None);
     for (goal, extra) in body.iter_mut().zip([[group, better_part, better], [group, worse_part, worse]]) {
         let Goal::Atom(atom) = goal else { unreachable!("a priority rule starts with its two atoms") };
-        let table = seated(graph, &evaluator.db.stored[atom.relation], atom);
+        // The two sides usually read the same columns of the same relation.
+        let shape = (
+            atom.relation,
+            atom.args.iter().map(|arg| arg.var().map_or(*arg, |_| Arg::Var(0))).collect::<Vec<_>>(),
+        );
+        let table = match last.take().filter(|(known, _)| *known == shape) {
+            Some((_, table)) => table,
+            None => Arc::new(seated(graph, &evaluator.db.stored[atom.relation], atom)),
+        };
+        last = Some((shape, table.clone()));
         atom.args.retain(|arg| arg.var().is_some());
         atom.args.extend(extra.map(Arg::Var));
-        atom.relation = evaluator.add_temporary(Arc::new(table));
+        atom.relation = evaluator.add_temporary(table);
     }
     body.push(Goal::Compare(Expr::Var(better_part), Comparison::NotEqual, Expr::Var(worse_part)));
     let clause = Clause { head: vec![Arg::Var(better), Arg::Var(worse)], body, variables: worse + 1 };

@@ -13,7 +13,7 @@ use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Expr, Goal, Var};
 use crate::program::safety::variables;
-use crate::store::{Id, NULL, hash_ids};
+use crate::store::{Id, NULL};
 use crate::syntax::ast::Comparison;
 
 /// A term over the atom's variables, compared with a term that is bound already.
@@ -209,8 +209,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             for binding in bindings {
                 let key = join.keys.iter().map(|&(_, var)| batch.columns[var][binding as usize]);
                 if key.clone().all(|id| id != NULL) {
-                    let hash = hash_ids(key.chain(join.constants.iter().map(|constant| constant.1)));
-                    indexes.iter().try_for_each(|index| offer(self, binding, index.bucket(hash)))?;
+                    let key = key.chain(join.constants.iter().map(|constant| constant.1));
+                    indexes.iter().try_for_each(|index| offer(self, binding, index.bucket(key.clone())))?;
                 }
             }
         }

@@ -37,9 +37,16 @@ pub struct Index {
 
 impl Index {
     #[inline]
-    pub fn bucket(&self, hash: u64) -> &[u32] {
-        &self.buckets[hash as u32 & (self.buckets.len() as u32 - 1)]
+    pub fn bucket(&self, key: impl Iterator<Item = Id>) -> &[u32] {
+        &self.buckets[bucket_of(key, self.buckets.len())]
     }
+}
+
+/// Keys that start with consecutive ids get consecutive buckets, which spares the cache when they come in order.
+#[inline]
+fn bucket_of(mut key: impl Iterator<Item = Id>, count: usize) -> u32 {
+    let first = key.next().unwrap_or(NULL);
+    (hash_ids(key.chain([first >> 8])) as u32).wrapping_add(first) & (count as u32 - 1)
 }
 
 impl Clone for Table {
@@ -73,8 +80,13 @@ impl Table {
 
     pub fn retain(&mut self, keep: &[bool]) {
         for column in &mut self.columns {
-            let mut keep = keep.iter();
-            column.retain(|_| keep.next() == Some(&true));
+            // Without a branch, as which rows go is often as good as random.
+            let mut len = 0;
+            for (row, &kept) in keep.iter().enumerate() {
+                column[len] = column[row];
+                len += usize::from(kept);
+            }
+            column.truncate(len);
         }
         self.len = keep.iter().filter(|&&kept| kept).count();
         lock(&self.cache).clear();
@@ -104,7 +116,9 @@ impl Table {
             }
             // A small table gets spare buckets, since many rows may probe it.
             let count = (self.len - start).max(256.min(8 * (self.len - start))).next_power_of_two();
-            let bucket = |row: usize| (self.hash(key, row) as u32 & (count as u32 - 1), row as u32);
+            let bucket = |row: usize| {
+                (bucket_of(key.iter().map(|&column| self.columns[column][row]), count), row as u32)
+            };
             let buckets = Lists::group(count, (start..self.len).map(bucket));
             indexes.push(Arc::new(Index { rows: start..self.len, buckets }));
         }
@@ -131,8 +145,7 @@ impl Table {
         };
         let mut rows = vec![];
         if scans > 32 {
-            let hash = hash_ids(ids.iter().copied());
-            self.indexes(key).iter().for_each(|index| rows.extend(index.bucket(hash)));
+            self.indexes(key).iter().for_each(|index| rows.extend(index.bucket(ids.iter().copied())));
         } else {
             for (chunk, start) in self.columns[first].chunks(64).zip((0..).step_by(64)) {
                 if chunk.contains(&wanted) {
