@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::cells::{Cells, Scan};
 use super::decode::composed;
 use super::input::Input;
+use super::lookalikes::{self, Place};
 use super::numbers::{self, Decimal};
 use super::remarks::{self, excerpt};
 use super::schema::{Offer, Origin};
+use super::spellings::note_merged;
 use super::survey::{Reading, Survey};
 use super::typing::{Obstacle, Part};
 use crate::control::Control;
@@ -105,8 +107,11 @@ pub fn read_tables(
         control.check()?;
         let mut found = Column { name, kind: kinds[column], doubt: None };
         choose_readings(&mut sheets, column, &mut found, typed(column))?;
-        if totals[column].has_code && totals[column].numbers.alike * 2 >= totals[column].values {
+        if totals[column].is_codes() {
             note_codes(&mut sheets, column, &found);
+        }
+        if typed(column).is_none() {
+            second_thoughts(&mut sheets, column, &mut found, &totals[column], control)?;
         }
         let is_plain = |sheet: &Sheet| match sheet.readings[column] {
             Reading::Text => true,
@@ -204,6 +209,28 @@ fn choose_readings(
     Ok(())
 }
 
+/// What an undeclared type may have lost: the order of times and amounts, or a difference in spelling.
+fn second_thoughts(
+    sheets: &mut [Sheet],
+    column: usize,
+    found: &mut Column,
+    total: &Survey,
+    control: &Control,
+) -> Result<()> {
+    // No warning: no option would give these cells another type, and most are never ordered.
+    if found.kind == Some(Type::Text) && found.doubt.is_none() && total.is_mostly_lookalikes() {
+        let parts: Vec<Place> = sheets.iter().filter_map(|sheet| sheet.place(column)).collect();
+        found.doubt = lookalikes::doubt(&parts);
+    }
+    for sheet in sheets {
+        if let (Reading::Number(decimal), Some(place)) = (sheet.readings[column], sheet.place(column)) {
+            let note = note_merged(place, decimal, control)?;
+            sheet.remarks.extend(note);
+        }
+    }
+    Ok(())
+}
+
 /// Codes are text. That is worth a note where it changes their order, as their lengths differ.
 fn note_codes(sheets: &mut [Sheet], column: usize, found: &Column) {
     let find = |sheet: &Sheet| match sheet.origins[column] {
@@ -231,6 +258,12 @@ fn note_codes(sheets: &mut [Sheet], column: usize, found: &Column) {
 }
 
 impl Sheet<'_> {
+    /// `None` for a `with` column.
+    fn place(&self, column: usize) -> Option<Place<'_>> {
+        let Origin::Cell(cell) = self.origins[column] else { return None };
+        Some((self.input, &self.scan, cell))
+    }
+
     /// `None` for text, and for a `with` column.
     fn part(&self, column: usize, kind: Type, declared: bool) -> Option<Part<'_>> {
         let Origin::Cell(cell) = self.origins[column] else { return None };

@@ -13,6 +13,7 @@ mod guard;
 mod input;
 mod layout;
 mod load;
+mod lookalikes;
 mod names;
 mod numbers;
 mod options;
@@ -20,6 +21,7 @@ mod records;
 mod remarks;
 mod scan;
 mod schema;
+mod spellings;
 #[cfg_attr(not(feature = "sqlite"), path = "no_sqlite.rs")]
 mod sqlite;
 mod survey;

@@ -1,7 +1,10 @@
 //! Counts how many cells of a column can be read in each way.
 
+use std::net::Ipv4Addr;
+
 use super::cells::{Cells, Scan};
 use super::dates::{self, Fields, Order};
+use super::lookalikes::{Lookalike, is_placeholder};
 use super::numbers::{self, Decimal};
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -71,6 +74,12 @@ pub struct Survey {
     /// How many cells are neither null nor a mark such as `NA`.
     pub values: usize,
     pub marks: usize,
+    /// How many of the values are like `-` or `?`.
+    placeholders: usize,
+    /// How many are like `9:30` or `9 kg`.
+    lookalikes: usize,
+    /// How many are like `192.168.100.100`, which is also a number with points between thousands.
+    addresses: usize,
     pub numbers: Tally,
     pub dates: Tally,
     pub has_code: bool,
@@ -130,6 +139,7 @@ impl Survey {
             return;
         }
         self.values += uses;
+        self.addresses += if cell.parse::<Ipv4Addr>().is_ok() { uses } else { 0 };
         if declared != Some(Type::Date) && self.count_number(cell, uses, declared.is_some()) {
             return;
         }
@@ -145,6 +155,10 @@ impl Survey {
             self.dates.unusual = true;
         } else if dates::is_unread_form(cell) {
             self.dates.alike += uses;
+        } else if is_placeholder(cell) {
+            self.placeholders += uses;
+        } else if Lookalike::of(cell).is_some() {
+            self.lookalikes += uses;
         }
     }
 
@@ -165,6 +179,9 @@ impl Survey {
     pub fn add(&mut self, other: &Survey) {
         self.values += other.values;
         self.marks += other.marks;
+        self.placeholders += other.placeholders;
+        self.lookalikes += other.lookalikes;
+        self.addresses += other.addresses;
         self.numbers.add(other.numbers);
         self.dates.add(other.dates);
         self.has_code |= other.has_code;
@@ -172,15 +189,31 @@ impl Survey {
         self.has_short_year |= other.has_short_year;
     }
 
-    /// The type that at least half of the cells look like.
+    /// The type that at least half of the cells look like, placeholders aside.
     pub fn likely(&self) -> Option<Type> {
         let most = self.numbers.alike.max(self.dates.alike);
         match self.values {
             0 if self.marks == 0 => None,
-            values if most == 0 || most * 2 < values => Some(Type::Text),
+            values if most == 0 || most * 2 < values - self.placeholders => Some(Type::Text),
+            _ if self.is_all_addresses() && most < self.addresses => Some(Type::Text),
             _ if most == self.dates.alike => Some(Type::Date),
             _ => Some(if self.has_code { Type::Text } else { Type::Number }),
         }
+    }
+
+    pub fn is_all_addresses(&self) -> bool {
+        self.addresses > 0 && self.addresses == self.values - self.placeholders
+    }
+
+    /// Whether at least half of the cells are times or amounts, though the column is text.
+    pub fn is_mostly_lookalikes(&self) -> bool {
+        let alike = self.lookalikes + self.numbers.alike + self.dates.alike;
+        self.lookalikes > 0 && !self.has_code && alike * 2 >= self.values - self.placeholders
+    }
+
+    /// Whether it would hold numbers, but for a code among them.
+    pub fn is_codes(&self) -> bool {
+        self.has_code && self.numbers.alike * 2 >= self.values - self.placeholders
     }
 
     pub fn tally(&self, kind: Type) -> &Tally {

@@ -48,6 +48,11 @@ impl Part<'_> {
                 self.obstacle(numbers::is_padded, |_| ("has a leading zero, as codes do".into(), fix.into()))
             );
         }
+        if self.survey.is_all_addresses() && !self.declared && self.input.options.decimal.is_none() {
+            let fix = "declare the column as `text`, or add `(decimal: \",\")` to the load";
+            let is_address = |cell: &str| cell.parse::<std::net::Ipv4Addr>().is_ok();
+            return Err(self.obstacle(is_address, |_| ("could be an IP address".into(), fix.into())));
+        }
         match self.fitting()[..] {
             [] => Err(self.unreadable()),
             [one, other] if self.survey.tally(self.kind).differ => {

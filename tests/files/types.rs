@@ -137,3 +137,76 @@ fn a_file_with_no_header_fills_the_declared_columns_in_order() {
     let script = r#"relation t(a, source, b: date). load t from "t.csv" (header: no) with source = hr. raw t(A, S, B)."#;
     assert_eq!(rows(with_table("1,20260301\n", script)), json!([[1, "hr", "2026-03-01"]]));
 }
+
+const LATEST: &str = r#"load t from "t.csv". raw M = max A { t(a: A) }."#;
+
+#[test]
+fn placeholders_do_not_outvote_numbers_or_dates() {
+    for (table, mark, latest) in [
+        ("a\n9\n10\n-\n-\n-\n", "-", json!(10)),
+        ("a\n9\n10\nunknown\nunknown\nunknown\n", "unknown", json!(10)),
+        ("a\n2024-1-9\n2024-1-10\n?\n?\n?\n", "?", json!("2024-01-10")),
+        ("a\n09:30\n10:15\n?\n?\n?\n", "?", json!("10:15")),
+        ("a\n09:30\n10:15\nNA\n", "NA", json!("10:15")),
+    ] {
+        let option = format!("(null: {mark:?})");
+        with_table(table, LATEST).exits(2).says(&[&option]);
+        let mended = LATEST.replace("\". ", &format!("\" {option}. "));
+        assert_eq!(rows(with_table(table, &mended)), json!([[latest]]));
+    }
+}
+
+#[test]
+fn times_and_amounts_load_quietly_and_cannot_be_ordered() {
+    for (cells, culprit, as_text) in [
+        ("9:30\n10:15", "`9:30`", "9:30"),
+        ("10:15\n9:30", "line 3", "9:30"),
+        ("07:16 p.m.\n11:00 a.m.", "`07:16 p.m.`", "11:00 a.m."),
+        ("9am\n10am", "`9am`", "9am"),
+        ("09:30\n09:30:00", "`09:30:00`", "09:30:00"),
+        ("9 kg\n10 kg", "`9 kg`", "9 kg"),
+        ("9k\n10k\n500", "`9k`", "9k"),
+        ("Jan-24\nFeb-24", "`Jan-24`", "Jan-24"),
+    ] {
+        let table = format!("a\n{cells}\n");
+        assert_eq!(listing(&table, "", 1).ok().stderr, "");
+        with_table(&table, LATEST).exits(2).says(&[culprit, "declare the column as `text`"]);
+        assert_eq!(rows(with_table(&table, &format!("relation t(a: text). {LATEST}"))), json!([[as_text]]));
+    }
+}
+
+#[test]
+fn padded_times_and_names_are_ordered_as_text() {
+    for (cells, latest) in
+        [("09:30\n23:05\n10:15", "23:05"), ("12A\n12C", "12C"), ("-\nann\nbo\n7\ncy", "cy")]
+    {
+        let run = with_table(format!("a\n{cells}\n"), LATEST);
+        assert_eq!(run.stderr, "");
+        assert_eq!(rows(run), json!([[latest]]));
+    }
+}
+
+#[test]
+fn two_spellings_of_one_number_get_a_note() {
+    for (table, pair) in [
+        ("a;b\n1E5;x\n100000;y\n", "`100000` and `1E5`"),
+        ("a;b\n1.10;x\n1.1;y\n", "`1.1` and `1.10`"),
+        ("a;b\n2,50;x\n2,5000;y\n", "`2,5000` and `2,50`"),
+    ] {
+        let listed = rows(listing(table, "", 2).says(&["line 3", pair, "one number"]));
+        assert_eq!(listed[0][0], listed[1][0]);
+        let declared = with_table(table, r#"relation t(a: number, b). load t from "t.csv". raw t(A, B)."#);
+        assert!(!declared.ok().stderr.contains("one number"));
+    }
+    assert_eq!(listing("a,b\n1.10,x\n1.10,y\n1.2,z\n110,z\n", "", 2).ok().stderr, "");
+}
+
+#[test]
+fn addresses_are_not_numbers() {
+    let run = listing("a\n192.168.1.100\n192.168.100.100\n", "", 1);
+    assert_eq!(run.stderr, "");
+    assert_eq!(rows(run), json!([["192.168.1.100"], ["192.168.100.100"]]));
+    let table = "a;b\n10.100.200.100;x\n";
+    assert_eq!(rows(listing(table, "", 2).says(&["IP address"])), json!([["10.100.200.100", "x"]]));
+    assert_eq!(rows(listing(table, "(decimal: \",\")", 2)), json!([[10_100_200_100u64, "x"]]));
+}
