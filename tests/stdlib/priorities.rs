@@ -46,6 +46,13 @@ fn trust_takes_the_highest_level_of_a_source_ranked_twice() {
 }
 
 #[test]
+fn trust_refuses_levels_that_are_text() {
+    let script = "relation r(k, source). key r(k). r(1, a). r(1, b). rank(a, high). rank(b, low).
+        apply trust(r, source, rank). certain r(K, S).";
+    assert_eq!(common::script(script, &[]).exits(2).says(&["Levels must be numbers"]).stdout, "");
+}
+
+#[test]
 fn majority_counts_within_a_key() {
     // Over all keys, y has the most votes.
     let script = "relation r(id, k, v). fd r: k -> v.
