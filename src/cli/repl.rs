@@ -5,6 +5,7 @@ use std::io::{IsTerminal, stdin, stdout};
 use std::path::PathBuf;
 
 use anstyle::Style;
+use heck::ToUpperCamelCase;
 
 use super::complete::Words;
 use super::editor::{Editor, Typed};
@@ -183,7 +184,7 @@ impl Repl<'_> {
         let name = format!("input {}", self.entries);
         let text = decode_script(text.as_bytes(), &name)?;
         let source = self.session.core.sources.add(name, text.as_str(), PathBuf::new());
-        for statement in parse(source, &text).map_err(|failure| offer_commands(failure, &text))? {
+        for statement in parse(source, &text).map_err(|failure| self.advise(failure, &text))? {
             if matches!(statement.kind, StatementKind::Fact(_)) {
                 self.facts.push(statement);
             } else {
@@ -192,6 +193,27 @@ impl Repl<'_> {
             }
         }
         Ok(())
+    }
+
+    /// `emp`, `show emp` and `select * from emp` ask to see a relation, whose columns the parser cannot know.
+    fn advise(&mut self, mut failure: Failure, text: &str) -> Failure {
+        let words: Vec<&str> = text.trim_end_matches(['.', ';', ' ']).split_whitespace().collect();
+        let ([name] | ["show", name] | ["select" | "SELECT", .., name]) = words[..] else {
+            return offer_commands(failure, text);
+        };
+        self.settle();
+        match (self.words().relations.iter().find(|(relation, _)| relation == name), &mut failure.0[..]) {
+            (Some((_, columns)), [error]) => {
+                let variable = |(position, column): (usize, &String)| match column.to_upper_camel_case() {
+                    variable if variable.starts_with(char::is_uppercase) => variable,
+                    _ => format!("X{}", position + 1),
+                };
+                let variables: Vec<String> = columns.iter().enumerate().map(variable).collect();
+                error.help = Some(format!("`raw {name}({}).` lists its facts", variables.join(", ")));
+                failure
+            }
+            _ => offer_commands(failure, text),
+        }
     }
 
     /// Reports a failure and goes on, unless it is Ctrl-C.
@@ -275,7 +297,10 @@ fn offer_commands(mut failure: Failure, text: &str) -> Failure {
     if let [error] = &mut failure.0[..]
         && is_prose
         && Keyword::of(first).is_none()
-        && !error.help.as_ref().is_some_and(|help| help.starts_with("did you mean"))
+        && !error
+            .help
+            .as_ref()
+            .is_some_and(|help| help.starts_with("did you mean") || help.starts_with("`raw "))
     {
         error.help = Some(match nearest(first, COMMANDS) {
             Some(meant) => format!("did you mean `{meant}`?"),

@@ -31,7 +31,7 @@ pub fn explain(
         }
     };
     let stuck = Stuck { build, tokens, at };
-    let diagnostic = stuck.bad_token().or_else(|| stuck.wrong_word());
+    let diagnostic = stuck.wants_table().or_else(|| stuck.bad_token()).or_else(|| stuck.wrong_word());
     if diagnostic.is_none() && stuck.lacks_period() {
         let error = Diagnostic::error("a period is missing").at(stuck.gap(), "the statement ends here");
         let resume = tokens.get(at).filter(|_| stuck.start() == 0).map(|token| token.0);
@@ -104,6 +104,26 @@ impl Stuck<'_> {
         let rest = self.tokens.iter().skip(index + count).take(self.at + CONVINCING + 1 - index).copied();
         let reach = self.reach(self.tokens[..index].iter().copied().chain(inserted).chain(rest));
         reach >= self.at + CONVINCING + new.len() - count
+    }
+
+    /// `show emp` and `select * from emp`.
+    fn wants_table(&self) -> Option<Diagnostic> {
+        let ends = |index| matches!(self.token(index), None | Some(Token::Period | Token::Semicolon));
+        let (message, name) = match self.text(0) {
+            "show" if ends(2) => ("`show` prints the whole program, and takes no name", 1),
+            "select" | "SELECT" if self.at <= 1 => {
+                let from =
+                    (1..self.tokens.len()).find(|&index| self.text(index).eq_ignore_ascii_case("from"))?;
+                ("questions are not written in SQL", from + 1)
+            }
+            _ => return None,
+        };
+        (self.token(name) == Some(Token::Word)).then(|| {
+            Diagnostic::error(message).at(self.span(0), "here").help(format!(
+                "`raw {}(X, Y).` lists its facts, with a variable for each column; `relations.` lists the columns",
+                shorten(self.text(name))
+            ))
+        })
     }
 
     fn bad_token(&self) -> Option<Diagnostic> {
