@@ -83,6 +83,8 @@ pub enum Outcome {
     Repair {
         prefer: Family,
         repair: Repair,
+        /// The column names of each relation, given where the repair is to be written out.
+        columns: Vec<(String, Vec<String>)>,
     },
     Trace {
         prefer: Family,

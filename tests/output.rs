@@ -252,3 +252,13 @@ fn rows_as_rules_keep_their_values_and_types() {
         "true"
     );
 }
+
+#[test]
+fn a_repair_as_rules_keeps_the_names_of_columns() {
+    let folder = Folder::new();
+    let program = r#"relation e(n, payRate, d: date). relation f(k). key e(n). apply higher(e, payRate).
+        e(jo, 1, "2026-03-01"). e(jo, 2, "2026-03-02"). f(7). g(8). repair to "o.rules"."#;
+    folder.script(program, &[]).ok();
+    let asked = folder.json(r#"include "o.rules". key e(n). raw e(payRate: P, d: D), f(k: K), g(G)."#);
+    assert_eq!(asked[0]["rows"], serde_json::json!([[2, "2026-03-02", 7, 8]]));
+}

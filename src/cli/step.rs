@@ -56,7 +56,7 @@ impl Repl<'_> {
         }
         let prefer =
             if self.session.core.prefer() == Family::None { Family::None } else { Family::Completion };
-        let outcome = Outcome::Repair { prefer, repair: stepper.repair() };
+        let outcome = Outcome::Repair { prefer, repair: stepper.repair(), columns: vec![] };
         self.session.output.say(STRONG, "\nNo fact is left. You built this:");
         self.session.output.talk(|look, out| render::text(&outcome, look, out));
         Ok(())

@@ -58,7 +58,8 @@ impl Core {
         Ok(if trace {
             Outcome::Trace { prefer, steps: reporter.steps(moves)?, repair }
         } else {
-            Outcome::Repair { prefer, repair }
+            let columns = if spell_out_kept { self.vocabulary().relations } else { vec![] };
+            Outcome::Repair { prefer, repair, columns }
         })
     }
 

@@ -10,35 +10,46 @@ use crate::outcome::{Fact, Outcome, Repair};
 use crate::store::{RESERVED_WORDS, Set, Type, Value};
 use crate::syntax::ast::Family;
 
+/// The column names of each relation.
+type Columns = [(String, Vec<String>)];
+
 /// Rows become facts of `relation`, which is made a valid name if it is not one.
 pub fn rules(outcome: &Outcome, relation: &str, out: &mut dyn Write) -> Result<()> {
     let mut out = buffered(out);
     match outcome {
         Outcome::Show(program) => out.write_all(program.as_bytes()),
-        Outcome::Winnow(winnow) => facts(winnow, &mut out),
-        Outcome::Repair { prefer, repair: found } => repair(*prefer, found, &mut out),
+        Outcome::Winnow(winnow) => facts(winnow, &[], &mut out),
+        Outcome::Repair { prefer, repair: found, columns } => repair(*prefer, found, columns, &mut out),
         _ => table(outcome, &relation_name(relation), &mut out),
     }?;
     out.flush()
 }
 
-fn repair(prefer: Family, repair: &Repair, out: &mut impl Write) -> Result<()> {
+fn repair(prefer: Family, repair: &Repair, columns: &Columns, out: &mut impl Write) -> Result<()> {
     let noun = words::repair(prefer);
     if let Some(kept) = &repair.kept {
         writeln!(out, "% The removable facts that one {noun} keeps.")?;
-        return facts(kept, out);
+        return facts(kept, columns, out);
     }
     writeln!(out, "% Run after the program, this leaves one {noun}.")?;
     repair.removed.iter().try_for_each(|fact| writeln!(out, "retract {fact}."))
 }
 
-/// A quoted value is a date only where one is expected, so relations with dates are declared.
-fn facts(facts: &[Fact], out: &mut impl Write) -> Result<()> {
+/// Declares the relations whose columns have names, and those with dates, as a quoted value is a date
+/// only where one is expected.
+fn facts(facts: &[Fact], columns: &Columns, out: &mut impl Write) -> Result<()> {
     for group in facts.chunk_by(|a, b| a.relation == b.relation) {
         let kind = |column: usize| group.iter().find_map(|fact| fact.values[column].type_of());
         let kinds: Vec<_> = (0..group[0].values.len()).map(kind).collect();
-        if kinds.contains(&Some(Type::Date)) {
-            declare(&group[0].relation, &vec![""; kinds.len()], &kinds, out)?;
+        let relation = &*group[0].relation;
+        match columns.iter().find(|(name, _)| name == relation) {
+            Some((_, names)) if !names.is_empty() && !names.contains(&String::new()) => {
+                declare(relation, names, &kinds, out)?;
+            }
+            _ if kinds.contains(&Some(Type::Date)) => {
+                declare(relation, &column_names(&vec![""; kinds.len()]), &kinds, out)?;
+            }
+            _ => {}
         }
         group.iter().try_for_each(|fact| writeln!(out, "{fact}."))?;
     }
@@ -47,7 +58,7 @@ fn facts(facts: &[Fact], out: &mut impl Write) -> Result<()> {
 
 fn table(outcome: &Outcome, relation: &str, out: &mut impl Write) -> Result<()> {
     let kinds = if let Outcome::Rows { rows, .. } = outcome { &rows.types[..] } else { &[] };
-    declare(relation, &sheet::columns(outcome), kinds, out)?;
+    declare(relation, &column_names(&sheet::columns(outcome)), kinds, out)?;
     sheet::rows(outcome, &mut |cells| {
         out.write_all(relation.as_bytes())?;
         for (position, cell) in cells.iter().enumerate() {
@@ -63,18 +74,24 @@ fn table(outcome: &Outcome, relation: &str, out: &mut impl Write) -> Result<()> 
     })
 }
 
-fn declare(relation: &str, columns: &[&str], kinds: &[Option<Type>], out: &mut impl Write) -> Result<()> {
+/// Valid and distinct names for these headings.
+fn column_names(headings: &[&str]) -> Vec<String> {
     let mut taken = Set::default();
-    write!(out, "relation {relation}(")?;
-    for (position, column) in columns.iter().enumerate() {
-        let base = word(column).unwrap_or_else(|| format!("column_{}", position + 1));
-        let mut name = base.clone();
-        for copy in 2.. {
-            if taken.insert(name.clone()) {
-                break;
-            }
+    let name = |(position, heading): (usize, &&str)| {
+        let base = word(heading).unwrap_or_else(|| format!("column_{}", position + 1));
+        let (mut name, mut copy) = (base.clone(), 1);
+        while !taken.insert(name.clone()) {
+            copy += 1;
             name = format!("{base}_{copy}");
         }
+        name
+    };
+    headings.iter().enumerate().map(name).collect()
+}
+
+fn declare(relation: &str, columns: &[String], kinds: &[Option<Type>], out: &mut impl Write) -> Result<()> {
+    write!(out, "relation {relation}(")?;
+    for (position, name) in columns.iter().enumerate() {
         write!(out, "{}{name}", if position == 0 { "" } else { ", " })?;
         if let Some(Some(kind)) = kinds.get(position) {
             write!(out, ": {}", kind.name())?;

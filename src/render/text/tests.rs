@@ -67,8 +67,11 @@ fn a_pipe_gets_a_huge_cell_whole_without_padding_the_others() {
 #[test]
 fn a_long_list_is_elided_with_its_count() {
     let removed = (0..500).map(|row| Fact { relation: "r".into(), values: vec![number(row)] }).collect();
-    let outcome =
-        Outcome::Repair { prefer: Family::None, repair: Repair { removed, kept: None, kept_count: 500 } };
+    let outcome = Outcome::Repair {
+        prefer: Family::None,
+        repair: Repair { removed, kept: None, kept_count: 500 },
+        columns: vec![],
+    };
     let page = shown(&outcome, false, Some((80, 24)));
     assert!(page.contains("removes 500 of 1000 facts") && page.contains("… 486 more …"), "{page}");
     assert_eq!(shown(&outcome, false, None).lines().count(), 501);
