@@ -81,6 +81,17 @@ fn conjoined_disjunctions_do_not_explode() {
 }
 
 #[test]
+fn conjoined_disjunctions_in_a_constraint_cost_only_their_distinct_conflicts() {
+    let text = format!("a(1). b(1). deny {}. conflicts.", vec!["(a(1) or b(1))"; 60].join(", "));
+    assert_eq!(common::json(&text)[0]["conflicts"].as_array().unwrap().len(), 3);
+
+    let facts: String = (0..60).map(|n| format!("a({n}). b({n}). ")).collect();
+    let choices: Vec<_> = (0..60).map(|n| format!("(a({n}) or b({n}))")).collect();
+    let text = format!("{facts} deny {}. conflicts.", choices.join(", "));
+    refused(script(&text, &["--max-rows", "100000"]), &["the list of conflicts", "while checking this"]);
+}
+
+#[test]
 fn a_long_priority_chain_needs_no_deep_recursion() {
     let facts: String = (0..100_000).map(|n| format!("r({n}).\n")).collect();
     let text = format!("{facts} deny r(A), r(A + 1). priority r(A) > r(A + 1). certain r(X), X > 99995.");

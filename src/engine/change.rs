@@ -9,7 +9,7 @@ use crate::control::MAX_EXPANSION_DEPTH;
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::program::Definition;
 use crate::source::{SourceId, Span};
-use crate::syntax::ast::{Name, Statement, StatementKind};
+use crate::syntax::ast::{Load, Name, Statement, StatementKind};
 use crate::syntax::parse;
 
 impl Core {
@@ -59,26 +59,7 @@ impl Core {
                 }
                 self.record(&atom.relation, ChangeKind::Retract(atom.clone()));
             }
-            StatementKind::Load(load) => {
-                let folder = self.folder(statement.span);
-                let input = self.control.phase("reading", || self.files.open(load, &folder))?;
-                self.record(
-                    &load.relation,
-                    ChangeKind::Load(Arc::new((load.clone(), statement.span, input.clone()))),
-                );
-                // A fault in the file is this statement's, so the file is read now.
-                let relation = self.names.id(&load.relation.text);
-                let is_load = |change: &&Arc<Change>| matches!(change.kind, ChangeKind::Load(_));
-                if !self.settings.interactive
-                    && self.state.changes[&relation].iter().filter(is_load).nth(2).is_some()
-                {
-                    // Merging after each of many loads would be quadratic, so it waits for the next question.
-                    return self.control.phase("loading", || input.scan(&self.control).map(drop));
-                }
-                let items = self.items(&mut vec![]);
-                let material = self.material(relation, &items, &[])?;
-                self.remarks.extend(material.remarks.iter().cloned());
-            }
+            StatementKind::Load(load) => self.load(load, statement.span)?,
             StatementKind::Include(path) => self.include(path, sink)?,
             StatementKind::Drop(name) => self.drop_named(name)?,
             StatementKind::DenyFrom { path, .. } => {
@@ -88,6 +69,36 @@ impl Core {
             }
             _ => self.define(statement)?,
         }
+        Ok(())
+    }
+
+    fn load(&mut self, load: &Load, span: Span) -> Result<()> {
+        let (folder, relation) = (self.folder(span), self.names.id(&load.relation.text));
+        let input = self.control.phase("reading", || self.files.open(load, &folder))?;
+        // Loading a table again, perhaps with better options, must not leave its first reading behind.
+        let source = |load: &Load| {
+            let named =
+                load.with.iter().chain(load.options.iter().filter(|(option, _)| option.text == "table"));
+            let named: Vec<String> = named.map(|(name, value)| format!("{name} {value}")).collect();
+            (self.sources.get(load.path.span.source).folder.join(&load.path.text), named)
+        };
+        let changes = Arc::make_mut(self.state.changes.entry(relation).or_default());
+        let is_same = |change: &mut Arc<Change>| matches!(&change.kind, ChangeKind::Load(earlier) if source(&earlier.0) == source(load));
+        if changes.extract_if(.., is_same).count() > 0 {
+            self.remarks
+                .push(Diagnostic::remark(format!("this replaces the earlier load of {}", load.path.text)));
+        }
+        let earlier_loads =
+            changes.iter().filter(|change| matches!(change.kind, ChangeKind::Load(_))).count();
+        self.record(&load.relation, ChangeKind::Load(Arc::new((load.clone(), span, input.clone()))));
+        // A fault in the file is this statement's, so the file is read now. But merging after each
+        // of many loads would be quadratic, so in a script that waits for the next question.
+        if earlier_loads >= 2 && !self.settings.interactive {
+            return self.control.phase("loading", || input.scan(&self.control).map(drop));
+        }
+        let items = self.items(&mut vec![]);
+        let material = self.material(relation, &items, &[])?;
+        self.remarks.extend(material.remarks.iter().cloned());
         Ok(())
     }
 
@@ -131,23 +142,41 @@ impl Core {
         Ok(())
     }
 
-    /// A constraint or priority rule of that name; failing that, applications of that template, or a relation's rules.
+    /// The definition with that handle; failing that, applications of that template, or a relation's rules.
     fn drop_named(&mut self, name: &Name) -> Result<()> {
-        let droppable = self.state.definitions.statements().filter_map(Statement::droppable_as);
-        let Some((rank, _)) = droppable.clone().filter(|(_, known)| *known == name.text).min() else {
-            let error = Diagnostic::error(format!("no constraint or priority rule is named `{}`", name.text));
-            let help =
-                "a name goes after `deny` or `priority`, as in `deny overpaid: …`; `retract` removes facts";
-            return Err(error
-                .at(name.span, "unknown name")
-                .help(help)
-                .suggest(&name.text, droppable.map(|(_, known)| known))
-                .into());
+        let (definitions, handles) = (&self.state.definitions, self.state.definitions.handles());
+        let rank = |at: usize| match definitions.0[at].statement.droppable_as() {
+            Some((rank, known)) if known == name.text => Some(rank),
+            _ => (handles[at] == name.text).then_some(u8::MAX),
         };
-        drop(droppable);
-        self.state.definitions.0.retain(|old| old.statement.droppable_as() != Some((rank, &name.text)));
+        let Some(best) = (0..handles.len()).filter_map(rank).min() else {
+            return Err(self.nothing_to_drop(name).into());
+        };
+        let left =
+            (0..handles.len()).filter(|&at| rank(at) != Some(best)).map(|at| definitions.0[at].clone());
+        self.state.definitions.0 = left.collect();
         self.state.version = self.next_serial();
         Ok(())
+    }
+
+    fn nothing_to_drop(&self, name: &Name) -> Diagnostic {
+        let (definitions, handles) = (&self.state.definitions, self.state.definitions.handles());
+        let mut error = Diagnostic::error(format!("no constraint or priority rule is named `{}`", name.text));
+        let is_candidate = |statement: &Statement| {
+            ["constraint", "priority rule", "application"].contains(&statement.noun())
+        };
+        for (statement, handle) in
+            definitions.statements().zip(&handles).filter(|(statement, _)| is_candidate(statement)).take(8)
+        {
+            error = error.note(format!("`drop {handle}.` removes `{statement}`"));
+        }
+        let names = definitions.statements().filter_map(Statement::droppable_as).map(|(_, known)| known);
+        let help =
+            "a name goes after `deny` or `priority`, as in `deny overpaid: …`; `retract` removes facts";
+        error
+            .at(name.span, "unknown name")
+            .help(help)
+            .suggest(&name.text, names.chain(handles.iter().map(String::as_str)))
     }
 
     fn read_script(&mut self, path: &Name) -> Result<(SourceId, PathBuf)> {

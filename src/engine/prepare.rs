@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, Failure, Result, Severity};
 use crate::eval::Database;
 use crate::files::constraints;
 use crate::program::{Item, Library, Program, RelationId, Schema, check, expand};
+use crate::source::Span;
 use crate::store::{Map, Table};
 use crate::syntax::ast::StatementKind;
 
@@ -44,11 +45,27 @@ impl Core {
     pub(super) fn checked(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
         let prepared = self.prepared(dates)?;
         if !prepared.errors.is_empty() {
-            return Err(Failure(prepared.errors.clone()));
+            return Err(Failure(
+                prepared.errors.iter().map(|error| self.with_way_out(error.clone())).collect(),
+            ));
         }
         self.remarks
             .extend(prepared.remarks.iter().filter(|remark| !self.remarked.contains(remark)).cloned());
         Ok(prepared)
+    }
+
+    /// At a prompt there is no file to edit, so an error says how to take its definition back.
+    fn with_way_out(&self, error: Diagnostic) -> Diagnostic {
+        let definitions = &self.state.definitions;
+        let holds =
+            |outer: Span, at: Span| outer.source == at.source && (outer.start..outer.end).contains(&at.start);
+        let at = error.labels.first().map(|&(at, _)| at).filter(|_| self.settings.interactive);
+        match at.and_then(|at| definitions.statements().position(|statement| holds(statement.span, at))) {
+            Some(position) => {
+                error.note(format!("`drop {}.` takes this definition back", definitions.handles()[position]))
+            }
+            None => error,
+        }
     }
 
     /// The program as far as it is right, with its errors. Fails only if the work is cut short.
@@ -159,6 +176,7 @@ impl Core {
                         tier: vec![],
                         serials: item.serials.clone(),
                         application: None,
+                        handle: item.handle.clone(),
                     })
                 })),
             }

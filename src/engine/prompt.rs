@@ -37,6 +37,13 @@ impl Core {
         let (own, mut seen) = (self.state.definitions.statements(), Set::default());
         let mut named: Vec<String> =
             own.clone().filter_map(Statement::droppable_as).map(|(_, name)| name.to_string()).collect();
+        named.extend(
+            self.state
+                .definitions
+                .handles()
+                .into_iter()
+                .filter(|handle| handle.starts_with("constraint_") || handle.starts_with("priority_")),
+        );
         named.sort();
         named.dedup();
         let templates =

@@ -168,6 +168,10 @@ impl Evaluator<'_, '_> {
                 }
                 Goal::Or { branches, shared } if cheapest.is_some() => {
                     steps.push(self.plan_or(branches, &[], shared, &mut task)?);
+                    // A chain of disjunctions must not multiply rows that have become alike.
+                    if task.goals.iter().any(|goal| matches!(goal, Goal::Or { .. })) {
+                        steps.push(Step::Merge(task.live()));
+                    }
                 }
                 // Each `or` waits for another, so the rest of the body moves into this one's branches.
                 Goal::Or { branches, shared } => {

@@ -15,7 +15,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         mut batch: Batch,
         sink: &mut Sink<'_, 'a, 'db>,
     ) -> Result<()> {
-        self.db.control.check()?;
+        self.db.control.check_rows(self.algebra.witness_load(), "the list of conflicts")?;
         if batch.len() == 0 {
             return Ok(());
         }

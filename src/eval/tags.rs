@@ -154,6 +154,11 @@ impl Algebra {
         self.note_constant(gate)
     }
 
+    /// About how many pairs of facts the witnesses hold.
+    pub fn witness_load(&self) -> usize {
+        self.sets.items().len() / 2
+    }
+
     /// The witness that is just this fact.
     pub fn single(fact: u32) -> Tag {
         fact + 2

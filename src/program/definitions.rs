@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::store::Map;
 use crate::syntax::ast::{Name, Statement, StatementKind};
 
 /// Which `otherwise` was in force. Lower is stronger.
@@ -21,6 +22,18 @@ pub struct Definitions(pub Vec<Arc<Definition>>);
 impl Definitions {
     pub fn statements(&self) -> impl Iterator<Item = &Statement> + Clone {
         self.0.iter().map(|definition| &definition.statement)
+    }
+
+    /// A name for each definition, for `drop`: its own, or else its kind and its number, as in `priority_2`.
+    pub fn handles(&self) -> Vec<String> {
+        let mut counts: Map<&str, usize> = Map::default();
+        let handle = |statement: &Statement| {
+            let kind = statement.noun().split(' ').next().unwrap_or_default();
+            let count = counts.entry(kind).or_default();
+            *count += 1;
+            statement.label().map_or_else(|| format!("{kind}_{count}"), |label| label.text.clone())
+        };
+        self.statements().map(handle).collect()
     }
 }
 

@@ -25,6 +25,8 @@ pub struct Item {
     pub serials: Vec<u64>,
     /// The user's `apply` that made it, and its text.
     pub application: Option<(Span, Arc<str>)>,
+    /// What `drop` calls the user's definition.
+    pub handle: Arc<str>,
 }
 
 impl Item {
@@ -53,10 +55,7 @@ impl Item {
 
     /// How to be rid of it, to end a sentence of help.
     pub fn way_out(&self) -> String {
-        match self.statement.label().filter(|_| self.application.is_none()) {
-            Some(label) => format!("remove it with `drop {}.`", label.text),
-            None => "take it out (`undo` at the prompt)".into(),
-        }
+        format!("remove it with `drop {}.`", self.handle)
     }
 
     /// What results call it.
@@ -86,9 +85,15 @@ pub fn expand(definitions: &Definitions, library: &Library, errors: &mut Vec<Dia
         _ => None,
     });
     let mut expander = Expander { templates: templates.collect(), items: vec![], applications: 0 };
-    for definition in &definitions.0 {
+    for (definition, handle) in definitions.0.iter().zip(definitions.handles()) {
         let (statement, tier) = (definition.statement.clone(), vec![definition.tier]);
-        let item = Item { statement, tier, serials: vec![definition.serial], application: None };
+        let item = Item {
+            statement,
+            tier,
+            serials: vec![definition.serial],
+            application: None,
+            handle: handle.into(),
+        };
         let before = expander.items.len();
         if let Err(failure) = expander.add(item) {
             expander.items.truncate(before);
@@ -147,6 +152,7 @@ impl Expander<'_> {
                 tier: [&item.tier[..], &[tier]].concat(),
                 serials: [&item.serials[..], &[serial]].concat(),
                 application: Some(application.clone()),
+                handle: item.handle.clone(),
             };
             substitution.statement(&mut inner.statement).map_err(|failure| inner.blame(failure))?;
             self.add(inner)?;

@@ -55,6 +55,9 @@ impl ColumnType {
             (_, Type::Date, Type::Text) | (_, Type::Text, Type::Date) => {
                 error.help("write a date as \"2026-03-01\", and declare a column of them as `date`")
             }
+            _ if first.origin.1 == "this is a number" && second.kind == Type::Text => {
+                error.help("a column has one type: put the number in quotes to make it text")
+            }
             _ => error.help("a column has one type, and only values of one type can be compared"),
         }
     }

@@ -17,7 +17,7 @@ use crate::store::Lists;
 use crate::syntax::ast::Family;
 
 /// Work, in the solver's decisions, that the pieces share when counting: a few seconds in all.
-const COUNT_BUDGET: usize = 30_000_000;
+const COUNT_BUDGET: usize = 20_000_000;
 /// Each piece first gets this much for each of its facts, so that any number of small ones is counted.
 const BUDGET_PER_FACT: usize = 2_000;
 /// How many repairs are blocked by clauses at one time.

@@ -5,6 +5,7 @@ mod common;
 mod constraints;
 mod errors;
 mod forms;
+mod reloading;
 mod round_trip;
 mod safety;
 #[cfg(feature = "sqlite")]
