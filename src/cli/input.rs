@@ -71,10 +71,15 @@ impl Input {
         None
     }
 
-    /// The pending text with a period. A lone word gets one too, so that its error speaks of the word.
+    /// The pending text with a period. A lone word or an unknown family gets one too, so that its error
+    /// speaks of the word.
     fn closed(&self, tokens: &[Lexeme]) -> Option<String> {
         match tokens {
-            [(_, Token::Word | Token::Keyword(_), end)] => Some(format!("{}.", &self.pending[..*end])),
+            [(_, Token::Word | Token::Keyword(_), end)]
+            | [
+                (_, Token::Keyword(Keyword::Prefer), _),
+                (_, Token::Word | Token::Variable | Token::Keyword(_), end),
+            ] => Some(format!("{}.", &self.pending[..*end])),
             _ => with_period(&self.pending),
         }
     }

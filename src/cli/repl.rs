@@ -19,6 +19,7 @@ use crate::control::Stop;
 use crate::diagnostic::{Diagnostic, Failure, Result, nearest};
 use crate::engine::Snapshot;
 use crate::files::decode_script;
+use crate::render::wrap;
 use crate::syntax::ast::{Statement, StatementKind};
 use crate::syntax::lexer::Keyword;
 use crate::syntax::parse;
@@ -285,7 +286,9 @@ impl Repl<'_> {
         let change = self.session.core.describe_change(&before);
         self.session.watchdog.stop();
         if let Some(change) = change {
-            self.session.output.say(QUIET, change);
+            let room =
+                self.session.output.look(stdout()).terminal.map_or(change.len(), |(columns, _)| columns);
+            self.session.output.say(QUIET, wrap(&change, room.max(20)).join("\n"));
         }
     }
 }

@@ -15,6 +15,7 @@ use std::io::{BufWriter, Write};
 
 pub use self::csv::csv;
 pub use diagnostic::{diagnostic, diagnostic_for};
+pub use escape::wrap;
 pub use json::json;
 pub use look::Look;
 use look::Tone;

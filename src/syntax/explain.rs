@@ -31,7 +31,11 @@ pub fn explain(
         }
     };
     let stuck = Stuck { build, tokens, at };
-    let diagnostic = stuck.wants_table().or_else(|| stuck.bad_token()).or_else(|| stuck.wrong_word());
+    let diagnostic = stuck
+        .wants_table()
+        .or_else(|| stuck.drops_unnamed())
+        .or_else(|| stuck.bad_token())
+        .or_else(|| stuck.wrong_word());
     if diagnostic.is_none() && stuck.lacks_period() {
         let error = Diagnostic::error("a period is missing").at(stuck.gap(), "the statement ends here");
         let resume = tokens.get(at).filter(|_| stuck.start() == 0).map(|token| token.0);
@@ -123,6 +127,16 @@ impl Stuck<'_> {
                 "`raw {}(X, Y).` lists its facts, with a variable for each column; `relations.` lists the columns",
                 shorten(self.text(name))
             ))
+        })
+    }
+
+    /// `drop key emp(name)`.
+    fn drops_unnamed(&self) -> Option<Diagnostic> {
+        let is_definition = ["key", "fd", "deny", "priority"].contains(&self.text(1));
+        (self.text(0) == "drop" && is_definition && self.token(2).is_some()).then(|| {
+            Diagnostic::error("`drop` takes only a name").at(self.span(1), "this starts a definition").help(
+                "`drop c.` removes `deny c: …`; at the prompt, `undo` takes back a definition that has no name",
+            )
         })
     }
 
