@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 pub use crate::files::StoredRelation;
-use crate::files::{Cleaned, Database, Files, WriteOptions, placed, unwritable, write_removed};
+use crate::files::{Cleaned, Database, Files, WriteOptions, listed, placed, unwritable, write_removed};
 use crate::outcome::Outcome;
 use crate::render::{self, Look};
 use crate::store::Pool;
@@ -161,6 +161,23 @@ fn write_database(
     if files.has_journal(path) {
         let error = Diagnostic::error(format!("will not write over {}, which is in use", to.path.text));
         return Err(error.at(to.path.span, "written here").help("choose another path").into());
+    }
+    let refusal = |message: String| Diagnostic::error(message).at(to.path.span, "written here");
+    let named = |table: &str| relations.iter().find(|relation| relation.name.eq_ignore_ascii_case(table));
+    let lost: Vec<String> =
+        files.tables_at(path).into_iter().filter(|table| named(table).is_none()).collect();
+    if !lost.is_empty() {
+        let error =
+            refusal(format!("will not write over {}, as it would lose {}", to.path.text, listed(&lost)));
+        return Err(error
+            .help("a repair makes a new database: choose another path, or delete the file")
+            .into());
+    }
+    for relation in relations {
+        if let Some(twin) = named(relation.name).filter(|twin| twin.name != relation.name) {
+            let error = refusal(format!("SQLite cannot tell `{}` from `{}`", twin.name, relation.name));
+            return Err(error.help("it ignores case in the names of tables, so rename one relation").into());
+        }
     }
     let build = || {
         let mut database = Database::empty()?;

@@ -15,7 +15,7 @@ use super::sqlite::Database;
 use super::writer::CsvWriter;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Failure, Result};
-use crate::store::{Id, Map, NULL, Pool, Type};
+use crate::store::{Id, Map, NULL, Pool, Type, Value};
 
 pub struct StoredRelation<'a> {
     pub name: &'a str,
@@ -110,7 +110,13 @@ impl<'a> Cleaned<'a> {
             stored.push((0..scan.rows()).map(trace).collect::<Result<_>>()?);
         }
         let inline: Vec<u32> = (0..relation.len as u32).filter(|&row| !traced[row as usize]).collect();
-        let respelled = loaded.unusual && (loaded.mixed || !inline.is_empty());
+        // Beside a column with decimal commas, a script's `1.234` would be read back as 1234.
+        let has_point = |(ids, commas): (&Vec<Id>, &bool)| {
+            let is_fraction = |&row: &u32| matches!(pool.value(ids[row as usize]), Value::Number(number) if number.to_string().contains('.'));
+            !commas && inline.iter().any(is_fraction)
+        };
+        let clash = loaded.commas.contains(&true) && relation.rows.iter().zip(&loaded.commas).any(has_point);
+        let respelled = loaded.unusual && (loaded.mixed || clash);
         Ok(Cleaned {
             relation,
             headings: headings(relation, &loaded, &scans),
@@ -191,7 +197,13 @@ impl<'a> Cleaned<'a> {
                 _ => {}
             }
         }
-        writer.value(&pool.value(id));
+        let has_commas = |column| !self.respelled && self.loaded.commas.get(column) == Some(&true);
+        match pool.value(id) {
+            Value::Number(number) if heading.column.is_some_and(has_commas) => {
+                writer.unguarded(&number.to_string().replace('.', ","));
+            }
+            value => writer.value(&value),
+        }
     }
 }
 

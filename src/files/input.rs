@@ -61,7 +61,14 @@ impl Input {
         let text = decoded.text;
         let layout = layout::detect(&text, &options)
             .map_err(|broken| broken_quote(name, &text, &[], broken))?
-            .ok_or_else(|| Diagnostic::error(format!("{name} is empty: it has no header and no rows")))?;
+            .ok_or_else(|| {
+                Diagnostic::error(match options.skip {
+                    Some(lines) if !text.trim().is_empty() => {
+                        format!("nothing of {name} is left after `skip: {lines}`")
+                    }
+                    _ => format!("{name} is empty: it has no header and no rows"),
+                })
+            })?;
         if layout.headers.len() > MAX_COLUMNS {
             return Err(Diagnostic::limit(format!(
                 "{name} has more than the limit of {MAX_COLUMNS} columns"

@@ -54,6 +54,8 @@ pub struct Loaded {
     pub unusual: bool,
     /// The inputs differ in their decimal marks or their order of dates.
     pub mixed: bool,
+    /// Per column: whether the first input has decimal commas there.
+    pub commas: Vec<bool>,
 }
 
 /// One input on its way to becoming a table.
@@ -120,6 +122,8 @@ pub fn read_tables(
         };
         loaded.unusual |= !sheets.iter().all(is_plain);
         loaded.mixed |= sheets.iter().any(|sheet| sheet.readings[column] != sheets[0].readings[column]);
+        let has_commas = |sheet: &Sheet| sheet.readings[column] == Reading::Number(Decimal::Comma);
+        loaded.commas.push(sheets.first().is_some_and(has_commas));
         loaded.columns.push(found);
     }
     for (position, mut sheet) in sheets.into_iter().enumerate() {
@@ -252,6 +256,9 @@ fn note_codes(sheets: &mut [Sheet], column: usize, found: &Column) {
     let outcome = match found.kind {
         Some(Type::Number) => "is read as a number, as the column is declared",
         _ if !sheets.iter().any(has_other_length) => return,
+        _ if sheets.len() > 1 => {
+            "is a code, so the column is text in every file, and 01 is not 1, unless it is declared as `number`"
+        }
         _ => "is a code, so the column is text and is ordered as text, unless it is declared as `number`",
     };
     sheets[position].remarks.push(Diagnostic::remark(format!("{place}: `{}` {outcome}", excerpt(&code))));

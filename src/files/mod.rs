@@ -38,8 +38,8 @@ pub use decode::decode_script;
 pub use disk::{Disk, FileSystem};
 pub use input::Input;
 pub use load::{Declared, Loaded, read_tables};
-
 pub use options::WriteOptions;
+pub use remarks::listed;
 pub use sqlite::Database;
 pub use writer::CsvWriter;
 
@@ -119,6 +119,13 @@ impl Files {
                 .read(Path::new(&beside), &self.signal)
                 .is_ok_and(|log| log.first().is_some_and(|&byte| byte != 0))
         })
+    }
+
+    /// The tables and views of the database at `path`. Any other file has none.
+    pub fn tables_at(&self, path: &Path) -> Vec<String> {
+        let bytes =
+            self.system.read(path, &self.signal).ok().filter(|bytes| bytes.starts_with(SQLITE_HEADER));
+        bytes.and_then(|bytes| Database::open(bytes).ok()?.tables().ok()).unwrap_or_default()
     }
 
     fn committed(&self, path: &Path, name: &str, bytes: Vec<u8>) -> Result<Vec<u8>> {

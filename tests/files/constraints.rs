@@ -43,6 +43,7 @@ fn two_tuples() {
     assert_eq!(conflicts("t1&t2&GT(t1.Pay,t2.Pay)&LT(t1.Tax,t2.Tax)"), ["12", "13"]);
     assert_eq!(conflicts("t1&t2&EQ(t1.Pay,t2.Pay)&IQ(t1.City,t2.City)&IQ(t1.Tax,t2.Tax)"), [""; 0]);
     assert_eq!(conflicts("t1&t2&EQ(t1.Id,t2.Tax)"), ["13", "2", "23"]);
+    assert_eq!(conflicts("t1&t2&EQ(t1.Pay,t2.Pay)&IQ(t1.Id,t2.Id)"), ["23"]);
 }
 
 #[test]

@@ -100,3 +100,8 @@ fn too_many_columns() {
 fn a_missing_file() {
     Folder::new().script(r#"load t from "nope.csv"."#, &[]).exits(2).says(&["nope.csv", "no such file"]);
 }
+
+#[test]
+fn skipping_every_line_blames_the_option() {
+    crate::listing("a\n1\n2\n", "(skip: 9)", 1).exits(2).says(&["left after `skip: 9`"]);
+}

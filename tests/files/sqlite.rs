@@ -83,3 +83,21 @@ fn a_repair_is_written_as_tables() {
         database(&folder, "clean.sqlite", "").query_row(query, [], |row| <(String, i64)>::try_from(row));
     assert_eq!(found.unwrap(), ("007 real, jo real".into(), 1));
 }
+
+#[test]
+fn a_database_with_other_tables_is_not_replaced() {
+    let folder = Folder::new();
+    database(&folder, "mine.db", "CREATE TABLE precious (a); INSERT INTO precious VALUES (7);");
+    folder.script(r#"q(1). repair to "mine.db"."#, &[]).exits(2).says(&["would lose `precious`"]);
+    assert_eq!(rows(folder.script(r#"load p from "mine.db". raw p(A)."#, JSON)), json!([[7]]));
+    for value in [1, 2] {
+        folder.script(&format!(r#"q({value}). repair to "new.db"."#), &[]).ok();
+        assert_eq!(rows(folder.script(r#"load q from "new.db". raw q(A)."#, JSON)), json!([[value]]));
+    }
+}
+
+#[test]
+fn names_that_differ_only_in_case_are_refused() {
+    let script = r#"ab(1). aB(2). repair to "c.db"."#;
+    Folder::new().script(script, &[]).exits(2).says(&["`ab`", "`aB`", "rename one"]);
+}

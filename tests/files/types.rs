@@ -109,7 +109,7 @@ fn several_files_fill_one_relation_each_in_its_own_spelling() {
     let script = r#"load t from "hr.csv" with source = hr, rank = 2. load t from "crm.csv" with source = crm, rank = 1.
                     raw t(Z, P, D, S, R)."#;
     let expected = json!([["0870", 1.5, "2026-12-24", "crm", 1], ["870", 1.5, "2026-12-24", "hr", 2]]);
-    assert_eq!(rows(folder.script(script, JSON)), expected);
+    assert_eq!(rows(folder.script(script, JSON).says(&["text in every file"])), expected);
 }
 
 #[test]

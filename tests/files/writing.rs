@@ -120,3 +120,23 @@ fn a_relation_named_removed_keeps_its_own_file() {
     assert_eq!(folder.read("out/removed.csv"), "column_1\n1\n");
     assert_eq!(folder.read("out/removed-rows.csv").lines().count(), 2);
 }
+
+#[test]
+fn a_fact_from_a_script_leaves_the_spelling_of_the_file_alone() {
+    let folder = Folder::new();
+    folder.write("t.csv", "Id;Pay;Day\n1;1.200,50;13.01.2024\n2;NA;14.01.2024\n");
+    let written = |fact: &str| {
+        folder.script(&format!(r#"load t from "t.csv". {fact} repair to "o/"."#), &[]).ok();
+        let reloaded = rows(folder.script(r#"load t from "o/t.csv". raw t(I, P, D)."#, JSON));
+        assert_eq!(
+            reloaded,
+            rows(folder.script(&format!(r#"load t from "t.csv". {fact} raw t(I, P, D)."#), JSON))
+        );
+        folder.read("o/t.csv")
+    };
+    assert_eq!(
+        written(r#"t(9, 1.234, "2024-02-01")."#),
+        "Id;Pay;Day\n1;1.200,50;13.01.2024\n2;NA;14.01.2024\n9;1,234;2024-02-01\n"
+    );
+    assert_eq!(written("t(1.234, 5, null)."), "Id,Pay,Day\n1,1200.5,2024-01-13\n2,,2024-01-14\n1.234,5,\n");
+}
