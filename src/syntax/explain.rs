@@ -135,7 +135,7 @@ impl Stuck<'_> {
         let is_definition = ["key", "fd", "deny", "priority"].contains(&self.text(1));
         (self.text(0) == "drop" && is_definition && self.token(2).is_some()).then(|| {
             Diagnostic::error("`drop` takes only a name").at(self.span(1), "this starts a definition").help(
-                "`drop c.` removes `deny c: …`; at the prompt, `undo` takes back a definition that has no name",
+                "a definition with no name goes by its kind and number: `drop constraint_1.`, `drop priority_2.`",
             )
         })
     }

@@ -145,3 +145,15 @@ fn step_takes_the_students_choices() {
     terminal.press("9\r").wait_for("from 1 to 2").press("2\r").wait_for("keep    employee(ann, 2)");
     terminal.press("\r").wait_for("drop    employee(ann, 1)").answers("You built this");
 }
+
+#[test]
+fn a_long_summary_wraps_between_words() {
+    let folder = Folder::new();
+    let mut terminal = open(&folder);
+    terminal
+        .press("relation r(k, v). r(1, 1). r(1, 2). key r(k). fd r: v -> k. fixed s. s(1). ")
+        .press("t(K) :- r(K, _). priority r(v: 1) > r(v: 2). deny r(9, 9).\r")
+        .answers("conflict");
+    let summary = terminal.screen().split_once("3 facts").unwrap().1.to_owned();
+    assert!(summary.split_once("conflict").unwrap().0.contains('\n'), "{summary}");
+}

@@ -118,7 +118,9 @@ fn asking_to_see_a_relation_gives_one_error_with_the_question_to_ask() {
 
 #[test]
 fn a_slip_in_a_short_statement_gives_one_error_and_spares_the_next_line() {
-    for (typed, help) in [("prefer gobal", "did you mean `global`"), ("drop key r(k)", "`undo`")] {
+    for (typed, help) in
+        [("prefer gobal", "did you mean `global`"), ("drop key r(k)", "`drop constraint_1.`")]
+    {
         let run = script(&format!("r(1).\n{typed}\nraw r(K).\n"), &["-i", "--format", "json"]).says(&[help]);
         assert_eq!(run.stderr.matches("error").count(), 1, "{}", run.stderr);
         assert_eq!(run.records()[0]["rows"], json!([[1]]));
