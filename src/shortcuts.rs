@@ -2,12 +2,20 @@
 //! Tests turn them off, so that the oracle checks both ways to every answer.
 
 /// The names that `Engine::without_shortcuts` takes.
-pub const SHORTCUTS: &[&str] =
-    &["settling", "lone_clusters", "samples", "short_runs", "small_joins", "plain_lemmas", "bounds"];
+pub const SHORTCUTS: &[&str] = &[
+    "settling",
+    "lone_clusters",
+    "samples",
+    "short_runs",
+    "small_joins",
+    "plain_lemmas",
+    "bounds",
+    "direct_derivations",
+];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shortcuts {
-    off: u8,
+    off: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +24,7 @@ pub enum Shortcut {
     Settling,
     /// A component that is one cluster is decided by the paper's tractable case.
     LoneClusters,
-    /// Greedy repairs strike out rows before the solver sees them, and shortest derivations are tried first.
+    /// Greedy repairs strike out rows before the solver sees them.
     Samples,
     /// A few members of a cluster are named one by one, and not as a range.
     ShortRuns,
@@ -26,6 +34,8 @@ pub enum Shortcut {
     PlainLemmas,
     /// A row is tried in the wider and the narrower family before its own.
     Bounds,
+    /// A recursive row tries its shortest derivations first.
+    DirectDerivations,
 }
 
 impl Shortcuts {

@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
         tag: Tag,
         control: &Control,
     ) -> Result<Option<Vec<Node>>> {
-        if !circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::Samples) {
+        if !circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::DirectDerivations) {
             let mut search = Search::new(space, circuit, control).for_lineage(tag);
             let direct = search.claims.solver.fresh();
             search.claims.direct = Some((direct, circuit.best_case(control)?));
