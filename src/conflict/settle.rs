@@ -19,7 +19,7 @@ pub enum Fate {
     Rejected,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Settled {
     pub fates: Vec<Fate>,
     /// When each fact was settled. Its reasons were settled before it.

@@ -111,6 +111,13 @@ impl Core {
         if let Some(known) = self.analysis().families.get(&family) {
             return Ok(known.clone());
         }
+        let renamed = |known: &Preferred| {
+            Some(Preferred { space: Arc::new(known.space.as_family(family)?), ..known.clone() })
+        };
+        if let Some(preferred) = self.analysis().families.values().find_map(renamed) {
+            self.analysis().families.insert(family, preferred.clone());
+            return Ok(preferred);
+        }
         let (graph, priority, control) = (ranked.graph.clone(), ranked.priority.clone(), &self.control);
         let space = control
             .phase("settling", || Space::new(graph, priority, family, self.settings.shortcuts, control))?;

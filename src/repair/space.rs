@@ -13,7 +13,7 @@ use crate::syntax::ast::Family;
 
 const NONE: u32 = u32::MAX;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Space {
     pub graph: Arc<Hypergraph>,
     /// Empty under `prefer none`.
@@ -79,6 +79,18 @@ impl Space {
             space.find_lone_clusters(control)?;
         }
         Ok(space)
+    }
+
+    /// The same space under another name, where the two families have the same repairs: all three
+    /// preferred ones do when the conflicts are those of one key for each relation.
+    pub fn as_family(&self, family: Family) -> Option<Space> {
+        let graph = &self.graph;
+        let is_key = |group: Group| {
+            graph.is_cluster(group) && graph.seats_of(group).all(|seat| graph.part(seat).len() == 1)
+        };
+        let preferred = self.family != Family::None && family != Family::None;
+        let apart = self.shortcuts.has(Shortcut::LoneClusters) && graph.members.items().len() == graph.len();
+        (preferred && apart && graph.groups().all(is_key)).then(|| Space { family, ..self.clone() })
     }
 
     pub fn fate(&self, node: Node) -> Fate {
