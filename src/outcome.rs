@@ -138,7 +138,7 @@ pub enum Step {
     },
     /// Global: the repair so far was improved. The steps that follow make it maximal again.
     Swap(Swap),
-    /// Pareto: this swap improves the repair so far, so the algorithm starts over, by winnow.
+    /// Pareto, or global after very many swaps: this swap improves the repair so far, so the algorithm starts over, by winnow.
     Restart(Swap),
 }
 

@@ -92,6 +92,20 @@ fn conjoined_disjunctions_in_a_constraint_cost_only_their_distinct_conflicts() {
 }
 
 #[test]
+fn a_recursion_that_pairs_its_own_rows_is_refused() {
+    let text = "n(0). n(1). n(X + Y) :- n(X), n(Y). raw n(X).";
+    refused(script(text, &["--max-rows", "100000"]), &["still makes new values after 200000 derivations"]);
+}
+
+#[test]
+fn a_long_chain_of_swaps_ends_in_the_optimal_repair() {
+    let facts: String = (0..20_000).map(|n| format!("r({n}).\n")).collect();
+    let rules = "deny r(A), r(A + 1). priority r(A) > r(A + 1). prefer global. repair trying { r(1) }.";
+    let odd: Vec<_> = (1..20_000).step_by(2).map(|n| json!({"relation": "r", "values": [n]})).collect();
+    assert_eq!(common::json(&(facts + rules))[0]["removed"], json!(odd));
+}
+
+#[test]
 fn a_long_priority_chain_needs_no_deep_recursion() {
     let facts: String = (0..100_000).map(|n| format!("r({n}).\n")).collect();
     let text = format!("{facts} deny r(A), r(A + 1). priority r(A) > r(A + 1). certain r(X), X > 99995.");

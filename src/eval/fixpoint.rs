@@ -8,7 +8,7 @@ use super::batch::Batch;
 use super::variable::{Growing, growing};
 use super::{Evaluator, Label, TRUE, Tag, Tagging, View, head_columns};
 use crate::control::{DEFAULT_MAX_ROWS, MAX_ROUNDS};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Rule, goals};
 use crate::program::safety::{mark_shared, marked};
@@ -56,18 +56,17 @@ impl Evaluator<'_, '_> {
             variants.iter().map(|(.., clause)| self.plan_delta(clause)).collect::<Result<Vec<_>>>()?;
         let endless = variants.iter().find(|(.., clause)| computes(clause)).map(|(_, rule, ..)| rule);
         let max_rounds = MAX_ROUNDS.saturating_mul(self.db.control.max_rows.div_ceil(DEFAULT_MAX_ROWS));
+        // A recursion that pairs its own rows grows too slowly to meet the other limits.
+        let (mut derivations, max_derivations) = (0, self.db.control.max_rows.saturating_mul(2));
         for round in 0.. {
             variables.iter_mut().for_each(|variable| variable.flush());
             if !iteration.changed() {
                 break;
             }
             if let Some(rule) = endless.filter(|_| round > max_rounds) {
-                let error = Diagnostic::limit(format!(
-                    "this recursion still makes new values after {max_rounds} rounds"
-                ));
-                let error =
-                    error.help("give it a bound, such as `X < 100`, or raise the limit with --max-rows");
-                return Err(rule.item.locate(error.into(), "this may never end"));
+                return Err(rule
+                    .item
+                    .locate(never_ends(format!("{max_rounds} rounds")), "this may never end"));
             }
             for ((&member, &delta), variable) in members.iter().zip(&deltas).zip(&variables) {
                 let recent = variable.recent();
@@ -81,6 +80,10 @@ impl Evaluator<'_, '_> {
             for ((at, rule, delta, clause), plan) in variants.iter().zip(&plans) {
                 if self.view(*delta).table.len > 0 {
                     let mut sink = |this: &mut Self, batch: Batch| {
+                        derivations += batch.len();
+                        if endless.is_some() && derivations > max_derivations {
+                            return Err(never_ends(format!("{max_derivations} derivations")));
+                        }
                         add(this, &mut variables[*at], &head_columns(&clause.head, &batch), &batch.tags)
                     };
                     let done = self.run(plan, Batch::unit(clause.variables), &mut sink);
@@ -148,6 +151,11 @@ impl Evaluator<'_, '_> {
         }
         Ok(())
     }
+}
+
+fn never_ends(after: String) -> Failure {
+    let error = Diagnostic::limit(format!("this recursion still makes new values after {after}"));
+    error.help("give it a bound, such as `X < 100`, or raise the limit with --max-rows").into()
 }
 
 fn row_set(table: &Table) -> RowSet {

@@ -141,6 +141,8 @@ impl Evaluator<'_, '_> {
 
     /// Goals that can never run are left out. That happens only for the `Others` of a step.
     pub(super) fn plan<'g>(&self, mut task: Task<'g>) -> Result<Plan<'g>> {
+        // Comparisons go first, so that costing an atom need not look through the other goals.
+        task.goals.sort_by_key(|goal| !matches!(goal, Goal::Compare(..)));
         let mut steps = vec![];
         loop {
             self.db.control.check()?;
@@ -161,7 +163,8 @@ impl Evaluator<'_, '_> {
                     let forgets = |arg: &Arg| arg.var().map_or(*arg == Arg::Any, |var| !live.contains(&var));
                     let atoms_left = task.goals.iter().filter(|goal| matches!(goal, Goal::Atom(_))).count();
                     if atoms_left > 1
-                        && (atom.args.iter().any(forgets) || before.iter().any(|var| !live.contains(var)))
+                        && (atom.args.iter().any(forgets)
+                            || before.iter().any(|var| live.binary_search(var).is_err()))
                     {
                         steps.push(Step::Merge(live));
                     }
@@ -257,7 +260,8 @@ impl Evaluator<'_, '_> {
         if self.growing.contains(&atom.relation) {
             return (!joined, if joined { 2.0 } else { f64::MAX });
         }
-        for (inner, comparison, _) in task.goals.iter().filter_map(|goal| task.condition(goal, atom)) {
+        let comparisons = task.goals.iter().take_while(|goal| matches!(goal, Goal::Compare(..)));
+        for (inner, comparison, _) in comparisons.filter_map(|goal| task.condition(goal, atom)) {
             if comparison == Comparison::Equal {
                 joined = true;
                 inner.each_var(&mut |var| {

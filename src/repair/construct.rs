@@ -10,6 +10,10 @@ use crate::diagnostic::Result;
 use crate::store::hash_ids;
 use crate::syntax::ast::Family;
 
+/// A chain of swaps can be exponentially long, and each visits every fact. After this many visits,
+/// global starts over by winnow, as Pareto does at once.
+const SWAP_BUDGET: usize = 2_000_000;
+
 /// One step of an algorithm, for `trace`.
 pub enum Move {
     /// A fact is offered, and dropped if it would complete this conflict.
@@ -59,6 +63,7 @@ pub fn construct(
         builder.kept
     };
     let mut kept = fill(&mut std::iter::empty(), trying, &mut log, true);
+    let mut swaps_left = SWAP_BUDGET / graph.len().max(1);
     loop {
         control.check()?;
         let mut swap = pareto_improvement(graph, &space.priority, &kept);
@@ -68,7 +73,8 @@ pub fn construct(
                 improvement(graph, &space.priority, &nodes, |node| kept[node as usize], |_| true, control)?;
         }
         let Some(swap) = swap else { return Ok(kept) };
-        if space.family == Family::Pareto {
+        swaps_left = swaps_left.saturating_sub(1);
+        if space.family == Family::Pareto || swaps_left == 0 {
             log.iter_mut().for_each(|log| log.push(Move::Restart(swap.clone())));
             return Ok(by_winnow(log));
         }
