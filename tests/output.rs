@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Folder, json};
+use common::{Folder, MANAGERS, json};
 use insta::assert_snapshot;
 use serde_json::json;
 
@@ -13,14 +13,6 @@ mgr(mary, 70_000, it).
 key emp(name).
 deny overpaid: emp(_, S, D), mgr(_, M, D), S > M.
 priority boss: mgr(dept: D) > emp(dept: D).
-";
-
-const MANAGERS: &str = "relation mgr(name, salary, dept).
-mgr(bob, 70, rd).  mgr(mary, 40, it).  mgr(ken, 60, it).
-mgr(bob, 60, ad).  mgr(mary, 50, pr).  mgr(ken, 50, pr).
-fd mgr: name -> salary, dept.
-fd mgr: dept -> name, salary.
-priority raise: mgr(N, A, _) > mgr(N, B, _) :- A > B.
 ";
 
 /// {a, b} is globally optimal, and no order of choices from the winnow builds it.

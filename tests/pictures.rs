@@ -7,17 +7,9 @@ use std::fmt::Write;
 use std::fs;
 use std::process::Command;
 
-use common::{Folder, root};
+use common::{Folder, MANAGERS, root};
 use roxmltree::{Document, Node};
 use unicode_width::UnicodeWidthStr;
-
-const MANAGERS: &str = "relation mgr(name, salary, dept).
-mgr(bob, 70, rd).  mgr(mary, 40, it).  mgr(ken, 60, it).
-mgr(bob, 60, ad).  mgr(mary, 50, pr).  mgr(ken, 50, pr).
-fd mgr: name -> salary, dept.
-fd mgr: dept -> name, salary.
-priority raise: mgr(N, A, _) > mgr(N, B, _) :- A > B.
-";
 
 /// Text that means something in XML, HTML, DOT or TeX.
 const MARKUP: &str = r##"relation t(k, v). key t(k).

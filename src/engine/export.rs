@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 pub use crate::files::StoredRelation;
-use crate::files::{Cleaned, Database, Files, WriteOptions, listed, placed, unwritable, write_removed};
+use crate::files::{Cleaned, Database, Files, WriteOptions, listed, unwritable, write_removed};
 use crate::outcome::Outcome;
 use crate::render::{self, Look};
 use crate::store::Pool;
@@ -184,7 +184,7 @@ fn write_database(
         relations.iter().try_for_each(|relation| relation.add_to(&mut database, pool, control))?;
         database.into_bytes()
     };
-    let bytes = build().map_err(|failure| placed(failure, Some(to.path.span), "written here"))?;
+    let bytes = build().map_err(|failure| failure.located(to.path.span, "written here"))?;
     files.write(&[(path.into(), bytes)], &to.path)?;
     let table = |relation: &&StoredRelation| {
         format!("{} ({})", relation.name, counted(relation.len - relation.removed.len(), "row"))

@@ -30,7 +30,7 @@ impl Core {
             .iter()
             .flat_map(|prepared| &prepared.program.relations)
             .filter_map(|relation| relation.schema.as_ref());
-        let relations = schemas.filter(|schema| !schema.name.contains('@'));
+        let relations = schemas.filter(|schema| !schema.is_private());
         let relations = relations.map(|schema| {
             (schema.name.to_string(), schema.columns.iter().map(|column| column.name.clone()).collect())
         });
@@ -64,7 +64,7 @@ impl Core {
             found => found.and_then(Result::ok),
         };
         let summaries = prepared.program.relations.iter().enumerate().filter_map(|(id, relation)| {
-            let schema = relation.schema.as_ref().filter(|schema| !schema.name.contains('@'))?;
+            let schema = relation.schema.as_ref().filter(|schema| !schema.is_private())?;
             Some(RelationSummary {
                 name: schema.name.to_string(),
                 columns: schema

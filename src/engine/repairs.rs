@@ -1,6 +1,7 @@
 //! Questions about whole repairs, and about the graph.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -11,7 +12,7 @@ use crate::conflict::{FactId, Node};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::outcome::{Check, Outcome, Witness};
 use crate::program::ground_row;
-use crate::repair::{construct, count, extend, list};
+use crate::repair::{Move, Space, construct, count, extend, list};
 use crate::store::{Map, Set};
 use crate::syntax::ast::{Atom, Destination, Family, Statement};
 
@@ -41,15 +42,25 @@ impl Core {
         Ok(facts)
     }
 
-    pub(super) fn repair(&mut self, trying: &[Atom], trace: bool, spell_out_kept: bool) -> Result<Outcome> {
-        let (prepared, prefer, mut moves) = (self.checked(&[])?, self.state.prefer, vec![]);
-        let (trying, space) =
-            (self.named_facts(&prepared, trying)?, self.preferred(&prepared, prefer)?.space);
+    /// One repair of the family in force, as the facts of its graph that are kept.
+    fn build_repair(
+        &mut self,
+        prepared: &Prepared,
+        trying: &[Atom],
+        log: Option<&mut Vec<Move>>,
+    ) -> Result<(Arc<Space>, Vec<bool>)> {
+        let trying = self.named_facts(prepared, trying)?;
+        let space = self.preferred(prepared, self.state.prefer)?.space;
         let trying: Vec<Node> = trying.into_iter().filter_map(|fact| space.graph.node(fact)).collect();
-        let log = trace.then_some(&mut moves);
         let kept = self
             .control
             .phase("repairing", || construct(&space, &trying, self.settings.seed, &self.control, log))?;
+        Ok((space, kept))
+    }
+
+    pub(super) fn repair(&mut self, trying: &[Atom], trace: bool, spell_out_kept: bool) -> Result<Outcome> {
+        let (prepared, prefer, mut moves) = (self.checked(&[])?, self.state.prefer, vec![]);
+        let (space, kept) = self.build_repair(&prepared, trying, trace.then_some(&mut moves))?;
         let reporter = self.reporter(&prepared, &space.graph, &space.priority);
         let mut repair = reporter.repair(&kept);
         if spell_out_kept {
@@ -71,10 +82,7 @@ impl Core {
         folder: &Path,
     ) -> Result<Vec<Diagnostic>> {
         let prepared = self.checked(&[])?;
-        let (trying, space) =
-            (self.named_facts(&prepared, trying)?, self.preferred(&prepared, self.state.prefer)?.space);
-        let trying: Vec<Node> = trying.into_iter().filter_map(|fact| space.graph.node(fact)).collect();
-        let kept = construct(&space, &trying, self.settings.seed, &self.control, None)?;
+        let (space, kept) = self.build_repair(&prepared, trying, None)?;
         let mut removed: Map<u32, Map<u32, String>> = Map::default();
         for (fact, reason) in self.reporter(&prepared, &space.graph, &space.priority).removal_reasons(&kept) {
             removed.entry(fact.relation).or_default().insert(fact.row, reason);
@@ -82,8 +90,7 @@ impl Core {
         let mut stored: Vec<_> = (prepared.materials.iter())
             .filter_map(|(&id, material)| Some((material.schema.as_ref()?, id, material)))
             .filter(|(schema, id, _)| {
-                !schema.name.contains('@')
-                    && (schema.stored || prepared.program.relations[*id].rules.is_empty())
+                !schema.is_private() && (schema.stored || prepared.program.relations[*id].rules.is_empty())
             })
             .map(|(schema, id, material)| {
                 (

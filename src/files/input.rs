@@ -10,7 +10,7 @@ use super::options::{LoadOptions, constant};
 use super::records::{BrokenQuote, MAX_COLUMNS};
 use super::scan::{Fault, Scanner};
 use super::sqlite::Database;
-use super::{placed, remarks, unreadable};
+use super::{remarks, unreadable};
 use crate::control::{Control, Signal, lock};
 use crate::diagnostic::{Diagnostic, Result, counted, nearest};
 use crate::source::Span;
@@ -152,7 +152,7 @@ impl Input {
                 .scan(table, headers, &self.options.nulls, control)
                 .map_err(|failure| unreadable(failure, &self.name)),
         };
-        let scan = Arc::new(scan.map_err(|failure| placed(failure, Some(self.span), "loaded here"))?);
+        let scan = Arc::new(scan.map_err(|failure| failure.located(self.span, "loaded here"))?);
         let mut history = lock(&self.history);
         *history =
             if matches!(*history, History::Unread) { History::ReadOnce } else { History::Kept(scan.clone()) };

@@ -78,7 +78,10 @@ impl Files {
     pub fn script(&mut self, path: &Path, at: Option<Span>) -> Result<Script> {
         let name = path.display().to_string();
         let text = self.read(path, &name).and_then(|bytes| decode_script(&bytes, &name));
-        let text = text.map_err(|failure| placed(failure, at, "read here"))?;
+        let text = text.map_err(|failure| match at {
+            Some(span) => failure.located(span, "read here"),
+            None => failure,
+        })?;
         let folder = path.parent().unwrap_or(Path::new("")).to_path_buf();
         Ok(Script { text, identity: self.system.identity(path), folder })
     }
@@ -92,7 +95,7 @@ impl Files {
                 true => Input::database(load, options, self.committed(&path, &load.path.text, bytes)?),
                 false => Input::text(load, options, bytes, &self.signal),
             });
-        input.map(Arc::new).map_err(|failure| placed(failure, Some(load.path.span), "loaded here"))
+        input.map(Arc::new).map_err(|failure| failure.located(load.path.span, "loaded here"))
     }
 
     /// Writes all of the files, or none. `to` is the path that the script gave for them.
@@ -171,14 +174,6 @@ fn reason(error: &io::Error) -> String {
             text.split_once(" (os error").map_or(text.clone(), |(plain, _)| plain.to_lowercase())
         }
     }
-}
-
-/// Points the errors that have no place yet at the path that led to them.
-pub fn placed(mut failure: Failure, at: Option<Span>, label: &str) -> Failure {
-    for error in failure.0.iter_mut().filter(|error| error.labels.is_empty()) {
-        error.labels.extend(at.map(|span| (span, label.into())));
-    }
-    failure
 }
 
 /// Names the file in SQLite's own errors.

@@ -32,8 +32,9 @@ impl Program {
             let known = self
                 .relations
                 .iter()
-                .map(Relation::name)
-                .filter(|name| !name.is_empty() && !name.contains('@'));
+                .filter_map(|relation| relation.schema.as_ref())
+                .filter(|schema| !schema.is_private())
+                .map(|schema| &*schema.name);
             let error = Diagnostic::error(format!("the relation `{}` is unknown", name.text));
             let error = error.at(name.span, "no declaration, fact, load or rule defines this").premature();
             let help = format!("give it facts, or declare it: `relation {}(…).`", name.text);

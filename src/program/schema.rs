@@ -73,6 +73,11 @@ impl Schema {
         }
     }
 
+    /// Whether it belongs to one application of a template. No script can spell such a name.
+    pub fn is_private(&self) -> bool {
+        self.name.contains('@')
+    }
+
     /// `salary`, or `column 2 of emp`.
     pub fn describe(&self, column: usize) -> String {
         match self.columns[column].name.as_str() {

@@ -33,8 +33,6 @@ pub fn construct(
     mut log: Option<&mut Vec<Move>>,
 ) -> Result<Vec<bool>> {
     let graph = &*space.graph;
-    let mut listed = vec![false; graph.len()];
-    trying.iter().for_each(|&node| listed[node as usize] = true);
     let by_winnow = |log: Option<&mut Vec<Move>>| {
         let run = winnow_run(space, trying, seed);
         log.into_iter().for_each(|log| log.push(Move::Winnow(run.order.clone())));
@@ -93,7 +91,7 @@ fn preference(space: &Space, seed: Option<u64>, node: Node) -> u64 {
     }
 }
 
-/// Listed facts go first, in their order, then blocked ones, and only then a free choice.
+/// Blocked facts go first, then listed ones in their order, and only then a free choice.
 fn winnow_run<'a>(space: &'a Space, trying: &[Node], seed: Option<u64>) -> WinnowRun<'a> {
     let mut position = vec![u32::MAX; space.graph.len()];
     trying.iter().zip(0..trying.len() as u32).rev().for_each(|(&node, at)| position[node as usize] = at);

@@ -12,6 +12,15 @@ use std::thread;
 use serde_json::Value;
 use tempfile::TempDir;
 
+/// Four repairs, of which two are Pareto-optimal and one is globally optimal.
+pub const MANAGERS: &str = "relation mgr(name, salary, dept).
+mgr(bob, 70, rd).  mgr(mary, 40, it).  mgr(ken, 60, it).
+mgr(bob, 60, ad).  mgr(mary, 50, pr).  mgr(ken, 50, pr).
+fd mgr: name -> salary, dept.
+fd mgr: dept -> name, salary.
+priority raise: mgr(N, A, _) > mgr(N, B, _) :- A > B.
+";
+
 pub const BINARY: &str = env!("CARGO_BIN_EXE_repairlog");
 
 /// A finished run. A death by signal has the code -1.
