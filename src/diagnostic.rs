@@ -99,6 +99,11 @@ impl Failure {
     }
 }
 
+/// Says where a value was being computed, if the error has no place yet.
+pub fn computed_at<T>(result: Result<T>, span: Span) -> Result<T> {
+    result.map_err(|failure| failure.located(span, "computed here"))
+}
+
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Failure {
         Failure(vec![diagnostic])

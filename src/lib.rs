@@ -29,9 +29,11 @@ mod diagnostic;
 mod engine;
 mod eval;
 mod files;
+mod function;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod lint;
 mod outcome;
 mod parallel;
 mod program;

@@ -39,14 +39,21 @@ fn system_limits() -> Vec<u64> {
 fn group_limits(root: &Path, groups: &str) -> Vec<u64> {
     let mut limits = vec![];
     for line in groups.lines() {
-        let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("", "memory.max", group),
-            [_, "memory", group] => ("memory", "memory.limit_in_bytes", group),
+        let (mounts, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => (vec![""], "memory.max", group),
+            // Controllers that are mounted together share a folder, which most systems also link as `memory`.
+            [_, "memory", group] => (vec!["memory"], "memory.limit_in_bytes", group),
+            [_, several, group] if several.split(',').any(|name| name == "memory") => {
+                (vec![several, "memory"], "memory.limit_in_bytes", group)
+            }
             _ => continue,
         };
-        for folder in Path::new(group.trim_start_matches('/')).ancestors() {
-            let text = std::fs::read_to_string(root.join(mount).join(folder).join(file)).unwrap_or_default();
-            limits.extend(text.trim().parse::<u64>());
+        for mount in mounts {
+            for folder in Path::new(group.trim_start_matches('/')).ancestors() {
+                let text =
+                    std::fs::read_to_string(root.join(mount).join(folder).join(file)).unwrap_or_default();
+                limits.extend(text.trim().parse::<u64>());
+            }
         }
     }
     limits
@@ -62,6 +69,7 @@ mod tests {
         for (file, text) in [
             ("a/b/memory.max", "max\n"),
             ("a/memory.max", "500\n"),
+            ("cpu,memory/job/memory.limit_in_bytes", "300\n"),
             ("memory/memory.limit_in_bytes", "700\n"),
         ] {
             let path = root.path().join(file);
@@ -69,5 +77,6 @@ mod tests {
             std::fs::write(path, text).unwrap();
         }
         assert_eq!(group_limits(root.path(), "0::/a/b\n3:cpu:/a\n4:memory:/gone\n"), [500, 700]);
+        assert_eq!(group_limits(root.path(), "2:cpu,memory:/job\n3:cpu,cpuacct:/job\n"), [300, 700]);
     }
 }

@@ -5,7 +5,9 @@ use std::fmt::Write;
 use super::editor::highlight;
 use super::output::{Output, QUIET, STRONG, paint};
 use crate::diagnostic::{Diagnostic, Result, nearest};
+use crate::function::{FUNCTIONS, Function};
 use crate::program::TemplateHelp;
+use crate::render::wrap;
 
 const TEXT: &str = include_str!("help.txt");
 const INDENT: &str = "    ";
@@ -53,6 +55,11 @@ pub fn show(output: &Output, asked: &str, templates: &[TemplateHelp]) -> Result<
         ("", ..) => &index,
         ("templates" | "stdlib", ..) => &|color| catalogue(templates, color),
         (_, Some(topic), _) => &|color| explain(topic, color),
+        _ if template.is_none()
+            && let Some(function) = Function::named(word) =>
+        {
+            &move |color| format!("{}\n{}\n", paint(color, STRONG, function.usage), function.meaning)
+        }
         (_, _, Some(template)) => {
             &move |color| format!("{}\n{}\n", paint(color, STRONG, &template.signature), template.comment)
         }
@@ -75,6 +82,8 @@ fn example(text: &str, color: bool) -> String {
 
 fn explain(topic: &Topic, color: bool) -> String {
     let (prose, code) = topic.body.split_at(topic.body.find(INDENT).unwrap_or(topic.body.len()));
+    let names: Vec<&str> = FUNCTIONS.iter().map(Function::name).collect();
+    let prose = prose.replace("@functions", &wrap(&names.join(" "), 78).join("\n"));
     format!("{prose}\n{}\n", example(code.trim_end(), color))
 }
 

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::Core;
 use super::prepare::Prepared;
+use super::remarks::Topic;
 use crate::answer::{Reporter, stored_tags};
 use crate::conflict::{Hypergraph, Priority, detect, rank};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::eval::Tag;
-use crate::program::ir::Program;
+use crate::lint;
+
 use crate::program::{Item, RelationId};
 use crate::repair::Space;
 use crate::store::Map;
@@ -17,9 +19,15 @@ use crate::syntax::ast::Family;
 
 pub struct Analysis {
     key: Vec<u64>,
-    graph: Arc<Hypergraph>,
-    priority: Option<(Vec<u64>, Arc<Priority>)>,
+    graph: Remarked<Hypergraph>,
+    priority: Option<(Vec<u64>, Remarked<Priority>)>,
     families: Map<Family, Preferred>,
+}
+
+/// A result, and the remarks that working it out gave.
+struct Remarked<T> {
+    value: Arc<T>,
+    remarks: Vec<Diagnostic>,
 }
 
 #[derive(Clone)]
@@ -56,12 +64,25 @@ fn fingerprint<'a>(
     key
 }
 
-fn ranked_relations(program: &Program) -> Vec<RelationId> {
-    program.tiers.iter().flatten().flat_map(|rule| program.reached_by(&rule.clause.body)).collect()
-}
-
 impl Core {
+    /// Sets the remarks of some work aside with its result. If it fails, they go out with the error.
+    fn remarked<T>(&mut self, work: impl FnOnce(&mut Core) -> Result<T>) -> Result<Remarked<T>> {
+        let earlier = std::mem::take(&mut self.remarks.waiting);
+        let value = work(self);
+        let remarks = std::mem::replace(&mut self.remarks.waiting, earlier);
+        self.remarks.extend(remarks.iter().filter(|_| value.is_err()).cloned());
+        Ok(Remarked { value: Arc::new(value?), remarks })
+    }
+
+    /// The conflicts, for a question: their remarks are given.
     pub(super) fn graph(&mut self, prepared: &Prepared) -> Result<Arc<Hypergraph>> {
+        let graph = self.silent_graph(prepared)?;
+        let known = self.cache.analysis.as_ref().expect("just found");
+        self.remarks.stand(Topic::Conflicts, &known.graph.remarks);
+        Ok(graph)
+    }
+
+    pub(super) fn silent_graph(&mut self, prepared: &Prepared) -> Result<Arc<Hypergraph>> {
         let program = &prepared.program;
         let key = fingerprint(
             prepared,
@@ -69,14 +90,19 @@ impl Core {
             program.constrained(),
         );
         if let Some(known) = self.cache.analysis.as_ref().filter(|known| known.key == key) {
-            return Ok(known.graph.clone());
+            return Ok(known.graph.value.clone());
         }
         self.cache.analysis = None;
-        let mut db = self.database(prepared);
-        let graph = Arc::new(db.control.phase("conflicts", || detect(&mut db))?);
-        self.cache.analysis =
-            Some(Analysis { key, graph: graph.clone(), priority: None, families: Map::default() });
-        Ok(graph)
+        let graph = self.remarked(|core| {
+            let mut db = core.database(prepared);
+            let graph = db.control.phase("conflicts", || detect(&mut db))?;
+            let data = lint::Data::new(program, &program.types, &prepared.stored, &core.pool);
+            core.remarks.extend(lint::on_constraints(&data, &graph));
+            core.remarks.extend(lint::on_keys(&data, &graph, &core.control)?);
+            Ok(graph)
+        })?;
+        let analysis = Analysis { key, graph, priority: None, families: Map::default() };
+        Ok(self.cache.analysis.insert(analysis).graph.value.clone())
     }
 
     fn analysis(&mut self) -> &mut Analysis {
@@ -85,21 +111,20 @@ impl Core {
 
     pub(super) fn ranked(&mut self, prepared: &Prepared) -> Result<Ranked> {
         let (graph, program) = (self.graph(prepared)?, &prepared.program);
-        let key = fingerprint(
-            prepared,
-            program.tiers.iter().flatten().map(|rule| &*rule.item),
-            ranked_relations(program),
-        );
-        let priority = match self.analysis().priority.as_ref().filter(|(known, _)| *known == key) {
-            Some((_, priority)) => priority.clone(),
-            None => {
-                let mut db = self.database(prepared);
-                let priority = Arc::new(db.control.phase("priority", || rank(&mut db, &graph))?);
-                self.analysis().priority = Some((key, priority.clone()));
-                self.analysis().families.clear();
-                priority
-            }
-        };
+        let key =
+            fingerprint(prepared, program.tiers.iter().flatten().map(|rule| &*rule.item), program.ranked());
+        if self.analysis().priority.as_ref().is_none_or(|(known, _)| *known != key) {
+            let priority = self.remarked(|core| {
+                let mut db = core.database(prepared);
+                db.control.phase("priority", || rank(&mut db, &graph))
+            })?;
+            self.analysis().priority = Some((key, priority));
+            self.analysis().families.clear();
+        }
+        let (_, known) =
+            self.cache.analysis.as_ref().and_then(|known| known.priority.as_ref()).expect("just found");
+        self.remarks.stand(Topic::Priority, &known.remarks);
+        let priority = known.value.clone();
         self.control.record_size("facts", prepared.stored.iter().map(|table| table.len).sum());
         self.control.record_size("facts in conflict", graph.len());
         self.control.record_size("ranked pairs", priority.len());

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::remarks::Topic;
 use super::state::{Change, ChangeKind};
 use super::{Core, Sink};
 use crate::control::MAX_EXPANSION_DEPTH;
@@ -37,12 +38,11 @@ impl Core {
         if !hopeless.is_empty() {
             return Err(Failure(hopeless));
         }
-        self.remarks.extend(prepared.remarks.iter().cloned());
+        self.remarks.stand(Topic::Program, &prepared.remarks);
         for error in waiting {
             let note = format!("this waits for a later definition, as {}", error.message);
             let note = Diagnostic::remark(error.help.map_or(note.clone(), |help| format!("{note}; {help}")));
-            self.remarked.remove(&note);
-            self.remarks.push(note);
+            self.remarks.repeat(note);
         }
         Ok(())
     }
@@ -86,7 +86,7 @@ impl Core {
         let is_same = |change: &mut Arc<Change>| matches!(&change.kind, ChangeKind::Load(earlier) if source(&earlier.0) == source(load));
         if changes.extract_if(.., is_same).count() > 0 {
             self.remarks
-                .push(Diagnostic::remark(format!("this replaces the earlier load of {}", load.path.text)));
+                .repeat(Diagnostic::remark(format!("this replaces the earlier load of {}", load.path.text)));
         }
         let earlier_loads =
             changes.iter().filter(|change| matches!(change.kind, ChangeKind::Load(_))).count();

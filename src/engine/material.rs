@@ -110,6 +110,7 @@ fn declare(schema: &mut Option<Schema>, name: &Name, columns: &[(Name, Option<Ty
         name: name.text.clone(),
         kind: kind
             .map(|kind| ColumnType::plain(kind, name.span, format!("`{}` is {}", name.text, kind.phrase()))),
+        ..Column::default()
     };
     let span = Span {
         end: columns.last().map_or(name.span.end, |(last, _)| last.span.end).max(name.span.end),
@@ -235,8 +236,11 @@ impl Material {
     /// Takes the columns and types that the files give, where no declaration does.
     fn adopt(&mut self, loaded: &Loaded, name: &Name, span: Span) {
         self.remarks.extend(loaded.remarks.iter().map(|(_, remark)| remark.clone()));
-        let columns =
-            loaded.columns.iter().map(|column| Column { name: column.name.clone(), kind: None }).collect();
+        let columns = loaded
+            .columns
+            .iter()
+            .map(|column| Column { name: column.name.clone(), ..Column::default() })
+            .collect();
         let schema = self.schema.get_or_insert(Schema {
             name: name.text.as_str().into(),
             columns,

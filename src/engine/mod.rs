@@ -8,6 +8,7 @@ mod material;
 mod prepare;
 mod prompt;
 mod query;
+mod remarks;
 mod repairs;
 mod show;
 mod state;
@@ -21,15 +22,17 @@ pub use state::Snapshot;
 use self::analysis::Analysis;
 use self::material::Material;
 use self::prepare::Prepared;
+use self::remarks::Remarks;
 use self::state::State;
 use crate::control::{Control, DEFAULT_MAX_ROWS, Signal, Stats};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::eval::Derived;
 use crate::files::Files;
 use crate::outcome::Outcome;
 use crate::program::{Library, Names, RelationId};
 use crate::shortcuts::Shortcuts;
 use crate::source::Sources;
-use crate::store::{Map, Pool, Set, Table};
+use crate::store::{Map, Pool};
 use crate::syntax::ast::{Family, Statement, StatementKind};
 
 /// Room for formulas at the limits on nesting and length. Pages that are never touched cost nothing.
@@ -86,9 +89,7 @@ pub struct Core {
     /// How many includes are open.
     depth: usize,
     cache: Cache,
-    /// Notes and warnings not yet sent, and all that have been.
-    remarks: Vec<Diagnostic>,
-    remarked: Set<Diagnostic>,
+    remarks: Remarks,
 }
 
 /// Work that is kept until something it depends on changes. Each entry knows what it was made from.
@@ -97,7 +98,7 @@ struct Cache {
     materials: Map<RelationId, Arc<Material>>,
     prepared: Option<Arc<Prepared>>,
     /// The serial of a prepared program, and its derived relations.
-    derived: (u64, Map<RelationId, Arc<Table>>),
+    derived: (u64, Map<RelationId, Derived>),
     analysis: Option<Analysis>,
     /// By version of the program: its stored facts, and its conflicts where they were cheap to count.
     sizes: Map<u64, (usize, Option<usize>)>,
@@ -122,8 +123,7 @@ impl Core {
             serial: 0,
             depth: 0,
             cache: Cache::default(),
-            remarks: vec![],
-            remarked: Set::default(),
+            remarks: Remarks::default(),
         }
     }
 
@@ -132,6 +132,7 @@ impl Core {
         let done = match &statement.kind {
             StatementKind::Question { question, to } => {
                 with_stack(|| self.ask(statement, question, to.as_ref(), sink))
+                    .inspect_err(|_| self.send_remarks(sink))
             }
             // A million of these must not each pay for a stack or a snapshot.
             StatementKind::Fact(_) if !self.checks_at_once() => self.change(statement, sink),
@@ -171,21 +172,16 @@ impl Core {
         self.serial
     }
 
-    /// Remarks on a statement that is refused would be about something that no longer exists.
+    /// Remarks on a change that is refused would be about something that no longer exists.
     fn conclude(&mut self, done: Result<()>, sink: &mut Sink) -> Result<()> {
         if done.is_ok() || !self.settings.interactive {
             self.send_remarks(sink);
         }
-        self.remarks.clear();
+        self.remarks.waiting.clear();
         done
     }
 
     fn send_remarks(&mut self, sink: &mut Sink) {
-        for remark in self.remarks.drain(..) {
-            if !self.remarked.contains(&remark) {
-                sink(Event::Diagnostic(&remark), &self.sources);
-                self.remarked.insert(remark);
-            }
-        }
+        self.remarks.send(|remark| sink(Event::Diagnostic(remark), &self.sources));
     }
 }

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use super::Core;
 use super::material::Material;
+use super::remarks::Topic;
 use crate::diagnostic::{Diagnostic, Failure, Result, Severity};
 use crate::eval::Database;
 use crate::files::constraints;
+use crate::lint;
 use crate::program::{Item, Library, Program, RelationId, Schema, check, expand};
 use crate::source::Span;
 use crate::store::{Map, Table};
@@ -49,8 +51,7 @@ impl Core {
                 prepared.errors.iter().map(|error| self.with_way_out(error.clone())).collect(),
             ));
         }
-        self.remarks
-            .extend(prepared.remarks.iter().filter(|remark| !self.remarked.contains(remark)).cloned());
+        self.remarks.stand(Topic::Program, &prepared.remarks);
         Ok(prepared)
     }
 
@@ -112,7 +113,7 @@ impl Core {
                 Err(failure) => return Err(failure),
             }
         }
-        let items = self.with_constraint_files(items, &schemas, &mut errors);
+        let items = self.with_constraint_files(items, &schemas, &mut errors, &mut remarks);
         let checked =
             self.control.phase("checking", || check(&items, schemas, &mut self.names, &mut self.pool));
         errors.extend(checked.errors);
@@ -127,7 +128,13 @@ impl Core {
             Some(material) => material.table.clone(),
             None => Arc::new(Table::empty(program.relations[relation].arity())),
         };
-        let (stored, serial) = ((0..program.relations.len()).map(table).collect(), self.next_serial());
+        let stored: Vec<Arc<Table>> = (0..program.relations.len()).map(table).collect();
+        if errors.is_empty() && checked.promoted.is_empty() {
+            let data = lint::Data::new(&program, &program.types, &stored, &self.pool);
+            remarks.extend(lint::on_order(&data, &program.usages));
+            remarks.extend(lint::on_constants(&data));
+        }
+        let serial = self.next_serial();
         Ok((
             Prepared {
                 serial,
@@ -149,6 +156,7 @@ impl Core {
         items: Vec<Arc<Item>>,
         schemas: &[(RelationId, Schema)],
         errors: &mut Vec<Diagnostic>,
+        remarks: &mut Vec<Diagnostic>,
     ) -> Vec<Arc<Item>> {
         let mut all = vec![];
         for item in items {
@@ -170,7 +178,12 @@ impl Core {
             let source = self.state.constraint_files[&item.serials[0]];
             match constraints(relation, &columns, source, &self.sources.get(source).text) {
                 Err(failure) => errors.extend(failure.0),
-                Ok(statements) => all.extend(statements.into_iter().map(|statement| {
+                Ok(statements) if statements.is_empty() => remarks.push(
+Diagnostic::warning("this file holds no constraints")
+.at(item.statement.span, "nothing is denied")
+.help("a line looks like t1&t2&EQ(t1.Zip,t2.Zip)&IQ(t1.City,t2.City); those that start with #, % or // are comments"),
+),
+Ok(statements) => all.extend(statements.into_iter().map(|statement| {
                     Arc::new(Item {
                         statement,
                         tier: vec![],
@@ -195,7 +208,7 @@ impl Core {
             pool: &mut self.pool,
             control: &self.control,
             shortcuts: self.settings.shortcuts,
-            warnings: &mut self.remarks,
+            warnings: &mut self.remarks.waiting,
         }
     }
 }

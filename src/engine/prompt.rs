@@ -141,7 +141,11 @@ impl Core {
         {
             return None;
         }
-        let graph = self.graph(prepared).ok()?;
+        // This may be the program as it was, so nothing that is said of it may go out.
+        let waiting = self.remarks.waiting.len();
+        let graph = self.silent_graph(prepared);
+        self.remarks.waiting.truncate(waiting);
+        let graph = graph.ok()?;
         let upper_bound: usize = graph.groups().map(|group| graph.conflict_count(group)).sum();
         if graph.seats.items().len() == graph.len() {
             return Some(upper_bound);

@@ -9,29 +9,38 @@ use crate::answer::{Goals, Lineage, decide};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::eval::{Algebra, Circuit, Evaluator, FALSE, Tagging, View};
 use crate::outcome::{Citation, Expect, Outcome, Rows, Why};
-use crate::parallel;
 use crate::program::check_query;
 use crate::program::ir::Query;
 use crate::repair::Search;
 use crate::store::{Pool, Table};
 use crate::syntax::ast::{Formula, Mode, Statement, Truth};
+use crate::{lint, parallel};
 
 impl Core {
-    fn check_query(&mut self, formula: &Formula, raw: bool) -> Result<(Arc<Prepared>, Query)> {
+    fn check_query(
+        &mut self,
+        formula: &Formula,
+        raw: bool,
+        is_expect: bool,
+    ) -> Result<(Arc<Prepared>, Query)> {
         let mut dates = vec![];
         loop {
             let prepared = self.checked(&dates)?;
             let checked = check_query(formula, raw, &prepared.program, &self.names, &mut self.pool)?;
             if checked.promoted.is_empty() {
                 self.remarks.extend(checked.warnings);
-                return Ok((prepared, checked.value));
+                let query = checked.value;
+                let data = lint::Data::new(&prepared.program, &query.classes, &prepared.stored, &self.pool);
+                self.remarks.extend(lint::on_order(&data, std::slice::from_ref(&query.usage)));
+                self.remarks.extend(lint::on_query_constants(&data, &query.usage, is_expect));
+                return Ok((prepared, query));
             }
             dates.extend(checked.promoted);
         }
     }
 
     fn check_closed(&mut self, formula: &Formula, keyword: &str) -> Result<(Arc<Prepared>, Query)> {
-        let (prepared, query) = self.check_query(formula, false)?;
+        let (prepared, query) = self.check_query(formula, false, keyword == "expect")?;
         if query.columns.is_empty() {
             return Ok((prepared, query));
         }
@@ -56,7 +65,12 @@ impl Core {
     }
 
     pub(super) fn query(&mut self, mode: Mode, formula: &Formula) -> Result<Outcome> {
-        let ((prepared, query), prefer) = (self.check_query(formula, mode == Mode::Raw)?, self.state.prefer);
+        let (prepared, query) = self.check_query(formula, mode == Mode::Raw, false)?;
+        self.evaluate(&prepared, query, mode)
+    }
+
+    fn evaluate(&mut self, prepared: &Prepared, query: Query, mode: Mode) -> Result<Outcome> {
+        let prefer = self.state.prefer;
         // For each row: nothing if it is no answer, or else whether it is certain.
         let (table, verdicts): (Arc<Table>, Vec<Option<bool>>) = if mode == Mode::Raw {
             let mut db = self.database(&prepared);
@@ -103,6 +117,10 @@ impl Core {
 
     pub(super) fn why(&mut self, formula: &Formula) -> Result<Why> {
         let (prepared, query) = self.check_closed(formula, "why")?;
+        self.explain(&prepared, &query, formula)
+    }
+
+    fn explain(&mut self, prepared: &Prepared, query: &Query, formula: &Formula) -> Result<Why> {
         let (preferred, rows, circuit) = self.lineage(&prepared, &query)?;
         let (space, tag) = (&*preferred.space, if rows.table.len == 0 { FALSE } else { rows.tag(0) });
         let witness =
@@ -121,13 +139,13 @@ impl Core {
         expected: Truth,
         formula: &Formula,
     ) -> Result<Outcome> {
-        self.check_closed(formula, "expect")?;
-        let Outcome::Answer { answer, .. } = self.query(Mode::Ask, formula)? else {
+        let (prepared, query) = self.check_closed(formula, "expect")?;
+        let Outcome::Answer { answer, .. } = self.evaluate(&prepared, query.clone(), Mode::Ask)? else {
             unreachable!("the query is closed")
         };
         let mut expect = self.expectation(statement, expected.name().into(), answer.name().into());
         if !expect.ok {
-            let Why { holds_in, fails_in, .. } = self.why(formula)?;
+            let Why { holds_in, fails_in, .. } = self.explain(&prepared, &query, formula)?;
             let holds = expected == Truth::False || fails_in.is_none();
             expect.counter_example =
                 if holds { holds_in } else { fails_in }.map(|witness| (witness, Some(holds)));

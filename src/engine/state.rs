@@ -69,5 +69,6 @@ impl Core {
     pub fn reset(&mut self) {
         self.state = State::new(self.settings.prefer);
         self.cache = Default::default();
+        self.remarks = Default::default();
     }
 }

@@ -1,9 +1,9 @@
-//! `count`, `sum`, `min` and `max`.
+//! `count`, `sum`, `mean`, `min` and `max`.
 
 use super::batch::Batch;
 use super::plan::Plan;
 use super::{Evaluator, Tag};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, computed_at};
 use crate::program::ir::Aggregation;
 use crate::store::{Id, NULL, Number, Value};
 use crate::syntax::ast::Aggregate;
@@ -35,11 +35,11 @@ impl Evaluator<'_, '_> {
             for (row, &origin) in origins.iter().enumerate().filter(|&(row, _)| holds(row)) {
                 let (tally, id) =
                     (&mut tallies[origin as usize], operands.map_or(NULL, |operands| operands[row]));
-                tally.count += 1;
+                tally.count += i64::from(id != NULL || aggregation.function == Aggregate::Count);
                 match (aggregation.function, pool.value(id)) {
                     (_, Value::Null) => {}
-                    (Aggregate::Sum, Value::Number(number)) => {
-                        tally.sum = tally.sum.plus(&number).within_limit(aggregation.span)?
+                    (Aggregate::Sum | Aggregate::Mean, Value::Number(number)) => {
+                        tally.sum = computed_at(tally.sum.plus(&number).within_limit(), aggregation.span)?
                     }
                     _ if tally.extreme == NULL => tally.extreme = id,
                     (function, _)
@@ -70,6 +70,10 @@ impl Evaluator<'_, '_> {
         let result = |tally: Tally| match aggregation.function {
             Aggregate::Count => self.db.pool.intern(&Value::Number(tally.count.into())),
             Aggregate::Sum => self.db.pool.intern(&Value::Number(tally.sum)),
+            Aggregate::Mean => self
+                .db
+                .pool
+                .intern(&tally.sum.divided_by(&tally.count.into()).map_or(Value::Null, Value::Number)),
             Aggregate::Min | Aggregate::Max => tally.extreme,
         };
         Ok(tallies.into_iter().map(result).collect())

@@ -13,6 +13,10 @@ use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Rule, goals};
 use crate::program::safety::{mark_shared, marked};
 use crate::store::{Id, Lists, RowSet, Table};
+use crate::syntax::ast::Comparison;
+
+/// How much text a recursion may make, for each `DEFAULT_MAX_ROWS` of the row limit.
+const MAX_NEW_TEXT: usize = 256 << 20;
 
 impl Evaluator<'_, '_> {
     /// The rows of a recursive stratum that may hold, or with `sure`, that hold in every repair.
@@ -55,6 +59,12 @@ impl Evaluator<'_, '_> {
         let plans =
             variants.iter().map(|(.., clause)| self.plan_delta(clause)).collect::<Result<Vec<_>>>()?;
         let endless = variants.iter().find(|(.., clause)| computes(clause)).map(|(_, rule, ..)| rule);
+        let never_ends =
+            |after: String| never_ends(after, endless.is_some_and(|rule| has_bound(&rule.clause, members)));
+        let max_text =
+            self.db.pool.text_bytes().saturating_add(
+                MAX_NEW_TEXT.saturating_mul(self.db.control.max_rows.div_ceil(DEFAULT_MAX_ROWS)),
+            );
         let max_rounds = MAX_ROUNDS.saturating_mul(self.db.control.max_rows.div_ceil(DEFAULT_MAX_ROWS));
         // A recursion that pairs its own rows grows too slowly to meet the other limits.
         let (mut derivations, max_derivations) = (0, self.db.control.max_rows.saturating_mul(2));
@@ -66,7 +76,7 @@ impl Evaluator<'_, '_> {
             if let Some(rule) = endless.filter(|_| round > max_rounds) {
                 return Err(rule
                     .item
-                    .locate(never_ends(format!("{max_rounds} rounds")), "this may never end"));
+                    .locate(never_ends(format!("{max_rounds} rounds")), "stopped in this rule"));
             }
             for ((&member, &delta), variable) in members.iter().zip(&deltas).zip(&variables) {
                 let recent = variable.recent();
@@ -83,6 +93,9 @@ impl Evaluator<'_, '_> {
                         derivations += batch.len();
                         if endless.is_some() && derivations > max_derivations {
                             return Err(never_ends(format!("{max_derivations} derivations")));
+                        }
+                        if endless.is_some() && this.db.pool.text_bytes() > max_text {
+                            return Err(never_ends(format!("{} MiB of new text", MAX_NEW_TEXT >> 20)));
                         }
                         add(this, &mut variables[*at], &head_columns(&clause.head, &batch), &batch.tags)
                     };
@@ -153,9 +166,24 @@ impl Evaluator<'_, '_> {
     }
 }
 
-fn never_ends(after: String) -> Failure {
+fn never_ends(after: String, has_bound: bool) -> Failure {
     let error = Diagnostic::limit(format!("this recursion still makes new values after {after}"));
-    error.help("give it a bound, such as `X < 100`, or raise the limit with --max-rows").into()
+    error
+        .help(match has_bound {
+            true => "it has not reached its bound: if that is right, raise the limit with --max-rows",
+            false => "give it a bound, such as `X < 100`, or raise the limit with --max-rows",
+        })
+        .into()
+}
+
+/// Whether the rule has any condition that could end it.
+fn has_bound(clause: &Clause, members: &[RelationId]) -> bool {
+    goals(&clause.body).iter().any(|(goal, _)| match goal {
+        Goal::Compare(_, comparison, _) => *comparison != Comparison::Equal,
+        Goal::Atom(atom) => !members.contains(&atom.relation),
+        Goal::Null(..) | Goal::Range(..) => true,
+        _ => false,
+    })
 }
 
 fn row_set(table: &Table) -> RowSet {
@@ -167,10 +195,10 @@ fn row_set(table: &Table) -> RowSet {
 }
 
 fn computes(clause: &Clause) -> bool {
-    let is_arithmetic = |expr: &Expr| matches!(expr, Expr::Binary(..));
     goals(&clause.body).iter().any(|(goal, _)| match goal {
-        Goal::Compare(left, _, right) => is_arithmetic(left) || is_arithmetic(right),
-        other => matches!(other, Goal::Aggregate(_)),
+        Goal::Aggregate(_) | Goal::Range(..) => true,
+        Goal::Null(..) => false,
+        other => other.terms().into_iter().any(Expr::is_computed),
     })
 }
 

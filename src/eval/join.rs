@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use datafrog::{Leaper, Relation, ValueFilter};
 
-use super::arithmetic::Calculator;
 use super::batch::{BATCH_ROWS, Batch, pick};
 use super::ordered::OrderedIndex;
+use super::terms::Calculator;
 use super::{Evaluator, FALSE, Sink, TRUE, View};
 use crate::diagnostic::Result;
 use crate::program::RelationId;
@@ -180,7 +180,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         };
         let bindings: Range<u32> = 0..batch.len() as u32;
         if !join.equalities.is_empty() || !join.inequalities.is_empty() {
-            let mut calculator = Calculator::new(self.db.pool, self.db.control);
+            let mut calculator = self.calculator();
             if join.ordered.get().is_none() {
                 let _ = join.ordered.set(join.build_index(&view, batch.columns.len(), &mut calculator)?);
             }
@@ -241,8 +241,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         }
         for test in &join.tests {
             let Goal::Compare(left, comparison, right) = test else { unreachable!("a test is a comparison") };
-            let holds =
-                Calculator::new(self.db.pool, self.db.control).compare(left, *comparison, right, &joined)?;
+            let holds = self.calculator().compare(left, *comparison, right, &joined)?;
             joined.fail_unless(holds);
         }
         if let Some(tags) = &view.tags {

@@ -5,15 +5,16 @@
 //! datafrog iteration. Every row carries a tag: its lineage, or the facts behind it.
 
 mod aggregate;
-mod arithmetic;
 mod batch;
 mod circuit;
 mod fixpoint;
 mod join;
 mod ordered;
 mod plan;
+mod range;
 mod run;
 mod tags;
+mod terms;
 mod valuation;
 mod variable;
 
@@ -24,6 +25,7 @@ pub use tags::{Algebra, Tagging};
 pub use valuation::Valuation;
 
 use self::batch::{Batch, Collector};
+use self::terms::{Calculator, Calls};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::ir::{Arg, Clause, Rule, atoms};
@@ -49,13 +51,19 @@ impl View {
     }
 }
 
+/// A derived relation over the facts as stored, and the warnings that deriving it gave.
+pub struct Derived {
+    table: Arc<Table>,
+    warnings: Vec<Diagnostic>,
+}
+
 /// The program, its data, and what evaluations of them share.
 pub struct Database<'a> {
     pub program: &'a Program,
     /// The stored facts of each relation.
     pub stored: &'a [Arc<Table>],
     /// Derived relations over the facts as stored, kept from one question to the next.
-    pub derived: &'a mut Map<RelationId, Arc<Table>>,
+    pub derived: &'a mut Map<RelationId, Derived>,
     pub pool: &'a mut Pool,
     pub control: &'a Control,
     pub shortcuts: Shortcuts,
@@ -70,6 +78,7 @@ pub struct Evaluator<'a, 'db> {
     views: Vec<Option<View>>,
     /// The relations of the recursion under way.
     growing: Vec<RelationId>,
+    calls: Calls,
 }
 
 type Sink<'s, 'a, 'db> = dyn FnMut(&mut Evaluator<'a, 'db>, Batch) -> Result<()> + 's;
@@ -86,7 +95,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         stored_tags: Map<RelationId, Arc<Vec<Tag>>>,
     ) -> Self {
         let views = vec![None; db.program.relations.len()];
-        Evaluator { db, algebra, stored_tags, views, growing: vec![] }
+        Evaluator { db, algebra, stored_tags, views, growing: vec![], calls: Calls::default() }
+    }
+
+    fn calculator(&mut self) -> Calculator<'_> {
+        Calculator::new(self.db.pool, self.db.control, &mut self.calls)
     }
 
     /// Makes a table known under a number that atoms can name.
@@ -102,6 +115,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         self.run_clause(clause, &mut |this, batch| {
             rows.add(this, head_columns(&clause.head, &batch), &batch.tags)
         })?;
+        self.db.warnings.extend(self.calls.take_warnings());
         rows.finish(self)
     }
 
@@ -138,8 +152,10 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             self.stored_tags.contains_key(member)
                 || program.reads(*member).any(|(_, atom, _)| has_tags(atom.relation))
         });
-        let views = if !tagged && self.db.derived.contains_key(&relation) {
-            members.iter().map(|member| View::plain(self.db.derived[member].clone())).collect()
+        let earlier_warnings = self.db.warnings.len();
+        let views = if !tagged && let Some(known) = self.db.derived.get(&relation) {
+            self.db.warnings.extend(known.warnings.iter().cloned());
+            members.iter().map(|member| View::plain(self.db.derived[member].table.clone())).collect()
         } else if !stratum.recursive {
             vec![self.union_of_rules(relation)?]
         } else if tagged && self.algebra.tagging != Tagging::Witness {
@@ -147,9 +163,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         } else {
             self.fixpoint(members, false)?.into_iter().map(View::plain).collect()
         };
+        self.db.warnings.extend(self.calls.take_warnings());
         for (&member, mut view) in members.iter().zip(views) {
             if !tagged {
-                self.db.derived.insert(member, view.table.clone());
+                let warnings = self.db.warnings[earlier_warnings..].to_vec();
+                self.db.derived.insert(member, Derived { table: view.table.clone(), warnings });
             } else if view.tags.is_none() {
                 // Tags mark a view as shaped by repairs, so that nothing built on it is cached as raw.
                 view.tags = Some(Arc::new(vec![TRUE; view.table.len]));

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::join::Join;
+use super::range::extent;
 use super::{Evaluator, Tagging};
 use crate::diagnostic::Result;
 use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var, goals as all_goals};
@@ -14,6 +15,9 @@ use crate::syntax::ast::Comparison;
 /// Below this many matches a row, trying each is faster than sorting them.
 const WORTH_SORTING: f64 = 24.0;
 
+/// The size taken for a range whose ends come from the data.
+const UNKNOWN_RANGE: f64 = 100.0;
+
 pub type Plan<'g> = Vec<Step<'g>>;
 
 pub enum Step<'g> {
@@ -21,6 +25,9 @@ pub enum Step<'g> {
     /// A comparison or a test for null.
     Filter(&'g Goal, Others<'g>),
     Bind(Var, &'g Expr, Others<'g>),
+    /// Binds as `Bind` does, but a null is a value too.
+    Let(Var, &'g Expr, Others<'g>),
+    Range(Var, &'g [Expr; 2]),
     Exists {
         negated: bool,
         nested: Nested<'g>,
@@ -69,11 +76,10 @@ impl<'g> Task<'g> {
     fn of(clause: &'g Clause) -> Self {
         let (goals, wanted) =
             (clause.body.iter().collect(), clause.head.iter().filter_map(Arg::var).collect());
-        let divides = all_goals(&clause.body).into_iter().any(|(goal, _)| match goal {
-            Goal::Compare(left, _, right) => left.may_divide_by_zero() || right.may_divide_by_zero(),
-            Goal::Null(value, _) => value.may_divide_by_zero(),
-            _ => false,
-        });
+        let divides = all_goals(&clause.body)
+            .into_iter()
+            .flat_map(|(goal, _)| goal.terms())
+            .any(Expr::may_divide_by_zero);
         Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![], divides }
     }
 
@@ -169,6 +175,10 @@ impl Evaluator<'_, '_> {
                         steps.push(Step::Merge(live));
                     }
                 }
+                Goal::Range(var, ends) => {
+                    task.bound[*var] = true;
+                    steps.push(Step::Range(*var, ends));
+                }
                 Goal::Or { branches, shared } if cheapest.is_some() => {
                     steps.push(self.plan_or(branches, &[], shared, &mut task)?);
                     // A chain of disjunctions must not multiply rows that have become alike.
@@ -182,7 +192,7 @@ impl Evaluator<'_, '_> {
                     let all = variables(rest.iter().copied(), usize::MAX);
                     steps.push(self.plan_or(branches, &rest, &[&all[..], shared].concat(), &mut task)?);
                 }
-                _ => unreachable!("only atoms and disjunctions have a cost"),
+                _ => unreachable!("only atoms, ranges and disjunctions have a cost"),
             }
         }
     }
@@ -190,7 +200,14 @@ impl Evaluator<'_, '_> {
     /// The next step that adds no rows, if one can run.
     fn plan_filter<'g>(&self, task: &mut Task<'g>) -> Result<Option<Step<'g>>> {
         let urgency = |goal: &Goal| match goal {
-            Goal::Compare(..) | Goal::Null(..) if task.has_all(goal) => Some(0),
+            // A conversion waits for the tests that may spare it a value which it cannot read.
+            Goal::Compare(..) | Goal::Null(..) | Goal::Range(..) if task.has_all(goal) => {
+                Some(u8::from(goal.terms().into_iter().any(Expr::converts)))
+            }
+            // Only a row that gets as far as the head needs its value.
+            Goal::Let(..) if task.goals.iter().all(|other| matches!(other, Goal::Let(..))) => {
+                assignment(goal, &task.bound).map(|_| 4)
+            }
             Goal::Compare(..) => assignment(goal, &task.bound).map(|_| 1),
             Goal::Not { .. } if task.has_all(goal) => Some(2),
             Goal::Aggregate(inner) if inner.needs.iter().all(|&var| task.bound[var]) => Some(3),
@@ -211,12 +228,14 @@ impl Evaluator<'_, '_> {
         };
         Ok(Some(match (goal, assignment(goal, &task.bound)) {
             (_, Some((var, value))) => {
-                let step = Step::Bind(var, value, others(&[value]));
+                let bind = if matches!(goal, Goal::Let(..)) { Step::Let } else { Step::Bind };
+                let step = bind(var, value, others(&[value]));
                 task.bound[var] = true;
                 step
             }
-            (Goal::Compare(left, _, right), _) => Step::Filter(goal, others(&[left, right])),
-            (Goal::Null(value, _), _) => Step::Filter(goal, others(&[value])),
+            (Goal::Compare(..) | Goal::Null(..) | Goal::Range(..), _) => {
+                Step::Filter(goal, others(&goal.terms()))
+            }
             (Goal::Not { body, needs }, _) => {
                 exists(true, self.plan(task.nested(body, &[]))?, task.passed_in(needs))
             }
@@ -238,6 +257,9 @@ impl Evaluator<'_, '_> {
     fn cost(&self, goal: &Goal, task: &Task) -> Option<Cost> {
         match goal {
             Goal::Atom(atom) => Some(self.atom_cost(atom, task)),
+            Goal::Range(var, ends) if ends.iter().all(|end| end.all_vars(|var| task.bound[var])) => {
+                Some(self.range_cost(*var, ends, task))
+            }
             Goal::Or { .. } if task.has_all(goal) => Some((false, 1.0)),
             Goal::Or { branches, shared } => branches.iter().try_fold((false, 0.0), |total, branch| {
                 let bound = closure(branch, &task.bound);
@@ -250,6 +272,23 @@ impl Evaluator<'_, '_> {
             }),
             _ => None,
         }
+    }
+
+    /// Testing a number is free, so a range binds its variable only where it is short or no atom does.
+    fn range_cost(&self, var: Var, ends: &[Expr; 2], task: &Task) -> Cost {
+        let size = match *ends {
+            [Expr::Constant(low), Expr::Constant(high)] => {
+                extent(self.db.pool, low, high).map_or(0.0, |(_, count)| count as f64)
+            }
+            _ => UNKNOWN_RANGE,
+        };
+        let binders = task
+            .goals
+            .iter()
+            .flat_map(|&goal| all_goals(std::slice::from_ref(goal)))
+            .map(|(goal, _)| goal)
+            .any(|goal| matches!(goal, Goal::Atom(atom) if atom.args.contains(&Arg::Var(var))));
+        (true, if binders && size >= UNKNOWN_RANGE { f64::MAX } else { size })
     }
 
     fn atom_cost(&self, atom: &Atom, task: &Task) -> Cost {
@@ -302,7 +341,8 @@ impl Evaluator<'_, '_> {
         // Tests run before the tags of a match are combined, which is the dearer part.
         let is_test = |goal: &Goal| match goal {
             Goal::Compare(left, _, right) => {
-                task.has_all(goal) && !left.may_divide_by_zero() && !right.may_divide_by_zero()
+                task.has_all(goal)
+                    && [left, right].iter().all(|side| !side.may_divide_by_zero() && !side.converts())
             }
             _ => false,
         };

@@ -1,8 +1,8 @@
 //! Pushes batches through the steps of a plan.
 
-use super::arithmetic::{Calculator, ZeroDivisors};
 use super::batch::{BATCH_ROWS, Batch, Collector};
 use super::plan::{Nested, Others, Plan, Step, Task};
+use super::terms::ZeroDivisors;
 use super::{Evaluator, FALSE, Sink, TRUE, Tag, View};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::ir::{Goal, Var};
@@ -26,9 +26,22 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             Step::Or { branches, needs, binds, live } => {
                 return self.or(branches, needs, binds, live, &batch, &mut next);
             }
+            Step::Range(var, ends) => return self.each_in_range(*var, ends, &batch, &mut next),
+            Step::Filter(Goal::Range(var, ends), _) => {
+                let holds = self.in_range(*var, ends, &batch)?;
+                batch.fail_unless(holds);
+            }
+            Step::Let(var, value, others) => {
+                let mut calculator = self.calculator();
+                let values = calculator.values_or_none(value, &batch)?;
+                let zero_divisors = calculator.zero_divisors;
+                self.warn_of(zero_divisors, others, &batch)?;
+                batch.fail_unless(values.iter().map(Option::is_some));
+                batch.columns[*var] = values.into_iter().map(|id| id.unwrap_or(NULL)).collect();
+            }
             Step::Merge(live) => batch = self.merge(live, batch)?,
             Step::Filter(goal, others) => {
-                let mut calculator = Calculator::new(self.db.pool, self.db.control);
+                let mut calculator = self.calculator();
                 let holds = match goal {
                     Goal::Compare(left, comparison, right) => {
                         calculator.compare(left, *comparison, right, &batch)?
@@ -43,7 +56,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 batch.fail_unless(holds);
             }
             Step::Bind(var, value, others) => {
-                let mut calculator = Calculator::new(self.db.pool, self.db.control);
+                let mut calculator = self.calculator();
                 let (values, zero_divisors) = (calculator.values(value, &batch)?, calculator.zero_divisors);
                 self.warn_of(zero_divisors, others, &batch)?;
                 batch.bind(*var, values);

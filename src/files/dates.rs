@@ -2,7 +2,7 @@
 
 use jiff::civil::{self, Time};
 
-use crate::store::Date;
+use crate::store::{Date, month_named, time_of_day};
 
 /// The order of day, month and year.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,21 +19,6 @@ impl Order {
         ["dmy", "mdy", "ymd"][self as usize]
     }
 }
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// Reads a date, with an optional time. A year in front or a month's name overrides `order`.
 pub fn read(cell: &str, order: Order) -> Option<Date> {
@@ -149,28 +134,15 @@ fn is_word(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
 }
 
-pub fn month_named(word: &str) -> Option<i8> {
-    if word.len() < 3 {
-        return None;
-    }
-    let begins = |month: &&str| month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    MONTHS.iter().position(begins).map(|index| index as i8 + 1)
-}
-
 /// Reads `9:30`, `09:30:15.5 UTC`, `9:30 +01:00` or `9:30 p.m.` into a time and its offset.
 fn clock(text: &str) -> Option<(Time, &str)> {
-    let (digits, suffix) =
-        text.split_at(text.find(|c| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(text.len()));
-    let time: Time =
-        if digits.find(':')? == 1 { format!("0{digits}").parse() } else { digits.parse() }.ok()?;
-    let suffix = suffix.trim();
-    let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(suffix));
-    let afternoon = is(&["pm", "p.m."]);
-    if afternoon || is(&["am", "a.m."]) {
-        let hour = time.hour() % 12 + if afternoon { 12 } else { 0 };
-        return (time.hour() <= 12).then_some((time.with().hour(hour).build().ok()?, ""));
+    if let Some(time) = time_of_day(text) {
+        return Some((time, ""));
     }
-    if is(&["", "Z", "UTC", "GMT"]) {
+    let (digits, suffix) = text.split_at(text.find(|c| !matches!(c, '0'..='9' | ':' | '.'))?);
+    let time = time_of_day(digits)?;
+    let suffix = suffix.trim();
+    if ["Z", "UTC", "GMT"].iter().any(|word| word.eq_ignore_ascii_case(suffix)) {
         Some((time, ""))
     } else {
         suffix.starts_with(['+', '-']).then_some((time, suffix))

@@ -4,11 +4,10 @@ use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use crate::control::{Signal, stopped};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::store::Set;
+use crate::store::{Set, composed};
 
 /// Spans are 32 bits wide, and a syntax tree is many times the size of its text.
 const MAX_SCRIPT_BYTES: usize = 1 << 30;
@@ -40,13 +39,6 @@ pub fn decode_script(bytes: &[u8], name: &str) -> Result<String> {
         Cow::Owned(composed) => composed,
         Cow::Borrowed(_) => text,
     })
-}
-
-pub fn composed(text: &str) -> Cow<'_, str> {
-    match text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
-        true => text.into(),
-        false => text.nfc().collect::<String>().into(),
-    }
 }
 
 pub fn decode(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cells::{Cells, Scan};
-use super::decode::composed;
+
 use super::input::Input;
 use super::lookalikes::{self, Place};
 use super::numbers::{self, Decimal};
@@ -15,7 +15,7 @@ use super::typing::{Obstacle, Part};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Span;
-use crate::store::{Date, Id, NULL, Pool, Type, Value};
+use crate::store::{Date, Id, NULL, Pool, Type, Value, composed};
 
 /// A column of a `relation` statement. Columns with empty names are matched by position.
 #[derive(Clone, Debug)]

@@ -1,11 +1,12 @@
 //! Text that stands for a time or an amount, and that the order of text would put in the wrong place.
 
 use super::cells::Scan;
-use super::dates::month_named;
+
 use super::input::Input;
 use super::load::Doubt;
 use super::numbers::{self, Decimal};
 use super::remarks::excerpt;
+use crate::store::month_named;
 
 const PLACEHOLDERS: [&str; 9] = ["unknown", "missing", "none", "nil", "tbd", "tba", "n.a.", "n.a", "n/d"];
 /// With no space before them, other letters more likely make a name, such as the seat `12A`.

@@ -3,8 +3,7 @@
 use heck::ToSnakeCase;
 use unicode_normalization::char::is_combining_mark;
 
-use super::decode::composed;
-use crate::store::{Map, Set};
+use crate::store::{Map, Set, composed};
 
 /// `Zip Code` and `ZipCode` give `zip_code`. Empty if the header has no letter or digit.
 pub fn snake_case(header: &str) -> String {

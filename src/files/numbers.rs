@@ -71,15 +71,6 @@ pub fn has_separator(cell: &str) -> bool {
     cell.chars().map(narrow).any(|c| !c.is_ascii_digit() && (c == ',' || GROUPERS.contains(&c)))
 }
 
-/// Reads `1/3`, which is how a number with no decimal form is written. As `3/4` may be anything,
-/// only a column that is declared to hold numbers is read so.
-pub fn read_ratio(cell: &str) -> Option<Number> {
-    let (top, bottom) = cell.split_once('/')?;
-    let integer =
-        |text: &str| is_digits(text.strip_prefix('-').unwrap_or(text)).then(|| Number::parse(text))?;
-    integer(top)?.divided_by(&integer(bottom)?)
-}
-
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -9,7 +9,7 @@ use super::numbers::{self, Decimal};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::parallel;
-use crate::store::{Date, Pool, Type, Value};
+use crate::store::{Date, Number, Pool, Type, Value};
 
 /// One way to read the cells of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ impl Reading {
             _ if numbers::is_missing(cell) => Some(Value::Null),
             Reading::Text => None,
             Reading::Number(decimal) => numbers::read(cell, decimal)
-                .or_else(|| declared.then(|| numbers::read_ratio(cell))?)
+                .or_else(|| declared.then(|| Number::parse_ratio(cell))?)
                 .map(Value::Number),
             Reading::Date(order) => dates::read(cell, order)
                 .or_else(|| declared.then(|| dates::read_compact(cell))?)

@@ -7,14 +7,15 @@ use super::expand::Item;
 use super::ir::{
     Arg, Atom, Clause, Constraint, Expr, Goal, Program, Query, Relation, RelationId, Restriction, Rule,
 };
-use super::lower::{IsoConstants, Lowering};
+use super::lower::Lowering;
 use super::schema::{Names, Schema, column_of};
 use super::scope::looks_like_constant;
-use super::types::{TypeVar, Types};
+use super::terms::IsoConstants;
+use super::types::Types;
+use super::usage::Usage;
 use super::{reach, strata};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::Span;
-use crate::store::{Pool, Type, Value};
+use crate::store::{Pool, Type};
 use crate::syntax::ast::{Comparison, Formula, Name, StatementKind};
 
 pub struct Checked<T> {
@@ -108,22 +109,22 @@ fn lower_all(
     }
     let mut checked = Checked { value: base.clone(), errors: vec![], warnings: vec![], promoted: vec![] };
     let mut tiers = BTreeMap::new();
-    let mut ordered: Vec<(&Item, (TypeVar, Span))> = vec![];
+
     for item in items {
         let mut lowering = Lowering::new(base, names, &mut types, pool, iso);
         match lower_item(item, &mut lowering, &mut checked.value, &mut tiers) {
             Err(failure) => checked.errors.extend(item.blame(failure).0),
-            Ok(()) => checked.warnings.extend(lowering.scopes.singletons()),
+            Ok(()) => checked.warnings.extend(lowering.terms.scopes.singletons()),
         }
-        ordered.extend(lowering.ordered.into_iter().map(|value| (&**item, value)));
+        checked.value.usages.push(Usage { item: Some(item.clone()), ..lowering.usage() });
     }
-    for (item, (class, span)) in ordered {
-        checked
-            .warnings
-            .extend(types.order_warning(class, span).into_iter().flat_map(|warning| item.blame(warning).0));
-        checked
-            .errors
-            .extend(types.check_ordered(class, span).err().into_iter().flat_map(|error| item.blame(error).0));
+    for (item, usage) in items.iter().zip(&checked.value.usages) {
+        for ordering in &usage.ordered {
+            let warning = types.order_warning(ordering.class, ordering.span);
+            checked.warnings.extend(warning.into_iter().flat_map(|warning| item.blame(warning).0));
+            let error = types.check_ordered(ordering.class, ordering.span).err();
+            checked.errors.extend(error.into_iter().flat_map(|error| item.blame(error).0));
+        }
     }
     checked.value.tiers = tiers.into_values().collect();
     (checked, types)
@@ -165,10 +166,10 @@ fn lower_item(
             program.constraints.push(dependency(relation, left, Some(right))?)
         }
         StatementKind::Rule { head, body } => {
-            lowering.scopes.open(
+            lowering.terms.scopes.open(
                 head.arguments.iter().map(|argument| &argument.term),
                 Some(body),
-                lowering.types,
+                lowering.terms.types,
             );
             let head = lowering.atom(head, true, &mut goals)?;
             lowering.formula(body, &mut goals)?;
@@ -176,14 +177,14 @@ fn lower_item(
             program.relations[head.relation].rules.push(Rule { clause, item: item.clone() });
         }
         StatementKind::Deny { body, .. } => {
-            lowering.scopes.open([], Some(body), lowering.types);
+            lowering.terms.scopes.open([], Some(body), lowering.terms.types);
             lowering.formula(body, &mut goals)?;
             let restriction = Restriction::Denial(lowering.finish(vec![], goals, span)?);
             program.constraints.push(Constraint { restriction, item: item.clone() });
         }
         StatementKind::Priority { better, worse, body, .. } => {
             let terms = better.arguments.iter().chain(&worse.arguments).map(|argument| &argument.term);
-            lowering.scopes.open(terms, body.as_ref(), lowering.types);
+            lowering.terms.scopes.open(terms, body.as_ref(), lowering.terms.types);
             let sides = [lowering.atom(better, false, &mut goals)?, lowering.atom(worse, false, &mut goals)?];
             goals.splice(0..0, sides.map(Goal::Atom));
             body.iter().try_for_each(|body| lowering.formula(body, &mut goals))?;
@@ -230,35 +231,40 @@ pub fn check_query(
     if !raw {
         reach::check_aggregates(program, &checked.value.clause.body)?;
     }
-    Ok(Checked { promoted: types.promoted, ..checked })
+    let promoted = types.promoted.clone();
+    Ok(Checked { promoted, value: Query { classes: types, ..checked.value }, ..checked })
 }
 
 fn lower_query(formula: &Formula, lowering: &mut Lowering) -> Result<Checked<Query>> {
-    let (mut shown, mut goals) = (lowering.scopes.open([], Some(formula), lowering.types), vec![]);
+    let (mut shown, mut goals) =
+        (lowering.terms.scopes.open([], Some(formula), lowering.terms.types), vec![]);
     lowering.formula(formula, &mut goals)?;
-    lowering.ordered.iter().try_for_each(|&(class, span)| lowering.types.check_ordered(class, span))?;
-    let variables = &lowering.scopes.variables;
+    let mut usage = lowering.usage();
+    usage
+        .ordered
+        .iter()
+        .try_for_each(|ordering| lowering.terms.types.check_ordered(ordering.class, ordering.span))?;
+    let variables = &lowering.terms.scopes.variables;
     shown.retain(|&var| !variables[var].name.starts_with('_'));
     shown.sort_by_key(|&var| variables[var].first_use);
+    let suspects = shown
+        .iter()
+        .map(|&var| &variables[var])
+        .filter(|variable| variable.uses == 1 && looks_like_constant(&variable.name));
+    usage.capitalised = suspects
+        .filter_map(|variable| Some((variable.name.clone(), variable.class, variable.first_use?)))
+        .collect();
+    let warnings = usage
+        .ordered
+        .iter()
+        .filter_map(|ordering| lowering.terms.types.order_warning(ordering.class, ordering.span))
+        .collect();
     let query = Query {
         clause: lowering.finish(shown.iter().map(|&var| Arg::Var(var)).collect(), goals, formula.span)?,
         columns: shown.iter().map(|&var| variables[var].name.clone()).collect(),
-        types: shown.iter().map(|&var| lowering.types.kind(variables[var].class)).collect(),
+        types: shown.iter().map(|&var| lowering.terms.types.kind(variables[var].class)).collect(),
+        usage,
+        classes: Types::default(),
     };
-    let suspects =
-        shown.iter().map(|&var| &variables[var]).filter(|variable| looks_like_constant(&variable.name));
-    let warnings = suspects.filter(|variable| variable.uses == 1).filter_map(|variable| {
-        let spellings = [Value::text(&variable.name), Value::text(&variable.name.to_lowercase())];
-        let value = spellings.into_iter().find(|value| lowering.pool.find(value).is_some())?;
-        let warning =
-            Diagnostic::warning(format!("`{}` starts with a capital, so it is a variable", variable.name));
-        Some(
-            warning
-                .at(variable.first_use?, "this matches any value")
-                .help(format!("for the value, write `{value}`")),
-        )
-    });
-    let orders =
-        lowering.ordered.iter().filter_map(|&(class, span)| lowering.types.order_warning(class, span));
-    Ok(Checked { value: query, errors: vec![], warnings: warnings.chain(orders).collect(), promoted: vec![] })
+    Ok(Checked { value: query, errors: vec![], warnings, promoted: vec![] })
 }

@@ -164,7 +164,7 @@ impl Expander<'_> {
 /// A name or a value. `1/3` is a value; larger terms could double with each level of templates.
 fn is_plain(term: &Term) -> bool {
     match &term.kind {
-        TermKind::Wildcard => false,
+        TermKind::Wildcard | TermKind::Call(..) => false,
         TermKind::Negate(inner) => matches!(inner.kind, TermKind::Literal(_)),
         TermKind::Binary(left, _, right) => {
             [left, right].iter().all(|side| matches!(side.kind, TermKind::Literal(_)))
@@ -273,6 +273,10 @@ impl Substitution<'_> {
                 operand.iter_mut().chain([result]).for_each(|term| self.term(term));
                 self.formula(body)
             }
+            FormulaKind::Range { value, low, high } => {
+                [value, low, high].into_iter().for_each(|term| self.term(term));
+                Ok(())
+            }
             FormulaKind::Not(inner) | FormulaKind::Exists(_, inner) | FormulaKind::Forall(_, inner) => {
                 self.formula(inner)
             }
@@ -295,6 +299,7 @@ impl Substitution<'_> {
                 }
             }
             TermKind::Negate(inner) => self.term(inner),
+            TermKind::Call(_, arguments) => arguments.iter_mut().for_each(|argument| self.term(argument)),
             TermKind::Binary(left, _, right) => {
                 self.term(left);
                 self.term(right);

@@ -1,7 +1,9 @@
 //! Atoms with no variables: facts, and the patterns that name stored ones.
 
 use super::schema::{ColumnType, Schema, place_arguments};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, computed_at};
+use crate::function::{Context, Function, Refusal, Slot};
+use crate::source::Span;
 use crate::store::{Date, Id, Number, Pool, Type, Value};
 use crate::syntax::ast::{Atom, Operator, Term, TermKind};
 
@@ -96,6 +98,7 @@ fn value(term: &Term) -> Result<Value> {
                 help,
             );
         }
+        TermKind::Call(function, arguments) => return call(function, arguments, term.span),
         TermKind::Negate(inner) => (Value::Number(0.into()), Operator::Subtract, value(inner)?),
         TermKind::Binary(left, operator, right) => (value(left)?, *operator, value(right)?),
     };
@@ -107,9 +110,38 @@ fn value(term: &Term) -> Result<Value> {
         );
     };
     match operator.apply(&left, &right) {
-        Some(number) => Ok(Value::Number(number.within_limit(term.span)?)),
+        Some(number) => Ok(Value::Number(computed_at(number.within_limit(), term.span)?)),
         None => {
             fail("this fact divides by zero", "it has no value", "write `null` for a missing value".into())
         }
     }
+}
+
+fn call(function: &Function, arguments: &[Term], span: Span) -> Result<Value> {
+    let mut values = arguments.iter().map(value).collect::<Result<Vec<_>>>()?;
+    let has_date = values.iter().any(|value| matches!(value, Value::Date(_)));
+    let shared = if has_date { Some(Type::Date) } else { values.iter().find_map(Value::type_of) };
+    for (position, (value, term)) in values.iter_mut().zip(arguments).enumerate() {
+        let wanted = match function.parameter(position) {
+            Slot::Of(kind) => Some(kind),
+            Slot::Pattern => Some(Type::Text),
+            Slot::Same | Slot::Ordered => shared,
+            Slot::Any | Slot::Condition => None,
+        };
+        if let Some(date) = value.as_text().filter(|_| wanted == Some(Type::Date)).and_then(Date::parse) {
+            *value = Value::Date(date);
+        }
+        if let Some((wanted, found)) = wanted.zip(value.type_of()).filter(|(wanted, found)| wanted != found) {
+            let error = Diagnostic::error(format!("`{}` needs {} here", function.name(), wanted.phrase()));
+            return Err(error.at(term.span, format!("this is {}", found.phrase())).into());
+        }
+    }
+    function.apply(&values, &mut Context::default()).map_err(|refusal| {
+        let message = match refusal {
+            Refusal::Failed(failure) => return failure.located(span, "computed here"),
+            Refusal::ZeroDivisor => "this fact divides by zero".into(),
+            Refusal::Unconvertible => format!("`{}` cannot convert {}", function.name(), values[0]),
+        };
+        Diagnostic::error(message).at(span, "it has no value").help("write `null` for a missing value").into()
+    })
 }

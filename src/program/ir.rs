@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::expand::Item;
 use super::schema::Schema;
 use super::types::Types;
+use super::usage::Usage;
+use crate::function::Function;
 use crate::source::Span;
 use crate::store::{Id, Type};
 use crate::syntax::ast::{Aggregate, Comparison, Operator};
@@ -19,6 +21,7 @@ pub enum Expr {
     Constant(Id),
     /// The span is the whole term's, and the flag says that the divisor may be zero.
     Binary(Box<Expr>, Operator, Box<Expr>, Span, bool),
+    Call(&'static Function, Vec<Expr>, Span),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +48,10 @@ pub enum Goal {
     Compare(Expr, Comparison, Expr),
     /// That the value is null, or with `false`, that it is not.
     Null(Expr, bool),
+    /// Binds a variable of a head. Unlike `=`, it lets a function's null through.
+    Let(Var, Expr),
+    /// A whole number from the first end to the second. The ends are variables or constants.
+    Range(Var, [Expr; 2]),
     Not {
         body: Body,
         needs: Vec<Var>,
@@ -126,13 +133,17 @@ pub struct Program {
     pub constraints: Vec<Constraint>,
     /// The priority rules, strongest tier first.
     pub tiers: Vec<Vec<Rule>>,
-    pub(super) types: Types,
+    pub types: Types,
+    pub usages: Vec<Usage>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Query {
     pub clause: Clause,
     pub columns: Vec<String>,
+    pub usage: Usage,
+    /// The program's types, with those of the query merged in.
+    pub classes: Types,
     pub types: Vec<Option<Type>>,
 }
 
@@ -184,6 +195,7 @@ impl Expr {
                 left.each_var(visit);
                 right.each_var(visit);
             }
+            Expr::Call(_, arguments, _) => arguments.iter().for_each(|argument| argument.each_var(visit)),
         }
     }
 
@@ -193,13 +205,43 @@ impl Expr {
         all
     }
 
+    /// Whether the test holds of this term or of one inside it.
+    fn any(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self)
+            || match self {
+                Expr::Var(_) | Expr::Constant(_) => false,
+                Expr::Binary(left, _, right, ..) => left.any(test) || right.any(test),
+                Expr::Call(_, arguments, _) => arguments.iter().any(|argument| argument.any(test)),
+            }
+    }
+
+    pub fn is_computed(&self) -> bool {
+        matches!(self, Expr::Binary(..) | Expr::Call(..))
+    }
+
     pub fn may_divide_by_zero(&self) -> bool {
-        matches!(self, Expr::Binary(left, _, right, _, risky)
-            if *risky || left.may_divide_by_zero() || right.may_divide_by_zero())
+        self.any(&|expr| match expr {
+            Expr::Binary(.., risky) => *risky,
+            Expr::Call(function, ..) => function.divides,
+            Expr::Var(_) | Expr::Constant(_) => false,
+        })
+    }
+
+    pub fn converts(&self) -> bool {
+        self.any(&|expr| matches!(expr, Expr::Call(function, ..) if function.converts))
     }
 }
 
 impl Goal {
+    /// The terms of a goal that holds no other goals.
+    pub fn terms(&self) -> Vec<&Expr> {
+        match self {
+            Goal::Compare(left, _, right) | Goal::Range(_, [left, right]) => vec![left, right],
+            Goal::Null(value, _) | Goal::Let(_, value) => vec![value],
+            Goal::Atom(_) | Goal::Not { .. } | Goal::Or { .. } | Goal::Aggregate(_) => vec![],
+        }
+    }
+
     /// Visits the variables that the goal may have in common with its surroundings.
     pub fn each_var(&self, visit: &mut impl FnMut(Var)) {
         match self {
@@ -209,6 +251,10 @@ impl Goal {
                 right.each_var(visit);
             }
             Goal::Null(value, _) => value.each_var(visit),
+            Goal::Let(var, _) | Goal::Range(var, _) => {
+                visit(*var);
+                self.terms().into_iter().for_each(|term| term.each_var(visit));
+            }
             Goal::Not { needs: vars, .. } | Goal::Or { shared: vars, .. } => {
                 vars.iter().copied().for_each(visit)
             }
@@ -224,7 +270,7 @@ pub fn goals(body: &[Goal]) -> Vec<(&Goal, Context)> {
     while let Some((goal, context)) = pending.pop() {
         found.push((goal, context));
         match goal {
-            Goal::Atom(_) | Goal::Compare(..) | Goal::Null(..) => {}
+            Goal::Atom(_) | Goal::Compare(..) | Goal::Null(..) | Goal::Let(..) | Goal::Range(..) => {}
             Goal::Not { body, .. } => {
                 let inner = if context == Context::Positive { Context::Negated } else { context };
                 pending.extend(body.iter().rev().map(|goal| (goal, inner)));

@@ -2,22 +2,17 @@
 
 use super::ir::{Aggregation, Arg, Atom, Body, Clause, Expr, Goal, Program, Var};
 use super::safety::{mark_shared, marked, unbound, variables};
-use super::schema::{ColumnType, Names, place_arguments};
+use super::schema::{Names, place_arguments};
 use super::scope::Scopes;
+use super::terms::{IsoConstants, Ordering, Terms};
 use super::types::{TypeVar, Types};
+use super::usage::{Constant, Role, Usage};
 use crate::control::MAX_CONDITIONS;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::function::Function;
 use crate::source::Span;
-use crate::store::{Date, NULL, Pool, Type, Value};
-use crate::syntax::ast::{self, Aggregate, Comparison, Formula, FormulaKind, Operator, Term, TermKind};
-
-/// Quoted ISO constants, in order. Whether each is a date is known only when all types are, so a
-/// program that has such dates is lowered twice.
-#[derive(Default)]
-pub struct IsoConstants {
-    pub classes: Vec<TypeVar>,
-    pub is_date: Vec<bool>,
-}
+use crate::store::{NULL, Pool, Type};
+use crate::syntax::ast::{self, Aggregate, Comparison, Formula, FormulaKind, Term, TermKind};
 
 /// What a `_` means where it stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,12 +26,8 @@ enum Wildcards {
 pub struct Lowering<'a> {
     pub program: &'a Program,
     pub names: &'a Names,
-    pub types: &'a mut Types,
-    pub pool: &'a mut Pool,
-    pub iso: &'a mut IsoConstants,
-    pub scopes: Scopes,
-    /// Values that are put in order, to be checked once their types are known.
-    pub ordered: Vec<(TypeVar, Span)>,
+    pub terms: Terms<'a>,
+    constants: Vec<Constant>,
     wildcards: Wildcards,
     counted: Vec<Var>,
     one_sided: Option<Span>,
@@ -51,36 +42,38 @@ impl<'a> Lowering<'a> {
         pool: &'a mut Pool,
         iso: &'a mut IsoConstants,
     ) -> Self {
-        let (scopes, wildcards) = (Scopes::default(), Wildcards::Existential);
         Lowering {
             program,
             names,
-            types,
-            pool,
-            iso,
-            scopes,
-            ordered: vec![],
-            wildcards,
+            terms: Terms { types, pool, iso, scopes: Scopes::default(), ordered: vec![] },
+            constants: vec![],
+            wildcards: Wildcards::Existential,
             counted: vec![],
             one_sided: None,
             conditions: 0,
         }
     }
 
+    pub fn usage(&self) -> Usage {
+        Usage { ordered: self.terms.ordered.clone(), constants: self.constants.clone(), ..Usage::default() }
+    }
+
     /// Checks that every variable is bound.
     pub fn finish(&self, head: Vec<Arg>, mut body: Body, span: Span) -> Result<Clause> {
-        let variables = self.scopes.variables.len();
+        let variables = self.terms.scopes.variables.len();
         let wanted: Vec<Var> = head.iter().filter_map(Arg::var).collect();
         mark_shared(&mut body, &marked(variables, &wanted));
         match &unbound(&body, &vec![false; variables], &wanted)[..] {
             [] => Ok(Clause { head, body, variables }),
-            missing => Err(self.scopes.unbound(missing, span).into()),
+            missing => Err(self.terms.scopes.unbound(missing, span).into()),
         }
     }
 
     pub fn formula(&mut self, formula: &Formula, body: &mut Body) -> Result<()> {
-        self.conditions +=
-            usize::from(matches!(formula.kind, FormulaKind::Atom(_) | FormulaKind::Compare(..)));
+        self.conditions += usize::from(matches!(
+            formula.kind,
+            FormulaKind::Atom(_) | FormulaKind::Compare(..) | FormulaKind::Range { .. }
+        ));
         if self.conditions > MAX_CONDITIONS {
             let error = Diagnostic::limit(format!("this formula has more than {MAX_CONDITIONS} conditions"));
             return Err(error
@@ -89,14 +82,32 @@ impl<'a> Lowering<'a> {
                 .into());
         }
         let goal = match &formula.kind {
-            FormulaKind::Atom(atom) => Goal::Atom(self.atom(atom, false, body)?),
+            FormulaKind::Atom(atom) => match self.test_named(&atom.relation) {
+                Some(test) => self.test(test, atom)?,
+                None => Goal::Atom(self.atom(atom, false, body)?),
+            },
+            FormulaKind::Range { value, low, high } => {
+                let number = self.terms.class_of(Type::Number, formula.span, "a range holds numbers");
+                let mut end = |term| {
+                    self.terms.lower_as(term, number).map(|end| match end.is_computed() {
+                        true => Expr::Var(self.name_value(end, number, body)),
+                        false => end,
+                    })
+                };
+                let ends = [end(low)?, end(high)?];
+                Goal::Range(self.named(value, number, body)?, ends)
+            }
             FormulaKind::Compare(left, comparison, right) => {
                 self.compare(left, *comparison, right, formula.span)?
             }
             FormulaKind::Aggregate { result, function, operand, body: inner } => {
-                let (result, class) = self.term(result)?;
+                let (result, class) = self.terms.lower(result)?;
                 let aggregation = self.aggregate(*function, operand.as_ref(), inner, formula.span)?;
-                self.types.unify(class, self.scopes.variables[aggregation.result].class, formula.span)?;
+                self.terms.types.unify(
+                    class,
+                    self.terms.scopes.variables[aggregation.result].class,
+                    formula.span,
+                )?;
                 body.push(Goal::Compare(result, Comparison::Equal, Expr::Var(aggregation.result)));
                 Goal::Aggregate(Box::new(aggregation))
             }
@@ -122,6 +133,26 @@ impl<'a> Lowering<'a> {
         };
         body.push(goal);
         Ok(())
+    }
+
+    /// A relation of the same name hides a test.
+    fn test_named(&self, name: &ast::Name) -> Option<&'static Function> {
+        Function::named(&name.text)
+            .filter(|function| function.is_test() && self.program.resolve(self.names, name).is_err())
+    }
+
+    fn test(&mut self, test: &'static Function, atom: &ast::Atom) -> Result<Goal> {
+        let is_atom = atom
+            .arguments
+            .iter()
+            .any(|argument| argument.column.is_some() || matches!(argument.term.kind, TermKind::Wildcard));
+        if is_atom {
+            self.program.resolve(self.names, &atom.relation)?;
+        }
+        test.check_arity(atom.arguments.len()).map_err(|error| error.at(atom.span, "tested here"))?;
+        let (call, _) =
+            self.terms.call(test, atom.arguments.iter().map(|argument| &argument.term), atom.span)?;
+        Ok(Goal::Null(call, false))
     }
 
     /// Lowers `not F` with the negation pushed inwards, so that `forall` finds the atoms that bind it.
@@ -153,14 +184,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn quantified(&mut self, names: &[ast::Name], lower: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.scopes.quantify(names, self.types);
+        self.terms.scopes.quantify(names, self.terms.types);
         self.with_wildcards(Wildcards::Existential, lower)?;
-        self.scopes.close();
+        self.terms.scopes.close();
         Ok(())
     }
 
     fn negation(&mut self, lower: impl FnOnce(&mut Self, &mut Body) -> Result<()>) -> Result<Goal> {
-        let (outer, mut body) = (self.scopes.variables.len(), vec![]);
+        let (outer, mut body) = (self.terms.scopes.variables.len(), vec![]);
         self.with_wildcards(Wildcards::Existential, |this| lower(this, &mut body))?;
         Ok(Goal::Not { needs: variables(&body, outer), body })
     }
@@ -170,7 +201,7 @@ impl<'a> Lowering<'a> {
         count: usize,
         lower: impl Fn(&mut Self, usize, &mut Body) -> Result<()>,
     ) -> Result<Goal> {
-        let (outer, mut branches) = (self.scopes.variables.len(), vec![vec![]; count]);
+        let (outer, mut branches) = (self.terms.scopes.variables.len(), vec![vec![]; count]);
         let meaning = if self.wildcards == Wildcards::Counted { Wildcards::OneSided } else { self.wildcards };
         for (at, branch) in branches.iter_mut().enumerate() {
             self.with_wildcards(meaning, |this| lower(this, at, branch))?;
@@ -185,8 +216,8 @@ impl<'a> Lowering<'a> {
         inner: &Formula,
         span: Span,
     ) -> Result<Aggregation> {
-        let outer = self.scopes.variables.len();
-        let own = self.scopes.open(operand, Some(inner), self.types);
+        let outer = self.terms.scopes.variables.len();
+        let own = self.terms.scopes.open(operand, Some(inner), self.terms.types);
         let (enclosing, mut body) = (std::mem::replace(&mut self.counted, own), vec![]);
         let outer_one_sided = self.one_sided.take();
         self.with_wildcards(Wildcards::Counted, |this| this.formula(inner, &mut body))?;
@@ -201,7 +232,7 @@ impl<'a> Lowering<'a> {
                 .help("give it a variable that every side binds")
                 .into());
         }
-        counted.iter().for_each(|&var| self.scopes.variables[var].quantified = true);
+        counted.iter().for_each(|&var| self.terms.scopes.variables[var].quantified = true);
         let repeats = body.iter().any(|goal| match goal {
             Goal::Atom(atom) => atom.args.iter().any(|arg| match *arg {
                 Arg::Var(var) => var >= outer && !counted.contains(&var),
@@ -210,21 +241,21 @@ impl<'a> Lowering<'a> {
             other => matches!(other, Goal::Or { .. }),
         });
         let class = match function {
-            Aggregate::Min | Aggregate::Max => self.types.fresh(None),
-            _ => self.types.fresh(Some(ColumnType::plain(Type::Number, span, "this gives a number"))),
+            Aggregate::Min | Aggregate::Max => self.terms.types.fresh(None),
+            _ => self.terms.class_of(Type::Number, span, "this gives a number"),
         };
         let operand = operand.map(|term| {
-            self.ordered.push((class, term.span));
+            self.terms.ordered.push(Ordering { class, span: term.span, of_variables: false });
             self.named(term, class, &mut body)
         });
         let operand = operand.transpose()?;
         counted.extend(operand.filter(|var| !counted.contains(var)));
-        self.scopes.close();
+        self.terms.scopes.close();
         let mut needs = variables(&body, outer);
         needs.extend(operand.filter(|var| *var < outer && !needs.contains(var)));
         Ok(Aggregation {
             function,
-            result: self.scopes.fresh(class),
+            result: self.terms.scopes.fresh(class),
             operand,
             counted,
             repeats,
@@ -236,14 +267,14 @@ impl<'a> Lowering<'a> {
 
     /// A variable that has the term's value.
     fn named(&mut self, term: &Term, class: TypeVar, body: &mut Body) -> Result<Var> {
-        let (value, own) = self.term(term)?;
-        self.types.unify(class, own, term.span)?;
+        let (value, own) = self.terms.lower(term)?;
+        self.terms.types.unify(class, own, term.span)?;
         Ok(self.name_value(value, class, body))
     }
 
     fn name_value(&mut self, value: Expr, class: TypeVar, body: &mut Body) -> Var {
         let Expr::Var(var) = value else {
-            let var = self.scopes.fresh(class);
+            let var = self.terms.scopes.fresh(class);
             body.push(Goal::Compare(Expr::Var(var), Comparison::Equal, value));
             return var;
         };
@@ -255,26 +286,49 @@ impl<'a> Lowering<'a> {
         let (relation, schema) = self.program.resolve(self.names, &atom.relation)?;
         let mut args = vec![];
         for (column, term) in place_arguments(schema, atom, is_head)?.into_iter().enumerate() {
-            let class = self.types.first_column[relation] + column;
+            let class = self.terms.types.first_column[relation] + column;
             let Some(term) = term.filter(|term| is_head || !matches!(term.kind, TermKind::Wildcard)) else {
                 args.push(self.wildcard(class, term.map_or(atom.span, |term| term.span)));
                 continue;
             };
-            let (value, own) = self.term(term)?;
-            self.types.unify(class, own, term.span)?;
+            let (value, own) = self.terms.lower(term)?;
+            self.terms.types.unify(class, own, term.span)?;
+            self.note_constant(term, &value, class, if is_head { Role::Given } else { Role::Sought });
             args.push(match value {
                 Expr::Constant(id) => Arg::Constant(id),
+                Expr::Call(..) if is_head => {
+                    let var = self.terms.scopes.fresh(class);
+                    body.push(Goal::Let(var, value));
+                    Arg::Var(var)
+                }
                 value => Arg::Var(self.name_value(value, class, body)),
             });
         }
         Ok(Atom { relation, args, span: atom.span })
     }
 
+    fn note_constant(&mut self, term: &Term, value: &Expr, class: TypeVar, role: Role) {
+        match (value, &term.kind) {
+            (&Expr::Constant(value), kind) if self.terms.pool.text(value).is_some() => {
+                let is_bare = matches!(kind, TermKind::Word(_));
+                self.constants.push(Constant { value, class, span: term.span, role, is_bare });
+            }
+            // `coalesce(X, unknown)` supplies its constant.
+            (Expr::Call(_, values, _), TermKind::Call(_, terms)) => {
+                terms
+                    .iter()
+                    .zip(values)
+                    .for_each(|(term, value)| self.note_constant(term, value, class, Role::Given));
+            }
+            _ => {}
+        }
+    }
+
     fn wildcard(&mut self, class: TypeVar, span: Span) -> Arg {
         match self.wildcards {
             Wildcards::Existential => Arg::Any,
             Wildcards::Counted => {
-                let var = self.scopes.fresh(class);
+                let var = self.terms.scopes.fresh(class);
                 self.counted.push(var);
                 Arg::Var(var)
             }
@@ -286,10 +340,17 @@ impl<'a> Lowering<'a> {
     }
 
     fn compare(&mut self, left: &Term, comparison: Comparison, right: &Term, span: Span) -> Result<Goal> {
-        let ((left, left_class), (right, right_class)) = (self.term(left)?, self.term(right)?);
-        self.types.unify(left_class, right_class, span)?;
-        if !matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
-            self.ordered.push((left_class, span));
+        let terms = [left, right];
+        let (left, class) = self.terms.lower(left)?;
+        let (right, right_class) = self.terms.lower(right)?;
+        self.terms.types.unify(class, right_class, span)?;
+        let is_order = !matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        for (term, value) in terms.into_iter().zip([&left, &right]) {
+            self.note_constant(term, value, class, if is_order { Role::Threshold } else { Role::Equated });
+        }
+        if is_order {
+            let of_variables = matches!((&left, &right), (Expr::Var(_), Expr::Var(_)));
+            self.terms.ordered.push(Ordering { class, span, of_variables });
             return Ok(Goal::Compare(left, comparison, right));
         }
         Ok(match (left, right) {
@@ -298,47 +359,5 @@ impl<'a> Lowering<'a> {
             }
             (left, right) => Goal::Compare(left, comparison, right),
         })
-    }
-
-    fn term(&mut self, term: &Term) -> Result<(Expr, TypeVar)> {
-        let (left, operator, right) = match &term.kind {
-            TermKind::Variable(name) => {
-                let var = self.scopes.mention(name, term.span);
-                return Ok((Expr::Var(var), self.scopes.variables[var].class));
-            }
-            TermKind::Wildcard => {
-                let error = Diagnostic::error("`_` has no value, so it cannot stand here");
-                return Err(error.at(term.span, "only an atom in a body can leave a column open").into());
-            }
-            TermKind::Word(word) => return Ok(self.constant(Value::text(word), term.span)),
-            TermKind::Literal(value) => return Ok(self.constant(value.clone(), term.span)),
-            TermKind::Negate(inner) => (None, Operator::Subtract, inner),
-            TermKind::Binary(left, operator, right) => (Some(left), *operator, right),
-        };
-        let number =
-            self.types.fresh(Some(ColumnType::plain(Type::Number, term.span, "arithmetic is on numbers")));
-        let zero = self.pool.intern(&Value::Number(0.into()));
-        let mut operand = |term: &Term| -> Result<Expr> {
-            let (value, class) = self.term(term)?;
-            self.types.unify(class, number, term.span).map(|()| value)
-        };
-        let (left, right) = (left.map_or(Ok(Expr::Constant(zero)), |left| operand(left))?, operand(right)?);
-        let divides = matches!(operator, Operator::Divide | Operator::Modulo);
-        let risky = divides && !matches!(right, Expr::Constant(divisor) if divisor != zero);
-        Ok((Expr::Binary(Box::new(left), operator, Box::new(right), term.span, risky), number))
-    }
-
-    fn constant(&mut self, value: Value, span: Span) -> (Expr, TypeVar) {
-        let date = if let Value::Text(text) = &value { Date::parse(text) } else { None };
-        let known = value.type_of().map(|kind| ColumnType {
-            could_be_date: date.is_some(),
-            ..ColumnType::plain(kind, span, format!("this is {}", kind.phrase()))
-        });
-        let class = self.types.fresh(known);
-        let date = date.filter(|_| {
-            self.iso.classes.push(class);
-            self.iso.is_date.get(self.iso.classes.len() - 1) == Some(&true)
-        });
-        (Expr::Constant(self.pool.intern(&date.map_or(value, Value::Date))), class)
     }
 }

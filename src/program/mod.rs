@@ -12,7 +12,9 @@ mod schema;
 mod scope;
 mod stdlib;
 mod strata;
+mod terms;
 mod types;
+pub mod usage;
 
 pub use check::{check, check_query};
 pub use definitions::{Definition, Definitions, Tier};
@@ -21,3 +23,5 @@ pub use ground::ground_row;
 pub use ir::{Program, RelationId};
 pub use schema::{Column, ColumnType, Names, Schema};
 pub use stdlib::{Library, TemplateHelp};
+pub use terms::Ordering;
+pub use types::{TypeVar, Types};

@@ -31,6 +31,11 @@ impl Program {
         }))
     }
 
+    /// Every relation that some priority rule reaches.
+    pub fn ranked(&self) -> Vec<RelationId> {
+        self.tiers.iter().flatten().flat_map(|rule| self.reached_by(&rule.clause.body)).collect()
+    }
+
     /// The atoms of a body and of every rule that it reaches.
     fn atoms_behind<'a>(&'a self, body: &'a [Goal]) -> impl Iterator<Item = (&'a Atom, Context)> {
         let behind = self.reached_by(body).into_iter().flat_map(|relation| self.reads(relation));

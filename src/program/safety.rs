@@ -5,6 +5,9 @@ use crate::syntax::ast::Comparison;
 
 /// If the goal is `X = TERM` with the term bound and X not: X, and the term.
 pub fn assignment<'a>(goal: &'a Goal, bound: &[bool]) -> Option<(Var, &'a Expr)> {
+    if let Goal::Let(var, value) = goal {
+        return (!bound[*var] && value.all_vars(|var| bound[var])).then_some((*var, value));
+    }
     let Goal::Compare(left, Comparison::Equal, right) = goal else { return None };
     [(left, right), (right, left)].into_iter().find_map(|(target, value)| match *target {
         Expr::Var(var) if !bound[var] && value.all_vars(|var| bound[var]) => Some((var, value)),
@@ -27,6 +30,7 @@ pub fn closure(body: &[Goal], before: &[bool]) -> Vec<bool> {
         for (goal, seen) in body.iter().zip(&mut seen) {
             let new: Vec<Var> = match goal {
                 Goal::Aggregate(inner) if inner.needs.iter().all(|&var| bound[var]) => vec![inner.result],
+                Goal::Range(var, ends) if ends.iter().all(|end| end.all_vars(|var| bound[var])) => vec![*var],
                 Goal::Or { branches, shared } if *seen < news && shared.iter().any(|&var| !bound[var]) => {
                     let mut common = shared.clone();
                     for branch in branches {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ir::RelationId;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::source::Span;
-use crate::store::{Map, Type, Value};
+use crate::store::{Id, Map, Type, Value};
 use crate::syntax::ast::{Atom, Name, Term};
 
 /// Numbers relation names for good, so that cached work outlives unrelated changes.
@@ -44,6 +44,10 @@ pub struct Column {
     /// Empty for an unnamed column.
     pub name: String,
     pub kind: Option<ColumnType>,
+    /// Cells of its files that are text, and look like marks for a missing value.
+    pub missing_marks: Vec<Id>,
+    /// Why its numbers may be versions, which are ordered differently.
+    pub versions: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -63,8 +67,10 @@ impl Schema {
     /// The schema that the first fact or rule of an undeclared relation gives it.
     pub fn implied_by(atom: &Atom) -> Schema {
         let name = |column: &Option<Name>| column.as_ref().map(|name| name.text.clone()).unwrap_or_default();
-        let columns =
-            atom.arguments.iter().map(|argument| Column { name: name(&argument.column), kind: None });
+        let columns = atom
+            .arguments
+            .iter()
+            .map(|argument| Column { name: name(&argument.column), ..Column::default() });
         Schema {
             name: atom.relation.text.as_str().into(),
             columns: columns.collect(),

@@ -137,6 +137,9 @@ fn names_in<'a>(formula: &'a Formula, hidden: &mut Vec<&'a str>, names: &mut Vec
             names_in_term(right, hidden, names);
         }
         FormulaKind::Aggregate { result, .. } => names_in_term(result, hidden, names),
+        FormulaKind::Range { value, low, high } => {
+            [value, low, high].into_iter().for_each(|term| names_in_term(term, hidden, names));
+        }
         FormulaKind::Not(inner) => names_in(inner, hidden, names),
         FormulaKind::And(parts) | FormulaKind::Or(parts) => {
             parts.iter().for_each(|part| names_in(part, hidden, names))
@@ -156,6 +159,7 @@ fn names_in<'a>(formula: &'a Formula, hidden: &mut Vec<&'a str>, names: &mut Vec
 fn names_in_term<'a>(term: &'a Term, hidden: &[&str], names: &mut Vec<&'a str>) {
     match &term.kind {
         TermKind::Variable(name) if !hidden.contains(&name.as_str()) => names.push(name),
+        TermKind::Call(_, arguments) => arguments.iter().for_each(|term| names_in_term(term, hidden, names)),
         TermKind::Negate(inner) => names_in_term(inner, hidden, names),
         TermKind::Binary(left, _, right) => {
             names_in_term(left, hidden, names);

@@ -16,6 +16,8 @@ pub struct Types {
     pub first_column: Vec<TypeVar>,
     /// Stored text columns that turned out to be dates.
     pub promoted: Vec<(RelationId, usize)>,
+    /// Text that functions make, and that no stored fact need hold.
+    pub computed: Vec<TypeVar>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -87,7 +89,7 @@ impl Types {
         }
     }
 
-    fn root(&self, mut var: TypeVar) -> TypeVar {
+    pub fn root(&self, mut var: TypeVar) -> TypeVar {
         while self.parents[var] != var {
             var = self.parents[var];
         }
@@ -96,6 +98,14 @@ impl Types {
 
     pub fn kind(&self, var: TypeVar) -> Option<Type> {
         self.classes[self.root(var)].known.as_ref().map(|known| known.kind)
+    }
+
+    /// Whether ordering it is judged already: as dates, or as text that should have been something else.
+    pub fn is_judged(&self, var: TypeVar) -> bool {
+        self.classes[self.root(var)]
+            .known
+            .as_ref()
+            .is_some_and(|known| known.could_be_date || known.doubt.is_some())
     }
 
     /// Ends the choice between text and date for constants in rules, which a query cannot reopen.
@@ -114,7 +124,7 @@ impl Types {
         let known = match (&self.classes[a].known, &self.classes[b].known) {
             (known, None) | (None, known) => known.clone(),
             (Some(x), Some(y)) if x.kind == y.kind => {
-                let stricter = x.could_be_date && !y.could_be_date
+                let stricter = x.could_be_date && !y.could_be_date && x.doubt.is_none()
                     || y.doubt.is_some()
                     || x.could_be_date && y.spellings.len() > 1;
                 Some(if stricter { y } else { x }.clone())

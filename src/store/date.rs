@@ -2,15 +2,37 @@
 
 use std::fmt;
 
+use jiff::SignedDuration;
 use jiff::civil::{DateTime, Time};
 use jiff::fmt::temporal::Pieces;
-use jiff::tz::Offset;
+
+/// No place on earth is further from UTC. `09:00-17:00` is a span of time.
+const OFFSET_SECONDS: std::ops::RangeInclusive<i32> = -12 * 3600..=14 * 3600;
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 
 /// A day, or an instant in UTC. A day equals its midnight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Date(pub(crate) DateTime);
 
 impl Date {
+    /// `None` before the year 0, which has no four digits to print.
+    pub(crate) fn new(time: DateTime) -> Option<Date> {
+        (time.year() >= 0).then_some(Date(time))
+    }
+
     /// Reads `2026-03-01`, with an optional time and offset.
     pub(crate) fn parse(text: &str) -> Option<Date> {
         let bytes = text.as_bytes();
@@ -19,10 +41,40 @@ impl Date {
         }
         let pieces = Pieces::parse(text).ok()?;
         let local = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
-        Some(Date(match pieces.to_numeric_offset() {
-            Some(offset) => Offset::UTC.to_datetime(offset.to_timestamp(local).ok()?),
-            None => local,
-        }))
+        let offset = pieces.to_numeric_offset().map_or(0, |offset| offset.seconds());
+        if !OFFSET_SECONDS.contains(&offset) {
+            return None;
+        }
+        Date::new(local.checked_sub(SignedDuration::from_secs(offset.into())).ok()?)
+    }
+}
+
+/// The number of the month whose English name starts with this word, of three letters or more.
+pub fn month_named(word: &str) -> Option<i8> {
+    if word.len() < 3 {
+        return None;
+    }
+    let begins = |month: &&str| month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    MONTHS.iter().position(begins).map(|index| index as i8 + 1)
+}
+
+/// Reads `9:30`, `09:30:15.5`, `9:30 p.m.` or `9am`.
+pub fn time_of_day(text: &str) -> Option<Time> {
+    let (digits, suffix) =
+        text.split_at(text.find(|c| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(text.len()));
+    let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(suffix.trim()));
+    let afternoon = is(&["pm", "p.m.", "p.m"]);
+    let has_half = afternoon || is(&["am", "a.m.", "a.m"]);
+    let time: Time = match digits.find(':') {
+        _ if !has_half && !is(&[""]) => None,
+        Some(1) => format!("0{digits}").parse().ok(),
+        Some(_) => digits.parse().ok(),
+        None => Time::new(digits.parse().ok().filter(|_| has_half)?, 0, 0, 0).ok(),
+    }?;
+    match time.hour() {
+        _ if !has_half => Some(time),
+        hour @ ..=12 => time.with().hour(hour % 12 + if afternoon { 12 } else { 0 }).build().ok(),
+        _ => None,
     }
 }
 

@@ -9,14 +9,14 @@ mod row_set;
 mod table;
 mod value;
 
-pub use date::Date;
+pub use date::{Date, month_named, time_of_day};
 pub use digraph::strong_components;
 pub use lists::Lists;
 pub use number::Number;
 pub use pool::{Id, NULL, Pool};
 pub use row_set::{RowSet, hash_ids};
 pub use table::Table;
-pub use value::{RESERVED_WORDS, Type, Value, write_quoted};
+pub use value::{RESERVED_WORDS, Type, Value, composed, write_quoted};
 
 /// Hash maps with a fixed seed, so that every run does the same work.
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;

@@ -12,7 +12,6 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::control::MAX_DIGITS;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::Span;
 
 /// An exact rational of any size.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -72,7 +71,18 @@ impl Number {
         }))
     }
 
-    fn ratio(numerator: i128, denominator: i128) -> Number {
+    /// Reads `1/3`, which is how a number with no decimal form is written.
+    pub(crate) fn parse_ratio(text: &str) -> Option<Number> {
+        let integer = |text: &str| {
+            let digits = text.strip_prefix('-').unwrap_or(text);
+            digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| Number::parse(text))?
+        };
+        let (top, bottom) = text.split_once('/')?;
+        integer(top)?.divided_by(&integer(bottom)?)
+    }
+
+    /// The denominator must not be zero.
+    pub(crate) fn ratio(numerator: i128, denominator: i128) -> Number {
         let (numerator, denominator) = match (numerator.to_i64(), denominator.to_i64()) {
             (_, Some(1)) => (numerator, 1),
             // Dividing 64-bit integers is several times faster.
@@ -158,12 +168,44 @@ impl Number {
         }
     }
 
+    pub(crate) fn floor(&self) -> Number {
+        match self.parts() {
+            Some((top, bottom)) => Number::ratio(top.div_euclid(bottom), 1),
+            None => Number::from_big(self.big().floor()),
+        }
+    }
+
+    pub(crate) fn ceil(&self) -> Number {
+        self.negated().floor().negated()
+    }
+
+    /// To the nearest whole number, with halves away from zero.
+    pub(crate) fn rounded(&self) -> Number {
+        match *self < 0.into() {
+            true => self.plus(&Number::ratio(-1, 2)).ceil(),
+            false => self.plus(&Number::ratio(1, 2)).floor(),
+        }
+    }
+
+    /// For a whole exponent. `None` for zero to a negative one. It stops as soon as the limit is passed.
+    pub(crate) fn power(&self, exponent: &Number) -> Result<Option<Number>> {
+        let magnitude = exponent.big().numer().magnitude().clone();
+        let mut result = Number::from(1);
+        for bit in (0..magnitude.bits()).rev() {
+            result = result.times(&result);
+            if magnitude.bit(bit) {
+                result = result.times(self);
+            }
+            result = result.within_limit()?;
+        }
+        Ok(if *exponent < 0.into() { Number::from(1).divided_by(&result) } else { Some(result) })
+    }
+
     /// Refuses a result that has too many digits.
-    pub(crate) fn within_limit(self, computed_at: Span) -> Result<Number> {
+    pub(crate) fn within_limit(self) -> Result<Number> {
         if self.is_oversized() {
             let error = Diagnostic::limit(format!("a number grew past the limit of {MAX_DIGITS} digits"));
-            let help = "a recursion that computes needs a bound, such as `X < 100`";
-            return Err(error.at(computed_at, "computed here").help(help).into());
+            return Err(error.help("keep it smaller with `round`, or with a bound such as `X < 100`").into());
         }
         Ok(self)
     }

@@ -21,11 +21,12 @@ const INLINE_ZERO: i64 = FIRST_INLINE as i64 + (1 << 28);
 pub struct Pool {
     values: Vec<Value>,
     ids: HashTable<Id>,
+    text_bytes: usize,
 }
 
 impl Default for Pool {
     fn default() -> Pool {
-        Pool { values: vec![Value::Null], ids: HashTable::new() }
+        Pool { values: vec![Value::Null], ids: HashTable::new(), text_bytes: 0 }
     }
 }
 
@@ -64,8 +65,14 @@ impl Pool {
     fn push(&mut self, value: Value) -> Id {
         let id = self.values.len() as Id;
         self.ids.insert_unique(hash(&value), id, |&id| hash(&self.values[id as usize]));
+        self.text_bytes += value.as_text().map_or(0, str::len);
         self.values.push(value);
         id
+    }
+
+    /// The size of all the text that it holds.
+    pub fn text_bytes(&self) -> usize {
+        self.text_bytes
     }
 
     #[inline]
@@ -74,6 +81,20 @@ impl Pool {
             Some(integer) => Value::Number(integer.into()),
             None => self.values[id as usize].clone(),
         }
+    }
+
+    /// The text that the id stands for, if it stands for one.
+    #[inline]
+    pub fn text(&self, id: Id) -> Option<&str> {
+        self.values.get(id as usize)?.as_text()
+    }
+
+    /// Those of the ids that stand for text, each once.
+    pub fn distinct_texts(&self, ids: impl Iterator<Item = Id>) -> impl Iterator<Item = (Id, &str)> {
+        let mut seen = vec![false; self.values.len()];
+        let is_new =
+            move |id: &Id| seen.get_mut(*id as usize).is_some_and(|seen| !std::mem::replace(seen, true));
+        ids.filter(is_new).filter_map(|id| Some((id, self.text(id)?)))
     }
 
     #[inline]

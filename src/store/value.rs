@@ -1,7 +1,10 @@
 //! One cell of a fact.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::sync::Arc;
+
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::{Date, Number};
 
@@ -40,6 +43,16 @@ impl Value {
         Value::Text(text.into())
     }
 
+    /// The text, if it is one.
+    pub fn as_text(&self) -> Option<&str> {
+        if let Value::Text(text) = self { Some(text) } else { None }
+    }
+
+    /// The number, if it is one.
+    pub fn as_number(&self) -> Option<&Number> {
+        if let Value::Number(number) = self { Some(number) } else { None }
+    }
+
     pub(crate) fn type_of(&self) -> Option<Type> {
         match self {
             Value::Null => None,
@@ -60,6 +73,14 @@ impl fmt::Display for Value {
             Value::Text(text) if is_bare_word(text) => out.write_str(text),
             Value::Text(text) => write_quoted(out, text),
         }
+    }
+}
+
+/// The text with its accents composed, as all stored text is.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    match text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
+        true => text.into(),
+        false => text.nfc().collect::<String>().into(),
     }
 }
 

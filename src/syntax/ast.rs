@@ -1,5 +1,6 @@
 //! The syntax tree. Every node keeps its span.
 
+use crate::function::Function;
 use crate::source::Span;
 use crate::store::{Type, Value};
 
@@ -193,6 +194,12 @@ pub enum FormulaKind {
         operand: Option<Term>,
         body: Box<Formula>,
     },
+    /// `value in low..high`.
+    Range {
+        value: Term,
+        low: Term,
+        high: Term,
+    },
     Not(Box<Formula>),
     /// Two or more parts, flat however long.
     And(Vec<Formula>),
@@ -218,6 +225,7 @@ pub enum Aggregate {
     Sum,
     Min,
     Max,
+    Mean,
 }
 
 #[derive(Clone, Debug)]
@@ -237,6 +245,7 @@ pub enum TermKind {
     Literal(Value),
     Negate(Box<Term>),
     Binary(Box<Term>, Operator, Box<Term>),
+    Call(&'static Function, Vec<Term>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

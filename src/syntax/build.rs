@@ -14,6 +14,7 @@ use super::lexer::Token;
 use super::wording::one_of;
 use crate::control::{MAX_DIGITS, MAX_NESTING};
 use crate::diagnostic::{Diagnostic, nearest};
+use crate::function::{FUNCTIONS, Function};
 use crate::source::{SourceId, Span};
 use crate::store::{Number, Type, Value};
 
@@ -85,6 +86,27 @@ fn choose<T: Copy>(name: &Name, what: &str, choices: &[T], spell: fn(T) -> &'sta
         Some(meant) => error.help(format!("did you mean `{meant}`?")),
         None => error,
     })
+}
+
+fn no_such_function(name: &Name) -> Diagnostic {
+    let elsewhere = match name.text.as_str() {
+        "lower" | "tolower" => "lowercase",
+        "upper" | "toupper" => "uppercase",
+        "len" | "strlen" => "length",
+        "substr" => "substring",
+        "strip" => "trim",
+        "cat" => "concat",
+        "power" => "pow",
+        "ceiling" => "ceil",
+        "levenshtein" => "distance",
+        "ifnull" | "nvl" => "coalesce",
+        "to_string" | "str" => "to_text",
+        other => other,
+    };
+    Diagnostic::error(format!("there is no function `{}`", name.text))
+        .at(name.span, "a value is expected here")
+        .help("an atom gives no value: join two atoms on a variable, as in `p(Y), f(X, Y)`")
+        .suggest(elsewhere, FUNCTIONS.iter().map(Function::name))
 }
 
 #[derive(Clone, Copy)]
@@ -202,6 +224,36 @@ impl Build<'_> {
     pub fn compare(&self, left: Deep<Term>, comparison: Comparison, right: Deep<Term>) -> Built<DeepFormula> {
         let span = cover(left.node.span, right.node.span);
         formula(left.depth.max(right.depth), span, FormulaKind::Compare(left.node, comparison, right.node))
+    }
+
+    pub fn range(&self, value: Deep<Term>, low: Deep<Term>, high: Deep<Term>) -> Built<DeepFormula> {
+        let span = cover(value.node.span, high.node.span);
+        let depth = value.depth.max(low.depth).max(high.depth);
+        formula(depth, span, FormulaKind::Range { value: value.node, low: low.node, high: high.node })
+    }
+
+    /// What was read as an atom, and turned out to stand where a value does.
+    pub fn call(&self, start: usize, group: DeepFormula, end: usize) -> Built<Deep<Term>> {
+        let span = self.span(start, end);
+        let FormulaKind::Atom(Atom { relation: name, arguments, .. }) = group.node.kind else {
+            let error = Diagnostic::error("a condition cannot stand where a value is expected");
+            return refuse(error.at(span, "this is true or false"));
+        };
+        let Some(function) = Function::named(&name.text) else {
+            return refuse(no_such_function(&name));
+        };
+        if function.is_test() {
+            let error = Diagnostic::error(format!("`{}` is a test, and gives no value", name.text));
+            let help = format!("use it as a condition: `{0}` or `not {0}`", function.usage);
+            return refuse(error.at(span, "a value is expected here").help(help));
+        }
+        if let Some(column) = arguments.iter().find_map(|argument| argument.column.as_ref()) {
+            let error = Diagnostic::error("the arguments of a function have no names");
+            return refuse(error.at(column.span, "named here").help(format!("write `{}`", function.usage)));
+        }
+        function.check_arity(arguments.len()).or_else(|error| refuse(error.at(span, "called here")))?;
+        let kind = TermKind::Call(function, arguments.into_iter().map(|argument| argument.term).collect());
+        Ok(Deep { node: Term { kind, span }, depth: group.depth })
     }
 
     pub fn aggregate(

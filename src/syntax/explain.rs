@@ -7,7 +7,7 @@ use super::build::{Build, Fault};
 use super::grammar::StatementParser;
 use super::lexer::{Keyword, Lexeme, Token};
 use super::wording::{bad_token, describe_expected, form, shorten};
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::{Diagnostic, Severity, nearest};
 use crate::source::Span;
 
 /// How many tokens past the fault must parse for an edit to count as the fix.
@@ -23,7 +23,12 @@ pub fn explain(
 ) -> (Diagnostic, Option<usize>) {
     let index = |start| tokens.partition_point(|token| token.0 < start);
     let (at, expected) = match error {
-        ParseError::User { error } => return (*error, None),
+        // After a lost `)`, the next atom reads as a call, and its error would hide the cause.
+        ParseError::User { error } => {
+            let stuck = Stuck { build, tokens, at: tokens.len() - 1 };
+            let unclosed = stuck.unclosed().filter(|_| error.severity == Severity::Error);
+            return (unclosed.unwrap_or(*error), None);
+        }
         ParseError::UnrecognizedToken { token, expected } => (index(token.0), expected),
         ParseError::UnrecognizedEof { expected, .. } => (tokens.len(), expected),
         ParseError::ExtraToken { token: (start, ..) } | ParseError::InvalidToken { location: start } => {
@@ -221,10 +226,10 @@ impl Stuck<'_> {
 
     /// Habits from other languages.
     fn misconception(&self) -> Option<Diagnostic> {
-        use super::lexer::Keyword::{Count, Max, Min, Sum};
+        use super::lexer::Keyword::{Count, Max, Mean, Min, Sum};
         use Token::*;
         let (start, found) = (self.start(), self.token(self.at)?);
-        let is_aggregate = |token| matches!(token, Some(Keyword(Count | Sum | Min | Max)));
+        let is_aggregate = |token| matches!(token, Some(Keyword(Count | Sum | Min | Max | Mean)));
         let is_comparison =
             |token| matches!(token, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual);
         let opens_formula = !matches!(self.token(start), Some(Keyword(_)));
@@ -257,10 +262,7 @@ impl Stuck<'_> {
                     "for example `N = count { emp(_, _) }, N > 2` or `T = sum S { emp(_, S) }`",
                 )
             }
-            (Some(Word), Open) if self.mends_nested() => (
-                "an atom cannot stand where a value is expected",
-                "there are no functions: join two atoms on a variable, as in `p(Y), f(X, Y)`",
-            ),
+
             _ if is_comparison(found) && self.before(2).is_some_and(is_comparison) => {
                 ("comparisons cannot be chained", "write two, as in `1 < X, X < 9`")
             }
@@ -271,16 +273,6 @@ impl Stuck<'_> {
             _ => return None,
         };
         Some(Diagnostic::error(message).at(self.span(self.at), "here").help(help))
-    }
-
-    /// Whether the statement would go on without the parentheses that open at the fault.
-    fn mends_nested(&self) -> bool {
-        let length =
-            self.tokens[self.at..].iter().take(LOOK_BACK).position(|lexeme| lexeme.1 == Token::Close);
-        length.is_some_and(|length| {
-            let rest = self.tokens[self.at + length + 1..].iter().take(2);
-            self.reach(self.tokens[..self.at].iter().chain(rest).copied()) == usize::MAX
-        })
     }
 
     fn punctuation(&self) -> Option<Diagnostic> {

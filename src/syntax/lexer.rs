@@ -33,7 +33,7 @@ keywords! {
     Conflicts "conflicts", Priorities "priorities", Winnow "winnow", Repair "repair",
     Repairs "repairs", Trace "trace", Trying "trying", Count "count", Compare "compare",
     Check "check", Without "without", Graph "graph", Expect "expect", Show "show",
-    Relations "relations", Sum "sum", Min "min", Max "max",
+    Relations "relations", Sum "sum", Min "min", Max "max", Mean "mean", In "in",
 }
 
 impl Keyword {
@@ -62,6 +62,8 @@ pub enum Token {
     Comment,
     #[token(".")]
     Period,
+    #[token("..")]
+    Through,
     #[token(",")]
     Comma,
     #[token(";")]

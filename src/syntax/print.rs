@@ -195,6 +195,7 @@ impl Display for Formula {
                 }
                 write!(out, "{{ {body} }}")
             }
+            FormulaKind::Range { value, low, high } => write!(out, "{value} in {low}..{high}"),
             FormulaKind::Not(inner) => write!(out, "not {}", inner.within(2)),
             FormulaKind::And(parts) => joined(parts.iter().map(|part| part.within(2)), ", ").fmt(out),
             FormulaKind::Or(parts) => joined(parts.iter().map(|part| part.within(1)), " or ").fmt(out),
@@ -235,6 +236,9 @@ impl Display for Term {
             // Always quoted, as a bare word could be taken for a template's parameter.
             TermKind::Literal(Value::Text(text)) => write_quoted(out, text),
             TermKind::Literal(value) => value.fmt(out),
+            TermKind::Call(function, arguments) => {
+                with_room(|| write!(out, "{}({})", function.name(), list(arguments)))
+            }
             TermKind::Negate(inner) => with_room(|| {
                 out.write_str("-")?;
                 grouped(out, inner, inner.tightness() < 2)
@@ -262,6 +266,6 @@ impl Display for Operator {
 
 impl Display for Aggregate {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        out.write_str(["count", "sum", "min", "max"][*self as usize])
+        out.write_str(["count", "sum", "min", "max", "mean"][*self as usize])
     }
 }

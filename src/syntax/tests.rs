@@ -119,7 +119,7 @@ impl Writer {
                 "relation $W($L: date, $L).", "$A.", "fixed $W, $W.", "$A :- $F.", "key $W($L, $L).",
                 "fd $W: $L -> $L, $L.", "deny $L: $F.", ":- $F.", "deny $W from $Q.", "priority $A > $A.",
                 "otherwise priority $L: $A > $A :- $F.", "retract $A.", "drop $L.", "include $Q.",
-                "load $W from $Q.", "load $W from $Q ($L: $Q, $L: 2) with $L = $T, $L = $W.",
+                "load $W from $Q.", "load $W from $Q ($L: $Q, $L: 2) with $L = -2, $L = $W.",
                 "apply $W().", "otherwise apply $W($T, raw).",
             ]),
             'R' => self.pick(&[
