@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::control::{Signal, Stop};
 use crate::diagnostic::{self, Severity};
 use crate::engine::{Core, Event, Settings};
-use crate::files::{Disk, Files};
+use crate::files::{Disk, Files, Script};
 use crate::outcome::Outcome;
 use crate::render::{self, Look};
 use crate::shortcuts::Shortcuts;
@@ -75,7 +75,7 @@ impl Engine {
     /// # Errors
     /// As for [`Engine::run`], and if the file cannot be read.
     pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Answer>, Error> {
-        let source = self.core.files.script(path.as_ref(), None).map(|script| {
+        let source = Script::read(path.as_ref(), &mut self.core.files).map(|script| {
             self.core.mark_included(script.identity);
             self.core.sources.add(path.as_ref().display().to_string(), script.text, script.folder)
         });

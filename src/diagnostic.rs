@@ -126,3 +126,26 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// The start of a text from a file, safe to print.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut shown = String::new();
+    for (count, c) in text.chars().enumerate() {
+        match c {
+            _ if count == LONGEST => return shown + "…",
+            _ if c.is_control() => shown.extend(c.escape_default()),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}
+
+/// `` `a`, `b` ``, cut short if there are many.
+pub fn listed(names: &[impl AsRef<str>]) -> String {
+    const MOST: usize = 25;
+    let shown: Vec<String> =
+        names.iter().take(MOST).map(|name| format!("`{}`", excerpt(name.as_ref()))).collect();
+    let rest = if names.len() > MOST { format!(" and {} more", names.len() - MOST) } else { String::new() };
+    shown.join(", ") + &rest
+}

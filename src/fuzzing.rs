@@ -80,7 +80,8 @@ fn show(error: &Diagnostic, text: &str) {
 fn load(bytes: &[u8], declared: Option<&[Declared]>, pool: &mut Pool) -> Result<files::Loaded, Failure> {
     let statements = syntax::parse(SourceId(0), "load t from \"t.csv\".")?;
     let StatementKind::Load(load) = &statements[0].kind else { unreachable!() };
-    let input = Files::new(Box::new(OneFile(bytes.to_vec()))).open(load, Path::new(""))?;
+    let mut files = Files::new(Box::new(OneFile(bytes.to_vec())));
+    let input = files::Input::open(load, Path::new(""), &mut files, &Control::default())?;
     files::read_tables(&[input], declared, pool, &Control::default())
 }
 

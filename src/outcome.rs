@@ -79,7 +79,10 @@ pub enum Outcome {
     },
     Conflicts(Vec<Conflict>),
     Priorities(Vec<Pair>),
-    Winnow(Vec<Fact>),
+    Winnow {
+        facts: Vec<Fact>,
+        columns: Vec<(String, Vec<String>)>,
+    },
     Repair {
         prefer: Family,
         repair: Repair,

@@ -156,3 +156,17 @@ fn a_cap_on_the_address_space_ends_in_a_message() {
         refused(run, &["memory limit"]);
     }
 }
+
+#[test]
+fn a_recursion_is_told_to_get_a_bound_only_if_it_has_none() {
+    let count = |bound: &str| {
+        common::script(&format!("n(0). n(X + 1) :- n(X){bound}. raw n(1)."), &["--timeout", "600"]).exits(3)
+    };
+    count("").says(&["give it a bound"]);
+    assert!(
+        !count(", X < 5_000_000")
+            .says(&["not reached its bound", "--max-rows"])
+            .stderr
+            .contains("give it a bound")
+    );
+}

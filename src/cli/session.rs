@@ -11,7 +11,7 @@ use super::watchdog::Watchdog;
 use crate::control::{Signal, Stop, stopped};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::engine::{Core, Event, Settings};
-use crate::files::{Disk, Files, decode_script};
+use crate::files::{Disk, Files, Script, decode_script};
 use crate::source::{SourceId, Sources};
 use crate::syntax::Reader;
 use crate::syntax::ast::{Statement, StatementKind};
@@ -65,7 +65,7 @@ impl Session {
         if is_pipe(path) {
             return self.run_stream(&path.display().to_string(), File::open(path));
         }
-        let script = self.core.files.script(path, None)?;
+        let script = Script::read(path, &mut self.core.files)?;
         self.core.mark_included(script.identity);
         let source = self.core.sources.add(path.display().to_string(), script.text, script.folder);
         self.run_script(source)

@@ -56,7 +56,7 @@ fn fingerprint<'a>(
         key.extend([
             id as u64,
             relation.fixed.into(),
-            prepared.materials.get(&id).map_or(0, |material| material.serial),
+            prepared.facts.get(&id).map_or(0, |facts| facts.serial),
         ]);
         key.extend(relation.types.iter().map(|kind| kind.map_or(3, |kind| kind as u64)));
         key.extend(relation.rules.iter().flat_map(|rule| serials(&rule.item)));

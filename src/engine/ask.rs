@@ -67,7 +67,9 @@ impl Core {
                 Ok(match question {
                     Question::Conflicts => Outcome::Conflicts(reporter.conflicts()?),
                     Question::Priorities => Outcome::Priorities(reporter.priorities()?),
-                    _ => Outcome::Winnow(reporter.winnow()),
+                    _ => {
+                        Outcome::Winnow { facts: reporter.winnow(), columns: prepared.program.column_names() }
+                    }
                 })
             }
         }

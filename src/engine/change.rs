@@ -4,11 +4,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::remarks::Topic;
-use super::state::{Change, ChangeKind};
+use super::state::{Change, ChangeKind, OpenLoad};
 use super::{Core, Sink};
 use crate::control::MAX_EXPANSION_DEPTH;
 use crate::diagnostic::{Diagnostic, Failure, Result};
-use crate::program::Definition;
+use crate::files::{Input, Script};
+use crate::program::{Definition, Item};
 use crate::source::{SourceId, Span};
 use crate::syntax::ast::{Load, Name, Statement, StatementKind};
 use crate::syntax::parse;
@@ -74,31 +75,46 @@ impl Core {
 
     fn load(&mut self, load: &Load, span: Span) -> Result<()> {
         let (folder, relation) = (self.folder(span), self.names.id(&load.relation.text));
-        let input = self.control.phase("reading", || self.files.open(load, &folder))?;
+        let input =
+            self.control.phase("reading", || Input::open(load, &folder, &mut self.files, &self.control))?;
         // Loading a table again, perhaps with better options, must not leave its first reading behind.
-        let source = |load: &Load| {
-            let named =
-                load.with.iter().chain(load.options.iter().filter(|(option, _)| option.text == "table"));
-            let named: Vec<String> = named.map(|(name, value)| format!("{name} {value}")).collect();
-            (self.sources.get(load.path.span.source).folder.join(&load.path.text), named)
+        let items = self.items(&mut vec![]);
+        let is_own = |item: &Arc<Item>| {
+            item.stores_in().is_some_and(|name| name.text == load.relation.text)
+                && matches!(item.statement.kind, StatementKind::Fact(_))
         };
+        let has_other_facts = items.iter().any(is_own);
         let changes = Arc::make_mut(self.state.changes.entry(relation).or_default());
-        let is_same = |change: &mut Arc<Change>| matches!(&change.kind, ChangeKind::Load(earlier) if source(&earlier.0) == source(load));
-        if changes.extract_if(.., is_same).count() > 0 {
-            self.remarks
-                .repeat(Diagnostic::remark(format!("this replaces the earlier load of {}", load.path.text)));
+        if changes
+            .extract_if(.., |change| {
+                change.kind.load().is_some_and(|earlier| earlier.input.is_same_source(&input))
+            })
+            .count()
+            > 0
+        {
+            // Retractions that only the earlier reading gave anything to retract go with it.
+            let idle =
+                changes.iter().take_while(|change| change.kind.is_retract() && !has_other_facts).count();
+            changes.drain(..idle);
+            let undone = if idle > 0 { ", and brings back what was retracted from it" } else { "" };
+            self.remarks.repeat(Diagnostic::remark(format!(
+                "this replaces the earlier load of {}{undone}",
+                load.path.text
+            )));
         }
         let earlier_loads =
             changes.iter().filter(|change| matches!(change.kind, ChangeKind::Load(_))).count();
-        self.record(&load.relation, ChangeKind::Load(Arc::new((load.clone(), span, input.clone()))));
+        self.record(
+            &load.relation,
+            ChangeKind::Load(Box::new(OpenLoad { statement: load.clone(), span, input: input.clone() })),
+        );
         // A fault in the file is this statement's, so the file is read now. But merging after each
         // of many loads would be quadratic, so in a script that waits for the next question.
         if earlier_loads >= 2 && !self.settings.interactive {
             return self.control.phase("loading", || input.scan(&self.control).map(drop));
         }
-        let items = self.items(&mut vec![]);
-        let material = self.material(relation, &items, &[])?;
-        self.remarks.extend(material.remarks.iter().cloned());
+        let facts = self.stored_facts(relation, &items, &[])?;
+        self.remarks.extend(facts.remarks.iter().cloned());
         Ok(())
     }
 
@@ -181,7 +197,8 @@ impl Core {
 
     fn read_script(&mut self, path: &Name) -> Result<(SourceId, PathBuf)> {
         let full = self.folder(path.span).join(&path.text);
-        let script = self.files.script(&full, Some(path.span))?;
+        let script = Script::read(&full, &mut self.files)
+            .map_err(|failure| failure.located(path.span, "read here"))?;
         Ok((self.sources.add(full.display().to_string(), script.text, script.folder), script.identity))
     }
 

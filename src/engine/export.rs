@@ -4,8 +4,9 @@ use std::path::Path;
 
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
-pub use crate::files::StoredRelation;
-use crate::files::{Cleaned, Database, Files, WriteOptions, listed, unwritable, write_removed};
+use crate::files::{
+    Files, StoredRelation, WriteOptions, guard_note, unwritable, write_database, write_folder,
+};
 use crate::outcome::Outcome;
 use crate::render::{self, Look};
 use crate::store::Pool;
@@ -44,6 +45,14 @@ pub fn write_outcome(
             render::csv(outcome, delimiter, options.guard, &mut bytes).map(|cells| guarded = cells)
         }
         "json" | "jsonl" => render::json(outcome, None, &mut bytes),
+        "rules" if let Some(name) = render::unspellable_relation(outcome) => {
+            let error =
+                Diagnostic::error(format!("no script can state a fact of `{name}`, as that is not a word"));
+            return Err(error
+                .at(to.path.span, "written here")
+                .help("rename the relation, or write a .csv file or a folder")
+                .into());
+        }
         "rules" => {
             render::rules(outcome, &path.file_stem().unwrap_or_default().to_string_lossy(), &mut bytes)
         }
@@ -83,12 +92,6 @@ fn no_format(outcome: &Outcome, to: &Destination) -> Diagnostic {
         .help(format!("end the path in .csv, .tsv, .json, .rules or .txt{more}"))
 }
 
-fn guard_note(cells: usize) -> Option<Diagnostic> {
-    let what = format!("put a ' before {} that a spreadsheet would run as a formula", counted(cells, "cell"));
-    (cells > 0)
-        .then(|| Diagnostic::remark(format!("{what}; `load` takes it off, and `(guard: no)` leaves it out")))
-}
-
 /// Writes what a repair keeps of each relation, and for a folder also what it removes.
 pub fn write_tables(
     relations: &[StoredRelation],
@@ -98,97 +101,24 @@ pub fn write_tables(
     pool: &mut Pool,
     control: &Control,
 ) -> Result<Vec<Diagnostic>> {
-    let options = WriteOptions::new(&to.options, is_folder(to))?;
     let (relations, bare): (Vec<_>, Vec<_>) =
         relations.iter().partition(|relation| !relation.columns.is_empty());
     let path = folder.join(&to.path.text);
     let mut notes = match is_folder(to) {
-        true => write_folder(&relations, to, &path, &options, files, pool, control)?,
-        false => write_database(&relations, to, &path, files, pool, control)?,
+        true => write_folder(&relations, &path, to, files, pool, control)?,
+        false => {
+            WriteOptions::new(&to.options, false)?;
+            write_database(&relations, &path, &to.path, files, pool, control)?;
+            let table = |relation: &&StoredRelation| {
+                format!("{} ({})", relation.name, counted(relation.len - relation.removed.len(), "row"))
+            };
+            let tables: Vec<String> = relations.iter().map(table).collect();
+            vec![Diagnostic::remark(format!("wrote to {}: {}", to.path.text, tables.join(", ")))]
+        }
     };
     notes.extend(
         bare.iter()
             .map(|bare| Diagnostic::remark(format!("`{}` has no columns, and so no table", bare.name))),
     );
     Ok(notes)
-}
-
-fn write_folder(
-    relations: &[&StoredRelation],
-    to: &Destination,
-    path: &Path,
-    options: &WriteOptions,
-    files: &mut Files,
-    pool: &mut Pool,
-    control: &Control,
-) -> Result<Vec<Diagnostic>> {
-    let tables: Vec<Cleaned> =
-        relations.iter().map(|relation| Cleaned::new(relation, pool, control)).collect::<Result<_>>()?;
-    let (mut contents, mut summary, mut notes, mut guarded, mut removed) = (vec![], vec![], vec![], 0, 0);
-    for (table, relation) in tables.iter().zip(relations) {
-        let (name, mut bytes, counts) = (format!("{}.csv", relation.name), vec![], table.counts());
-        guarded += table.write_kept(&mut bytes, options, pool, control)?;
-        removed += counts.1;
-        summary.push(format!("{name} ({})", counted(counts.0, "row")));
-        if table.respelled {
-            let note = format!(
-                "{name} has its numbers and dates in the plain form, as its sources spell them differently"
-            );
-            notes.push(Diagnostic::remark(note));
-        }
-        contents.push((path.join(name), bytes));
-    }
-    let taken = relations.iter().any(|relation| relation.name.eq_ignore_ascii_case("removed"));
-    let (name, mut bytes) = (if taken { "removed-rows.csv" } else { "removed.csv" }, vec![]);
-    guarded += write_removed(&tables, &mut bytes, options, pool, control)?;
-    summary.push(format!("{name} ({})", counted(removed, "row")));
-    contents.push((path.join(name), bytes));
-    files.write(&contents, &to.path)?;
-    notes.insert(0, Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", "))));
-    notes.extend(guard_note(guarded));
-    Ok(notes)
-}
-
-fn write_database(
-    relations: &[&StoredRelation],
-    to: &Destination,
-    path: &Path,
-    files: &mut Files,
-    pool: &Pool,
-    control: &Control,
-) -> Result<Vec<Diagnostic>> {
-    // SQLite would replay the old log into the new file.
-    if files.has_journal(path) {
-        let error = Diagnostic::error(format!("will not write over {}, which is in use", to.path.text));
-        return Err(error.at(to.path.span, "written here").help("choose another path").into());
-    }
-    let refusal = |message: String| Diagnostic::error(message).at(to.path.span, "written here");
-    let named = |table: &str| relations.iter().find(|relation| relation.name.eq_ignore_ascii_case(table));
-    let lost: Vec<String> =
-        files.tables_at(path).into_iter().filter(|table| named(table).is_none()).collect();
-    if !lost.is_empty() {
-        let error =
-            refusal(format!("will not write over {}, as it would lose {}", to.path.text, listed(&lost)));
-        return Err(error
-            .help("a repair makes a new database: choose another path, or delete the file")
-            .into());
-    }
-    for relation in relations {
-        if let Some(twin) = named(relation.name).filter(|twin| twin.name != relation.name) {
-            let error = refusal(format!("SQLite cannot tell `{}` from `{}`", twin.name, relation.name));
-            return Err(error.help("it ignores case in the names of tables, so rename one relation").into());
-        }
-    }
-    let build = || {
-        let mut database = Database::empty()?;
-        relations.iter().try_for_each(|relation| relation.add_to(&mut database, pool, control))?;
-        database.into_bytes()
-    };
-    let bytes = build().map_err(|failure| failure.located(to.path.span, "written here"))?;
-    files.write(&[(path.into(), bytes)], &to.path)?;
-    let table = |relation: &&StoredRelation| {
-        format!("{} ({})", relation.name, counted(relation.len - relation.removed.len(), "row"))
-    };
-    let tables: Vec<String> = relations.iter().map(table).collect();
-    Ok(vec![Diagnostic::remark(format!("wrote to {}: {}", to.path.text, tables.join(", ")))])
 }

@@ -4,15 +4,16 @@ mod analysis;
 mod ask;
 mod change;
 mod export;
-mod material;
 mod prepare;
 mod prompt;
 mod query;
 mod remarks;
 mod repairs;
+mod replay;
 mod show;
 mod state;
 mod stepper;
+mod stored;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,9 +21,9 @@ use std::sync::Arc;
 pub use state::Snapshot;
 
 use self::analysis::Analysis;
-use self::material::Material;
 use self::prepare::Prepared;
 use self::remarks::Remarks;
+use self::replay::StoredFacts;
 use self::state::State;
 use crate::control::{Control, DEFAULT_MAX_ROWS, Signal, Stats};
 use crate::diagnostic::{Diagnostic, Result};
@@ -95,7 +96,7 @@ pub struct Core {
 /// Work that is kept until something it depends on changes. Each entry knows what it was made from.
 #[derive(Default)]
 struct Cache {
-    materials: Map<RelationId, Arc<Material>>,
+    facts: Map<RelationId, Arc<StoredFacts>>,
     prepared: Option<Arc<Prepared>>,
     /// The serial of a prepared program, and its derived relations.
     derived: (u64, Map<RelationId, Derived>),

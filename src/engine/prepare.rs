@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Core;
-use super::material::Material;
 use super::remarks::Topic;
+use super::replay::StoredFacts;
 use crate::diagnostic::{Diagnostic, Failure, Result, Severity};
 use crate::eval::Database;
 use crate::files::constraints;
@@ -22,7 +22,7 @@ pub struct Prepared {
     pub dates: Vec<(RelationId, usize)>,
     pub program: Program,
     pub stored: Vec<Arc<Table>>,
-    pub materials: Map<RelationId, Arc<Material>>,
+    pub facts: Map<RelationId, Arc<StoredFacts>>,
     pub errors: Vec<Diagnostic>,
     pub remarks: Vec<Diagnostic>,
 }
@@ -92,7 +92,7 @@ impl Core {
     }
 
     fn prepare(&mut self, dates: &[(RelationId, usize)]) -> Result<(Prepared, Vec<(RelationId, usize)>)> {
-        let (mut errors, mut remarks, mut materials, mut schemas) = (vec![], vec![], Map::default(), vec![]);
+        let (mut errors, mut remarks, mut facts, mut schemas) = (vec![], vec![], Map::default(), vec![]);
         let items = self.items(&mut errors);
         let storing: Vec<Arc<Item>> =
             items.iter().filter(|item| item.stores_in().is_some()).cloned().collect();
@@ -100,12 +100,12 @@ impl Core {
         relations
             .extend(storing.iter().filter_map(|item| item.stores_in()).map(|name| self.names.id(&name.text)));
         for relation in relations {
-            match self.material(relation, &storing, dates) {
-                Ok(material) => {
-                    errors.extend(material.errors.iter().cloned());
-                    remarks.extend(material.remarks.iter().cloned());
-                    schemas.extend(material.schema.clone().map(|schema| (relation, schema)));
-                    materials.insert(relation, material);
+            match self.stored_facts(relation, &storing, dates) {
+                Ok(found) => {
+                    errors.extend(found.errors.iter().cloned());
+                    remarks.extend(found.remarks.iter().cloned());
+                    schemas.extend(found.schema.clone().map(|schema| (relation, schema)));
+                    facts.insert(relation, found);
                 }
                 Err(failure) if failure.0.iter().all(|error| error.severity == Severity::Error) => {
                     errors.extend(failure.0)
@@ -121,11 +121,8 @@ impl Core {
         errors.dedup();
         remarks.extend(checked.warnings);
         let program = checked.value;
-        let table = |relation: RelationId| match materials
-            .get(&relation)
-            .filter(|material| material.schema.is_some())
-        {
-            Some(material) => material.table.clone(),
+        let table = |relation: RelationId| match facts.get(&relation).filter(|facts| facts.schema.is_some()) {
+            Some(facts) => facts.table.clone(),
             None => Arc::new(Table::empty(program.relations[relation].arity())),
         };
         let stored: Vec<Arc<Table>> = (0..program.relations.len()).map(table).collect();
@@ -142,7 +139,7 @@ impl Core {
                 dates: vec![],
                 program,
                 stored,
-                materials,
+                facts,
                 errors,
                 remarks,
             },

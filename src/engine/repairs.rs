@@ -6,10 +6,11 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::Core;
-use super::export::{StoredRelation, write_tables};
+use super::export::write_tables;
 use super::prepare::Prepared;
 use crate::conflict::{FactId, Node};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::files::StoredRelation;
 use crate::outcome::{Check, Outcome, Witness};
 use crate::program::ground_row;
 use crate::repair::{Move, Space, construct, count, extend, list};
@@ -69,7 +70,7 @@ impl Core {
         Ok(if trace {
             Outcome::Trace { prefer, steps: reporter.steps(moves)?, repair }
         } else {
-            let columns = if spell_out_kept { self.vocabulary().relations } else { vec![] };
+            let columns = if spell_out_kept { prepared.program.column_names() } else { vec![] };
             Outcome::Repair { prefer, repair, columns }
         })
     }
@@ -87,34 +88,37 @@ impl Core {
         for (fact, reason) in self.reporter(&prepared, &space.graph, &space.priority).removal_reasons(&kept) {
             removed.entry(fact.relation).or_default().insert(fact.row, reason);
         }
-        let mut stored: Vec<_> = (prepared.materials.iter())
-            .filter_map(|(&id, material)| Some((material.schema.as_ref()?, id, material)))
+        let mut stored: Vec<_> = (prepared.facts.iter())
+            .filter_map(|(&id, facts)| Some((facts.schema.as_ref()?, id, facts)))
             .filter(|(schema, id, _)| {
                 !schema.is_private() && (schema.stored || prepared.program.relations[*id].rules.is_empty())
             })
-            .map(|(schema, id, material)| {
+            .map(|(schema, id, facts)| {
                 (
                     &*schema.name,
                     schema.columns.iter().map(|column| column.name.clone()).collect::<Vec<_>>(),
                     id,
-                    material,
+                    facts,
                 )
             })
             .collect();
         stored.sort_by_key(|(name, ..)| *name);
-        let relations = stored.iter().map(|(name, columns, id, material)| StoredRelation {
+        let relations = stored.iter().map(|(name, columns, id, facts)| StoredRelation {
             name,
             columns,
-            declared: material.declared.as_deref(),
-            inputs: &material.inputs,
-            rows: &material.table.columns,
-            len: material.table.len,
-            inline_places: material
-                .inline
-                .iter()
-                .map(|&(row, span)| (row, self.sources.place(span)))
-                .collect(),
+            declared: facts.declared.as_deref(),
+            inputs: &facts.inputs,
+            rows: &facts.table.columns,
+            len: facts.table.len,
+            inline_places: facts.inline.iter().map(|&(row, span)| (row, self.sources.place(span))).collect(),
             removed: removed.remove(&(*id as u32)).unwrap_or_default(),
+            keys: prepared
+                .program
+                .keys_of(*id)
+                .map(|(columns, item)| {
+                    (columns, format!("`{}` ({})", item.name(), self.sources.place(item.span())))
+                })
+                .collect(),
         });
         write_tables(
             &relations.collect::<Vec<_>>(),

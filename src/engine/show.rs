@@ -4,11 +4,10 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::Core;
-use super::material::Material;
-use super::prepare::Prepared;
+use super::replay::StoredFacts;
 use super::state::{Change, ChangeKind};
 use crate::diagnostic::Result;
-use crate::program::{Column, RelationId};
+use crate::program::{Column, Definition, RelationId};
 use crate::source::Span;
 use crate::store::{NULL, Set};
 use crate::syntax::ast::{Family, Name, Statement, StatementKind};
@@ -22,80 +21,131 @@ impl Core {
             path.text =
                 folder.and_then(|folder| relative(&full, folder)).unwrap_or(full).display().to_string();
         };
-        let (mut sections, mut tier): ([Vec<(u32, Statement)>; 5], _) = (Default::default(), None);
+        let mut declarations = vec![];
+        let mut rules = vec![];
+        let mut ranking = vec![];
         for definition in &self.state.definitions.0 {
             let mut statement = definition.statement.clone();
-            let (section, tier) = match &mut statement.kind {
-                StatementKind::Relation { .. } | StatementKind::Template(_) => (0, 0),
-                StatementKind::Priority { .. } | StatementKind::Apply { .. } => (3, definition.tier),
+            match &mut statement.kind {
+                StatementKind::Relation { .. } | StatementKind::Template(_) => declarations.push(statement),
+                StatementKind::Priority { .. } | StatementKind::Apply { .. } => ranking.push(definition),
                 StatementKind::DenyFrom { path, .. } => {
                     rebase(path);
-                    (2, 0)
+                    rules.push(statement);
                 }
-                _ => (2, 0),
-            };
-            sections[section].push((tier, statement));
+                _ => rules.push(statement),
+            }
         }
-        sections[3].sort_by_key(|&(tier, _)| tier);
-        for (own, statement) in &mut sections[3] {
+        ranking.sort_by_key(|definition| definition.tier);
+        let spell = |change: &Change| {
+            let kind = match &change.kind {
+                ChangeKind::Fact(atom) => StatementKind::Fact(atom.clone()),
+                ChangeKind::Retract(atom) => StatementKind::Retract(atom.clone()),
+                ChangeKind::Load(load) => {
+                    let mut load = load.statement.clone();
+                    rebase(&mut load.path);
+                    StatementKind::Load(load)
+                }
+            };
+            Statement { kind, span: Span::default() }
+        };
+        // The data comes first, but for changes that must follow some `apply`.
+        let mut data = vec![vec![]; ranking.len() + 1];
+        let no_changes = Arc::default();
+        let mut relations: Vec<RelationId> =
+            prepared.facts.keys().chain(self.state.changes.keys()).copied().collect();
+        relations.sort_unstable();
+        relations.dedup();
+        for relation in relations {
+            let changes = self.state.changes.get(&relation).unwrap_or(&no_changes);
+            let facts = prepared.facts.get(&relation).map(|facts| &**facts);
+            for (applies_before, change) in placed(needed(changes, facts), facts, &ranking) {
+                data[applies_before].push(spell(change));
+            }
+        }
+        let mut data = data.into_iter();
+        let first_data = data.next().unwrap_or_default();
+        let mut priorities = vec![];
+        let mut tier = None;
+        for (definition, changes) in ranking.iter().zip(data) {
+            let mut statement = definition.statement.clone();
             if let StatementKind::Priority { otherwise, .. } | StatementKind::Apply { otherwise, .. } =
                 &mut statement.kind
             {
-                *otherwise = tier.replace(*own).is_some_and(|last| last != *own);
+                *otherwise = tier.replace(definition.tier).is_some_and(|last| last != definition.tier);
             }
+            priorities.push(statement);
+            priorities.extend(changes);
         }
-        for (&relation, changes) in &self.state.changes {
-            for change in needed(changes, relation, &prepared) {
-                let kind = match &change.kind {
-                    ChangeKind::Fact(atom) => StatementKind::Fact(atom.clone()),
-                    ChangeKind::Retract(atom) => StatementKind::Retract(atom.clone()),
-                    ChangeKind::Load(load) => {
-                        let mut load = load.0.clone();
-                        rebase(&mut load.path);
-                        StatementKind::Load(load)
-                    }
-                };
-                sections[1].push((0, Statement { kind, span: Span::default() }));
-            }
-        }
-        if self.state.prefer != Family::default() || self.state.prefer != self.settings.prefer {
-            sections[4].push((
-                0,
-                Statement { kind: StatementKind::Prefer(self.state.prefer), span: Span::default() },
-            ));
-        }
-        let text = |section: &Vec<(u32, Statement)>| {
-            section.iter().map(|(_, statement)| format!("{statement}\n")).collect::<String>()
+        let prefer = self.state.prefer;
+        let is_chosen = prefer != Family::default() || prefer != self.settings.prefer;
+        let prefer = Vec::from_iter(
+            is_chosen.then_some(Statement { kind: StatementKind::Prefer(prefer), span: Span::default() }),
+        );
+        let text = |section: &Vec<Statement>| {
+            section.iter().map(|statement| format!("{statement}\n")).collect::<String>()
         };
+        let sections = [declarations, first_data, rules, priorities, prefer];
         Ok(sections.iter().filter(|section| !section.is_empty()).map(text).collect::<Vec<_>>().join("\n"))
     }
 }
 
+/// Each change, with how many of the `ranking` definitions must stand before it.
+fn placed<'a>(
+    changes: Vec<&'a Arc<Change>>,
+    facts: Option<&'a StoredFacts>,
+    ranking: &[&Arc<Definition>],
+) -> Vec<(usize, &'a Arc<Change>)> {
+    let applied = facts.map_or(&[][..], |facts| &facts.from_templates);
+    let after = |serial: u64| {
+        ranking.iter().position(|definition| definition.serial == serial).map_or(0, |position| position + 1)
+    };
+    // A load may need the columns that a template declares.
+    let declared = facts
+        .and_then(|facts| facts.declared_by)
+        .filter(|_| changes.iter().any(|change| change.kind.load().is_some()))
+        .map_or(0, after);
+    if !changes.iter().copied().chain(applied).any(|change| change.kind.is_retract()) || applied.is_empty() {
+        return changes.into_iter().map(|change| (declared, change)).collect();
+    }
+    if applied.is_sorted_by_key(|change| after(change.serial)) {
+        let last_before = |change: &Change| {
+            applied
+                .iter()
+                .rfind(|earlier| earlier.serial < change.serial)
+                .map_or(0, |earlier| after(earlier.serial))
+        };
+        return changes.into_iter().map(|change| (last_before(change), change)).collect();
+    }
+    // Tiers have put the applications in another order. Whatever they leave, the whole history then sets it right.
+    let mut history: Vec<&Arc<Change>> = changes.into_iter().chain(applied).collect();
+    history.sort_by_key(|change| change.serial);
+    history.into_iter().map(|change| (ranking.len(), change)).collect()
+}
+
 /// The facts that are left. The whole history is kept where it says more than they do: where a
 /// file is involved, or a retracted fact is all that gives the relation its columns or a type.
-fn needed<'a>(changes: &'a [Arc<Change>], relation: RelationId, prepared: &Prepared) -> Vec<&'a Arc<Change>> {
-    let material = prepared
-        .materials
-        .get(&relation)
-        .filter(|material| material.errors.is_empty() && material.inputs.is_empty());
-    let speaks_for_itself = |material: &&Arc<Material>| {
+fn needed<'a>(changes: &'a [Arc<Change>], facts: Option<&StoredFacts>) -> Vec<&'a Arc<Change>> {
+    // A retraction with nothing before it does nothing, and may name a relation that is not known yet.
+    let first_applied =
+        facts.and_then(|facts| facts.from_templates.first()).map_or(u64::MAX, |first| first.serial);
+    let changes = &changes[changes
+        .iter()
+        .take_while(|change| change.kind.is_retract() && change.serial < first_applied)
+        .count()..];
+    let facts = facts.filter(|facts| facts.errors.is_empty() && facts.inputs.is_empty());
+    let speaks_for_itself = |facts: &&StoredFacts| {
         let typed =
             |(column, ids): (&Column, &Vec<u32>)| column.kind.is_none() || ids.iter().any(|&id| id != NULL);
-        material.table.len > 0
-            && material
-                .schema
-                .iter()
-                .flat_map(|schema| &schema.columns)
-                .zip(&material.table.columns)
-                .all(typed)
+        facts.table.len > 0
+            && facts.schema.iter().flat_map(|schema| &schema.columns).zip(&facts.table.columns).all(typed)
     };
-    let Some(material) = material.filter(speaks_for_itself).filter(|material| !material.from_templates)
-    else {
+    let Some(facts) = facts.filter(speaks_for_itself).filter(|facts| facts.from_templates.is_empty()) else {
         return changes.iter().collect();
     };
-    let left: Set<Span> = material.inline.iter().map(|&(_, span)| span).collect();
+    let left: Set<Span> = facts.inline.iter().map(|&(_, span)| span).collect();
     let is_named = |change: &Arc<Change>| matches!(&change.kind, ChangeKind::Fact(atom) if atom.arguments.iter().any(|argument| argument.column.is_some()));
-    let names_columns = material.declared.is_none() && changes.iter().any(is_named);
+    let names_columns = facts.declared.is_none() && changes.iter().any(is_named);
     changes
         .iter()
         .filter(|change| {

@@ -19,8 +19,24 @@ pub struct Change {
 
 pub enum ChangeKind {
     Fact(Atom),
-    Load(Arc<(Load, Span, Arc<Input>)>),
+    Load(Box<OpenLoad>),
     Retract(Atom),
+}
+
+pub struct OpenLoad {
+    pub statement: Load,
+    pub span: Span,
+    pub input: Arc<Input>,
+}
+
+impl ChangeKind {
+    pub fn load(&self) -> Option<&OpenLoad> {
+        if let ChangeKind::Load(load) = self { Some(load) } else { None }
+    }
+
+    pub fn is_retract(&self) -> bool {
+        matches!(self, ChangeKind::Retract(_))
+    }
 }
 
 /// Cheap to clone: a history is copied only when it next changes.

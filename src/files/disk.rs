@@ -1,4 +1,4 @@
-//! The file system that the caller supplies, and the real one.
+//! The real file system, whole or as a sandbox.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
@@ -6,28 +6,15 @@ use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::system::{FileSystem, SQLITE_HEADER};
 use crate::control::Signal;
 
 /// The largest file that is read.
 const MAX_FILE_BYTES: u64 = 16 << 30;
+/// As many symbolic links as Linux follows in one path.
+const MAX_LINKS: usize = 40;
 /// How much is read between two looks at the stop signal.
 const BLOCK: u64 = 8 << 20;
-
-pub trait FileSystem: Send {
-    /// All the bytes of a file. May give up once `signal` is raised.
-    fn read(&self, path: &Path, signal: &Signal) -> io::Result<Vec<u8>>;
-
-    /// Writes the files whole or not at all, and makes missing folders.
-    fn write(&self, files: &[(PathBuf, Vec<u8>)]) -> io::Result<()>;
-
-    /// The same for every path to one file, whether or not the file exists yet.
-    fn identity(&self, path: &Path) -> PathBuf;
-
-    /// Whether a library may open files by itself, and leave its lock files beside them.
-    fn is_unrestricted(&self) -> bool {
-        false
-    }
-}
 
 #[derive(Debug, Default)]
 pub struct Disk {
@@ -44,10 +31,9 @@ impl Disk {
     pub fn sandboxed(folders: &[PathBuf]) -> Disk {
         Disk { roots: Some(folders.iter().map(|folder| resolve(folder)).collect()) }
     }
-}
 
-impl FileSystem for Disk {
-    fn read(&self, path: &Path, signal: &Signal) -> io::Result<Vec<u8>> {
+    /// The real path and the size of a file that may be read.
+    fn readable(&self, path: &Path) -> io::Result<(PathBuf, u64)> {
         let resolved = resolve(path);
         // Tested first, so that a script cannot learn which files exist outside.
         if self.roots.as_ref().is_some_and(|roots| !roots.iter().any(|root| resolved.starts_with(root))) {
@@ -58,6 +44,17 @@ impl FileSystem for Disk {
         if size > MAX_FILE_BYTES {
             return Err(io::Error::new(ErrorKind::FileTooLarge, "it is larger than the limit of 16 GiB"));
         }
+        Ok((resolved, size))
+    }
+}
+
+impl FileSystem for Disk {
+    fn on_disk(&self, path: &Path) -> Option<io::Result<PathBuf>> {
+        Some(self.readable(path).map(|(resolved, _)| resolved))
+    }
+
+    fn read(&self, path: &Path, signal: &Signal) -> io::Result<Vec<u8>> {
+        let (resolved, size) = self.readable(path)?;
         let mut file = File::open(resolved)?;
         let mut bytes = vec![];
         bytes.try_reserve_exact(size as usize + 1)?;
@@ -80,6 +77,14 @@ impl FileSystem for Disk {
         let mut staged = vec![];
         for (path, bytes) in files {
             let target = resolve(path);
+            // Another program may have it open, and would go on to write to a file that is gone.
+            if regular_file(&target).is_ok()
+                && first_bytes(&target, SQLITE_HEADER.len()).is_ok_and(|start| start == SQLITE_HEADER)
+            {
+                return Err(refusal(
+                    "it is a SQLite database, which only `repair` to a .db or .sqlite file may change",
+                ));
+            }
             staged.push((stage(&target, bytes)?, target));
         }
         for (file, target) in staged {
@@ -109,8 +114,20 @@ fn regular_file(path: &Path) -> io::Result<fs::Metadata> {
     }
 }
 
+pub fn first_bytes(path: &Path, count: usize) -> io::Result<Vec<u8>> {
+    let mut start = vec![];
+    File::open(path)?.take(count as u64).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+/// Whether two paths are hard links to one file.
+#[cfg(feature = "sqlite")]
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    same_file::is_same_file(a, b).unwrap_or(false)
+}
+
 /// Writes the bytes to a temporary file beside `target`.
-fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+pub fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let permissions = match regular_file(target) {
         Ok(old) if old.permissions().readonly() => return Err(refusal("it is read-only")),
         Ok(old) => Some(old.permissions()),
@@ -130,18 +147,28 @@ fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
-/// The absolute path with no `..` and no symbolic link, as far as it exists.
+/// The absolute path with no `..` and no symbolic link. A link to a file that does not exist yet is followed too.
 fn resolve(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| {
-        let mut resolved = fs::canonicalize(".").unwrap_or_default();
-        for component in path.components() {
-            match component {
-                Component::CurDir => {}
-                Component::ParentDir => _ = resolved.pop(),
-                _ => resolved.push(component),
-            }
-            resolved = fs::canonicalize(&resolved).unwrap_or(resolved);
+    fs::canonicalize(path)
+        .unwrap_or_else(|_| follow(fs::canonicalize(".").unwrap_or_default(), path, &mut { MAX_LINKS }))
+}
+
+fn follow(mut resolved: PathBuf, path: &Path, links_left: &mut usize) -> PathBuf {
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(component),
         }
-        resolved
-    })
+        if let Ok(real) = fs::canonicalize(&resolved) {
+            resolved = real;
+        } else if *links_left > 0
+            && let Ok(target) = fs::read_link(&resolved)
+        {
+            *links_left -= 1;
+            resolved.pop();
+            resolved = follow(resolved, &target, links_left);
+        }
+    }
+    resolved
 }

@@ -164,13 +164,32 @@ fn near_keys(
     let cells = |column: usize, (a, b): (u32, u32)| [a, b].map(|row| table.columns[column][row as usize]);
     let differs =
         |column: usize, rows| matches!(cells(column, rows), [a, b] if a != b && a != NULL && b != NULL);
-    let mut near = folded.repeats(&(0..equal.len()).collect::<Vec<_>>(), control)?;
-    near.retain(|&rows| {
-        !table.has_null(equal, rows.0)
-            && !table.agree(equal, rows.0, rows.1)
+    let is_near = |&rows: &(u32, u32)| {
+        !table.agree(equal, rows.0, rows.1)
             && (unequal.is_empty() || unequal.iter().any(|&column| differs(column, rows)))
-    });
-    let example = |&rows: &(u32, u32)| {
+    };
+    // By their values, so that the example does not depend on the order in which they were stored.
+    let order = |&a: &u32, &b: &u32| {
+        table
+            .row(a)
+            .zip(table.row(b))
+            .map(|(a, b)| data.pool.compare(a, b))
+            .find(|order| order.is_ne())
+            .unwrap_or(std::cmp::Ordering::Equal)
+    };
+    let first_near = |group: &[(u32, u32)]| {
+        if table.has_null(equal, group[0].0)
+            || group.iter().all(|&(first, row)| table.agree(equal, first, row))
+        {
+            return None;
+        }
+        let mut rows: Vec<u32> = group.iter().map(|&(_, row)| row).chain([group[0].0]).collect();
+        rows.sort_unstable_by(order);
+        rows.windows(2).flat_map(|pair| [(rows[0], pair[1]), (pair[0], pair[1])]).find(is_near)
+    };
+    let repeats = folded.repeats(&(0..equal.len()).collect::<Vec<_>>(), control)?;
+    let near = repeats.chunk_by(|a, b| a.0 == b.0).filter_map(first_near).min_by(|a, b| order(&a.0, &b.0));
+    let example = |rows: (u32, u32)| {
         let column = *equal.iter().find(|&&column| differs(column, rows))?;
         let [a, b] = cells(column, rows).map(|id| data.pool.value(id));
         let name = data.program.relations[*relation].schema.as_ref()?.describe(column);
@@ -179,5 +198,5 @@ fn near_keys(
         );
         Some(Diagnostic::remark(note).help("to fold them, `store` a copy of the table with `lowercase(trim(X))` in that column, and constrain the copy"))
     };
-    Ok(near.first().and_then(example))
+    Ok(near.and_then(example))
 }

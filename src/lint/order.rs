@@ -57,8 +57,9 @@ fn judge(data: &Data, ordering: &Ordering, thresholds: &[&str]) -> Option<Diagno
         }
         Type::Text if !data.types.is_judged(ordering.class) => {
             let texts = [&data.texts(ordering.class), thresholds].concat();
-            if let [one, other, ..] =
-                texts.iter().filter(|text| has_year_last(text)).take(2).collect::<Vec<_>>()[..]
+            let dates = texts.iter().filter(|text| has_year_last(text));
+            if let Some((one, other)) =
+                dates.clone().min().zip(dates.max()).filter(|(one, other)| one != other)
             {
                 let warning =
                     Diagnostic::warning("this orders dates as text, which is not their order in time");

@@ -1,8 +1,11 @@
 //! What a body reaches through rules, and the two bans that depend on it.
 
+use super::expand::Item;
 use super::ir::{Atom, Context, Goal, Program, RelationId, Restriction, atoms};
+use super::schema::{Schema, column_of};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::store::Set;
+use crate::syntax::ast::StatementKind;
 
 impl Program {
     /// These relations and all that their rules read, in the order of the strata.
@@ -29,6 +32,34 @@ impl Program {
             Restriction::Dependency { relation, .. } => vec![*relation],
             Restriction::Denial(clause) => atoms(&clause.body).map(|(atom, _)| atom.relation).collect(),
         }))
+    }
+
+    /// The columns of each key of a relation, and its definition.
+    pub fn keys_of(&self, relation: RelationId) -> impl Iterator<Item = (Vec<usize>, &Item)> {
+        self.constraints.iter().filter_map(move |constraint| {
+            let StatementKind::Key { relation: name, columns } = &constraint.item.statement.kind else {
+                return None;
+            };
+            let schema =
+                self.relations[relation].schema.as_ref().filter(|schema| *schema.name == name.text)?;
+            Some((
+                columns.iter().filter_map(|column| column_of(schema, column).ok()).collect(),
+                &*constraint.item,
+            ))
+        })
+    }
+
+    /// The names of the columns of each relation whose facts a repair may remove.
+    pub fn column_names(&self) -> Vec<(String, Vec<String>)> {
+        let schemas = self
+            .relations
+            .iter()
+            .filter(|relation| relation.is_removable())
+            .filter_map(|relation| relation.schema.as_ref());
+        let names = |schema: &Schema| {
+            (schema.name.to_string(), schema.columns.iter().map(|column| column.name.clone()).collect())
+        };
+        schemas.filter(|schema| !schema.is_private()).map(names).collect()
     }
 
     /// Every relation that some priority rule reaches.

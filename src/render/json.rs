@@ -285,7 +285,7 @@ impl Json<'_> {
             Outcome::Priorities(pairs) => {
                 self.kind("priorities", None)?.key("pairs")?.objects(pairs, Self::pair)
             }
-            Outcome::Winnow(facts) => self.kind("winnow", None)?.facts("facts", facts),
+            Outcome::Winnow { facts, .. } => self.kind("winnow", None)?.facts("facts", facts),
             Outcome::Repair { prefer, repair, .. } => self.kind("repair", Some(prefer))?.repair(repair),
             Outcome::Trace { prefer, steps, repair } => {
                 self.kind("trace", Some(prefer))?.key("steps")?.objects(steps, Self::step)?;

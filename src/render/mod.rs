@@ -20,7 +20,7 @@ pub use json::json;
 pub use look::Look;
 use look::Tone;
 pub use picture::picture;
-pub use rules::rules;
+pub use rules::{rules, unspellable_relation};
 pub use text::{step, text};
 
 /// Gathers the many small writes of a table, so that none of them is a dynamic call.

@@ -7,8 +7,10 @@ use heck::ToSnakeCase;
 use super::sheet::{self, Cell};
 use super::{buffered, words};
 use crate::outcome::{Fact, Outcome, Repair};
+use crate::source::Span;
 use crate::store::{RESERVED_WORDS, Set, Type, Value};
-use crate::syntax::ast::Family;
+use crate::syntax::ast::{Family, Name};
+use crate::syntax::lexer::{Token, lex};
 
 /// The column names of each relation.
 type Columns = [(String, Vec<String>)];
@@ -18,11 +20,18 @@ pub fn rules(outcome: &Outcome, relation: &str, out: &mut dyn Write) -> Result<(
     let mut out = buffered(out);
     match outcome {
         Outcome::Show(program) => out.write_all(program.as_bytes()),
-        Outcome::Winnow(winnow) => facts(winnow, &[], &mut out),
+        Outcome::Winnow { facts: winnow, columns } => facts(winnow, columns, &mut out),
         Outcome::Repair { prefer, repair: found, columns } => repair(*prefer, found, columns, &mut out),
         _ => table(outcome, &relation_name(relation), &mut out),
     }?;
     out.flush()
+}
+
+/// A relation that only a template's quoted argument can name, if the outcome states facts of one.
+pub fn unspellable_relation(outcome: &Outcome) -> Option<&str> {
+    let (Outcome::Winnow { columns, .. } | Outcome::Repair { columns, .. }) = outcome else { return None };
+    let is_name = |name: &str| matches!(lex(name, 0).collect::<Vec<_>>()[..], [(0, token, end)] if end == name.len() && (token == Token::Word || matches!(token, Token::Keyword(keyword) if !keyword.is_reserved())));
+    columns.iter().map(|(name, _)| name.as_str()).find(|name| !is_name(name))
 }
 
 fn repair(prefer: Family, repair: &Repair, columns: &Columns, out: &mut impl Write) -> Result<()> {
@@ -36,20 +45,19 @@ fn repair(prefer: Family, repair: &Repair, columns: &Columns, out: &mut impl Wri
 }
 
 /// Declares the relations whose columns have names, and those with dates, as a quoted value is a date
-/// only where one is expected.
+/// only where one is expected. A template's private facts are left out: applying it makes them.
 fn facts(facts: &[Fact], columns: &Columns, out: &mut impl Write) -> Result<()> {
-    for group in facts.chunk_by(|a, b| a.relation == b.relation) {
+    let mut relations: Vec<_> = columns.iter().collect();
+    relations.sort();
+    for (relation, names) in relations {
+        let start = facts.partition_point(|fact| *fact.relation < **relation);
+        let group = &facts[start..facts.partition_point(|fact| *fact.relation <= **relation)];
         let kind = |column: usize| group.iter().find_map(|fact| fact.values[column].type_of());
-        let kinds: Vec<_> = (0..group[0].values.len()).map(kind).collect();
-        let relation = &*group[0].relation;
-        match columns.iter().find(|(name, _)| name == relation) {
-            Some((_, names)) if !names.is_empty() && !names.contains(&String::new()) => {
-                declare(relation, names, &kinds, out)?;
-            }
-            _ if kinds.contains(&Some(Type::Date)) => {
-                declare(relation, &column_names(&vec![""; kinds.len()]), &kinds, out)?;
-            }
-            _ => {}
+        let kinds: Vec<_> = (0..names.len()).map(kind).collect();
+        if !names.is_empty() && !names.contains(&String::new()) {
+            declare(relation, names, &kinds, out)?;
+        } else if group.is_empty() || kinds.contains(&Some(Type::Date)) {
+            declare(relation, &column_names(&vec![""; kinds.len()]), &kinds, out)?;
         }
         group.iter().try_for_each(|fact| writeln!(out, "{fact}."))?;
     }
@@ -92,6 +100,7 @@ fn column_names(headings: &[&str]) -> Vec<String> {
 fn declare(relation: &str, columns: &[String], kinds: &[Option<Type>], out: &mut impl Write) -> Result<()> {
     write!(out, "relation {relation}(")?;
     for (position, name) in columns.iter().enumerate() {
+        let name = Name { text: name.clone(), span: Span::default() };
         write!(out, "{}{name}", if position == 0 { "" } else { ", " })?;
         if let Some(Some(kind)) = kinds.get(position) {
             write!(out, ": {}", kind.name())?;

@@ -31,7 +31,7 @@ pub fn columns(outcome: &Outcome) -> Vec<&str> {
         Outcome::Answer { .. } => &["answer"],
         Outcome::Conflicts(_) => &["conflict", "fact", "constraints"],
         Outcome::Priorities(_) => &["better", "worse", "rule"],
-        Outcome::Winnow(_) => &["fact"],
+        Outcome::Winnow { .. } => &["fact"],
         Outcome::Repair { .. } => &["removed"],
         Outcome::Trace { .. } => &["step", "action", "fact", "reason", "winnow"],
         Outcome::Repairs { .. } => &["repair", "removed"],
@@ -68,7 +68,7 @@ pub fn rows(outcome: &Outcome, emit: Emit) -> Result<()> {
         Outcome::Priorities(pairs) => pairs
             .iter()
             .try_for_each(|pair| emit(&[Text(&pair.better), Text(&pair.worse), Text(&pair.rule.name)])),
-        Outcome::Winnow(facts) | Outcome::Repair { repair: Repair { removed: facts, .. }, .. } => {
+        Outcome::Winnow { facts, .. } | Outcome::Repair { repair: Repair { removed: facts, .. }, .. } => {
             facts.iter().try_for_each(|fact| emit(&[Text(fact)]))
         }
         Outcome::Trace { steps, .. } => {

@@ -105,14 +105,15 @@ impl Writer {
             'V' => self.pick(&["X", "Ärger", "_y"]),
             'Q' => self.pick(&["''", "'a\"b'", r#""\\\n\u{7}""#, "'% /*'", "'null'", "'_'", "'é x'"]),
             'T' if depth == 0 => self.pick(&["$W", "$V", "$Q", "_", "null", "0", "1_000.50", "-3", "2e30"]),
-            'T' => self.pick(&["$T", "($T+$T)", "($T - $T)", "($T*$T)", "($T / $T)", "($T mod $T)", "-($T)"]),
+            'T' => self.pick(&["$T", "($T+$T)", "($T - $T)", "($T*$T)", "($T / $T)", "($T mod $T)", "-($T)",
+                "abs($T)", "(concat($T, $T))"]),
             'A' => self.pick(&["$W()", "$W($T)", "$W($T, $T)", "$W($L: $T, $L:-$T)"]),
             'C' => self.pick(&["=", "!=", "<", "<=", ">", ">="]),
             'F' if depth == 0 => self.pick(&["$A", "$T $C $T"]),
             'F' => self.pick(&[
                 "$A", "$T $C $T", "not $F", "($F, $F and $F)", "($F or $F)", "($F; $F)", "($F -> $F)",
                 "exists $V, $V ($F)", "forall $V ($F)", "$T = count { $F }", "$T = sum ($T) { $F }",
-                "$V = min $V { $F }", "$V = max 2 * $T { $F }",
+                "$V = min $V { $F }", "$V = max 2 * $T { $F }", "$V = mean round($T) { $F }", "$T in $T..$T",
             ]),
             'D' if depth > 1 && self.0.u8(..12) == 0 => "template $W($W, $W) { $D $D }".into(),
             'D' => self.pick(&[

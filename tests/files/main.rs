@@ -4,12 +4,14 @@
 mod common;
 mod constraints;
 mod errors;
+mod faults;
 mod forms;
 mod reloading;
 mod round_trip;
 mod safety;
 #[cfg(feature = "sqlite")]
 mod sqlite;
+mod suspicions;
 mod types;
 mod writing;
 

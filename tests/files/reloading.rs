@@ -21,3 +21,11 @@ fn loads_with_different_sources_both_stay() {
     let script = r#"load t from "t.csv" with s = a. load t from "t.csv" with s = b. raw t(2, _, S)."#;
     assert_eq!(rows(script), json!([["a"], ["b"]]));
 }
+
+#[test]
+fn a_load_is_the_same_however_it_is_spelt() {
+    let script = r#"load t from "t.csv" with a = x, b = 1. load t from "sub/../t.csv" (null: "x") with b = 1.0, a = "x". raw t(2, V, _, _)."#;
+    let folder = Folder::new();
+    let run = folder.write("sub/empty", "").write("t.csv", "id,v\n2,x\n").script(script, crate::JSON);
+    assert_eq!(crate::rows(run), json!([[null]]));
+}

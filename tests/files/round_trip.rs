@@ -6,7 +6,7 @@ use crate::common::Folder;
 use crate::{JSON, variables};
 
 /// As a script spells them inside quotes.
-const PIECES: [&str; 36] = [
+const PIECES: [&str; 38] = [
     "",
     "a",
     "é",
@@ -43,6 +43,8 @@ const PIECES: [&str; 36] = [
     "\\u{1a}",
     "\\u{1}",
     "x y",
+    "\\u{0}",
+    "# a b, c",
 ];
 const KINDS: [&str; 3] = ["text", "number", "date"];
 

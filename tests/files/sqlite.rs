@@ -101,3 +101,57 @@ fn names_that_differ_only_in_case_are_refused() {
     let script = r#"ab(1). aB(2). repair to "c.db"."#;
     Folder::new().script(script, &[]).exits(2).says(&["`ab`", "`aB`", "rename one"]);
 }
+
+#[test]
+fn a_database_that_another_program_has_open_stays_whole() {
+    for mode in ["wal", "delete"] {
+        let folder = Folder::new();
+        let start = format!("PRAGMA journal_mode = {mode}; CREATE TABLE t (a); INSERT INTO t VALUES (1);");
+        let other = database(&folder, "t.db", &(start + "PRAGMA wal_checkpoint(TRUNCATE);"));
+        let ask = |query: &str| other.query_row(query, [], |row| row.get::<_, String>(0)).unwrap();
+        let script = r#"relation t(a). t(7). t(8). repair to "t.db"."#;
+        folder.script(script, &[]).ok();
+        other.execute("INSERT INTO t VALUES (9)", []).unwrap();
+        assert_eq!([ask("SELECT group_concat(a) FROM t"), ask("PRAGMA integrity_check")], ["7,8,9", "ok"]);
+        other.execute_batch("BEGIN IMMEDIATE").unwrap();
+        folder.script(script, &[]).exits(2).says(&["in use"]);
+        other.execute_batch("COMMIT").unwrap();
+        drop(other);
+        assert_eq!(rows(folder.script(r#"load t from "t.db". raw t(A)."#, JSON)), json!([[7], [8], [9]]));
+    }
+}
+
+#[test]
+fn a_database_is_not_written_over_by_another_path_or_format() {
+    let folder = Folder::new();
+    database(&folder, "t.csv", "CREATE TABLE t (a); INSERT INTO t VALUES (1);");
+    fs::hard_link(folder.path().join("t.csv"), folder.path().join("link.db")).unwrap();
+    folder.script(r#"load t from "t.csv". repair to "link.db"."#, &[]).exits(2).says(&["has read"]);
+    folder.script(r#"p(1). raw p(X) to "t.csv"."#, &[]).exits(2).says(&["SQLite database"]);
+}
+
+/// The hole takes no room on the disk, and SQLite reads only the pages that its header counts.
+#[cfg(unix)]
+#[test]
+fn a_large_database_is_read_in_place() {
+    let folder = Folder::new();
+    database(&folder, "a %?#.db", "CREATE TABLE t (a); INSERT INTO t VALUES (1);");
+    fs::File::options().write(true).open(folder.path().join("a %?#.db")).unwrap().set_len(3 << 30).unwrap();
+    let run =
+        folder.script(r#"load t from "a %?#.db". raw t(A)."#, &[JSON, &["--max-memory", "50M"]].concat());
+    assert_eq!(rows(run), json!([[1]]));
+}
+
+#[test]
+fn what_sqlite_cannot_hold_is_refused_in_plain_words() {
+    let wide: Vec<String> = (0..2_001).map(|column| format!("c{column}")).collect();
+    for (program, piece) in [
+        (format!("relation w({}).", wide.join(", ")), "2001 columns"),
+        ("sqlite_x(1).".into(), "rename the relation"),
+        ("relation p(ab, aB).".into(), "rename one column"),
+    ] {
+        let folder = Folder::new();
+        folder.script(&format!("{program} repair to \"x.db\"."), &[]).exits(2).says(&[piece]);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -4,6 +4,7 @@
 mod common;
 #[cfg(unix)]
 mod keys;
+mod remarks;
 mod sequences;
 mod teaching;
 #[cfg(unix)]

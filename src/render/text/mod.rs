@@ -27,7 +27,7 @@ pub fn text(outcome: &Outcome, look: &Look, out: &mut dyn Write) -> Result<()> {
         Outcome::Rows { prefer, mode, rows } => answers::rows(page, *prefer, *mode, rows),
         Outcome::Conflicts(list) => conflicts::conflicts(page, list),
         Outcome::Priorities(pairs) => conflicts::priorities(page, pairs),
-        Outcome::Winnow(facts) => conflicts::winnow(page, facts),
+        Outcome::Winnow { facts, .. } => conflicts::winnow(page, facts),
         Outcome::Repair { prefer, repair, .. } => repairs::one(page, *prefer, repair),
         Outcome::Trace { prefer, steps, repair } => repairs::trace(page, *prefer, steps, repair),
         Outcome::Repairs { prefer, repairs, complete } => repairs::many(page, *prefer, repairs, *complete),

@@ -1,0 +1,101 @@
+//! The files of one run. It remembers each file that it reads, and never writes over one.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::disk::first_bytes;
+use super::system::FileSystem;
+use crate::control::{Signal, stopped};
+use crate::diagnostic::{Diagnostic, Failure, Result};
+use crate::store::Set;
+use crate::syntax::ast::Name;
+
+pub struct Files {
+    system: Box<dyn FileSystem>,
+    read: Set<PathBuf>,
+    signal: Signal,
+}
+
+impl Files {
+    pub fn new(system: Box<dyn FileSystem>) -> Files {
+        Files { system, read: Set::default(), signal: Signal::default() }
+    }
+
+    /// Makes the reading of a large file end when `signal` is raised.
+    pub fn watch(&mut self, signal: Signal) {
+        self.signal = signal;
+    }
+
+    pub fn identity(&self, path: &Path) -> PathBuf {
+        self.system.identity(path)
+    }
+
+    pub fn is_unrestricted(&self) -> bool {
+        self.system.is_unrestricted()
+    }
+
+    /// `name` is the path as the script spells it.
+    pub fn read(&mut self, path: &Path, name: &str) -> Result<Vec<u8>> {
+        let bytes =
+            self.system.read(path, &self.signal).map_err(|error| self.unreadable(path, name, &error))?;
+        self.read.insert(self.identity(path));
+        Ok(bytes)
+    }
+
+    /// The real path of a file and its first bytes. `None` if it is not on a disk.
+    pub fn peek(&mut self, path: &Path, name: &str, count: usize) -> Result<Option<(PathBuf, Vec<u8>)>> {
+        let Some(real) = self.system.on_disk(path) else { return Ok(None) };
+        let found = real.and_then(|real| first_bytes(&real, count).map(|start| (real, start)));
+        let found = found.map_err(|error| self.unreadable(path, name, &error))?;
+        self.read.insert(self.identity(path));
+        Ok(Some(found))
+    }
+
+    /// Refuses to write a path that `is_same` as one that was read.
+    pub fn check_unread(&self, path: &Path, to: &Name, is_same: fn(&Path, &Path) -> bool) -> Result<()> {
+        let identity = self.identity(path);
+        if self.read.iter().any(|read| is_same(read, &identity)) {
+            let error =
+                Diagnostic::error(format!("will not write over {}, which this run has read", path.display()));
+            return Err(error.at(to.span, "written here").help("choose another path").into());
+        }
+        Ok(())
+    }
+
+    /// Writes all of the files, or none. `to` is the path that the script gave for them.
+    pub fn write(&self, files: &[(PathBuf, Vec<u8>)], to: &Name) -> Result<()> {
+        files.iter().try_for_each(|(path, _)| self.check_unread(path, to, |a, b| a == b))?;
+        self.system.write(files).map_err(|error| cannot_write(to, &reason(&error)).into())
+    }
+
+    fn unreadable(&self, path: &Path, name: &str, error: &io::Error) -> Failure {
+        let message = format!("cannot read {name}: {}", reason(error));
+        Failure::from(match (self.signal.raised(), error.kind()) {
+            (Some(stop), _) => stopped(stop),
+            (_, ErrorKind::FileTooLarge | ErrorKind::OutOfMemory) => Diagnostic::limit(message),
+            (_, ErrorKind::NotFound) if Path::new(name) != path => Diagnostic::error(message).note(format!(
+                "a path is relative to the script that names it, so this is {}",
+                path.display()
+            )),
+            _ => Diagnostic::error(message),
+        })
+    }
+}
+
+pub fn cannot_write(to: &Name, reason: &str) -> Diagnostic {
+    Diagnostic::error(format!("cannot write {}: {reason}", to.text)).at(to.span, "written here")
+}
+
+pub fn reason(error: &io::Error) -> String {
+    match error.kind() {
+        ErrorKind::NotFound => "there is no such file".into(),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full".into(),
+        ErrorKind::NotADirectory | ErrorKind::AlreadyExists => {
+            "part of the path is a file, not a folder".into()
+        }
+        _ => {
+            let text = error.to_string();
+            text.split_once(" (os error").map_or(text.clone(), |(plain, _)| plain.to_lowercase())
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Untyped cells to typed columns. Each guess is reported, and what stays ambiguous is not guessed.
+
+mod column;
+mod counts;
+mod matching;
+mod measures;
+mod merged;
+mod reading;
+mod sheet;
+mod spellings;
+mod suspicions;
+mod tables;
+mod unused;
+
+pub use column::{Declared, Loaded};
+pub use merged::told_apart;
+pub use tables::read_tables;

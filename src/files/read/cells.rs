@@ -1,0 +1,308 @@
+//! Cells before they have a type. Each distinct spelling is kept, and later judged, only once.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+
+use super::options::LoadOptions;
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::store::{Id, NULL, Pool, Type};
+
+/// A table as it is spelled, in blocks of rows that were read apart.
+#[derive(Clone, Debug, Default)]
+pub struct Scan {
+    pub blocks: Vec<Block>,
+    /// Whether `""` was read as null.
+    pub empty_is_null: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    /// In a CSV file, the offset at which it begins.
+    pub start: usize,
+    pub rows: usize,
+    pub columns: Vec<Cells>,
+    /// How many cells lost the formula guard.
+    pub unguarded: usize,
+    pub quoted_empties: usize,
+    /// Which marks of the `null` option some cell matched, as bits.
+    pub nulls_met: u64,
+}
+
+impl Scan {
+    pub fn rows(&self) -> usize {
+        self.blocks.iter().map(|block| block.rows).sum()
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &Cells> {
+        self.blocks.iter().map(move |block| &block.columns[column])
+    }
+
+    pub fn is_blank(&self, column: usize) -> bool {
+        self.column(column)
+            .all(|cells| cells.integers == 0 && cells.spellings().all(|(text, _)| text.is_empty()))
+    }
+
+    /// `None` for null.
+    pub fn cell(&self, row: usize, column: usize) -> Option<String> {
+        let (block, row) = self.locate(row);
+        block.columns[column].spelling(row, &mut itoa::Buffer::new()).map(String::from)
+    }
+
+    pub fn has_met_null(&self, mark: usize) -> bool {
+        self.blocks.iter().any(|block| block.nulls_met & null_bit(mark) != 0)
+    }
+
+    /// The block that holds a row, and the row's place in it.
+    pub fn locate(&self, mut row: usize) -> (&Block, usize) {
+        let mut block = 0;
+        while row >= self.blocks[block].rows {
+            row -= self.blocks[block].rows;
+            block += 1;
+        }
+        (&self.blocks[block], row)
+    }
+
+    /// The first row whose cell in this column passes the test, and that cell. Plain integers are
+    /// passed over, so that only distinct spellings are tested.
+    pub fn find(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
+        self.find_stated(column, |text, _| test(text))
+    }
+
+    /// Like `find`, with the type that the file states for the cell.
+    pub fn find_stated(
+        &self,
+        column: usize,
+        test: impl Fn(&str, Option<Type>) -> bool,
+    ) -> Option<(usize, String)> {
+        self.first(column, |cells| {
+            // Spellings are numbered in the order in which they first appear.
+            let code = cells.stated_spellings().position(|(text, stated, _)| test(text, stated))? as Id + 1;
+            cells.codes.iter().position(|&other| other == code)
+        })
+    }
+
+    /// Like `find`, among the plain integers.
+    pub fn find_integer(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
+        let passes =
+            |&code: &Id| Pool::inlined(code).is_some_and(|integer| test(itoa::Buffer::new().format(integer)));
+        self.first(column, |cells| cells.codes.iter().position(passes))
+    }
+
+    fn first(&self, column: usize, row_in: impl Fn(&Cells) -> Option<usize>) -> Option<(usize, String)> {
+        let mut before = 0;
+        for cells in self.column(column) {
+            if let Some(row) = row_in(cells) {
+                return Some((before + row, cells.spelling(row, &mut itoa::Buffer::new())?.into()));
+            }
+            before += cells.codes.len();
+        }
+        None
+    }
+}
+
+/// One column of a block.
+#[derive(Clone, Debug, Default)]
+pub struct Cells {
+    /// For each row: `NULL`, the inline id of a plainly spelled integer, or a spelling's number from 1.
+    pub codes: Vec<Id>,
+    /// How many codes are inline integers.
+    pub integers: usize,
+    text: String,
+    /// For each spelling, where it ends in `text` and how many cells have it.
+    entries: Vec<(usize, usize)>,
+    /// For each spelling, the type that the file states. Empty as long as it has stated none.
+    stated: Vec<Option<Type>>,
+    index: HashTable<Id>,
+}
+
+impl Cells {
+    pub fn with_capacity(rows: usize) -> Cells {
+        Cells { codes: Vec::with_capacity(rows), ..Cells::default() }
+    }
+
+    #[inline]
+    pub fn push_null(&mut self) {
+        self.codes.push(NULL);
+    }
+
+    #[inline]
+    pub fn push(&mut self, cell: &str) {
+        let code = match plain_integer(cell.as_bytes()) {
+            Some(id) => {
+                self.integers += 1;
+                id
+            }
+            None => self.number(cell, None),
+        };
+        self.codes.push(code);
+    }
+
+    /// A number must be in the plain form.
+    fn push_stated(&mut self, cell: &str, kind: Type) {
+        if kind == Type::Number && plain_integer(cell.as_bytes()).is_some() {
+            return self.push(cell);
+        }
+        let code = self.number(cell, Some(kind));
+        self.codes.push(code);
+    }
+
+    fn number(&mut self, cell: &str, kind: Option<Type>) -> Id {
+        let Cells { text, entries, stated, index, .. } = self;
+        let hash = |text: &str| FixedState::default().hash_one(text);
+        let wanted = hash(cell);
+        if let Some(&code) = index.find(wanted, |&code| {
+            entry(text, entries, code) == cell && stated.get(code as usize - 1).copied().flatten() == kind
+        }) {
+            entries[code as usize - 1].1 += 1;
+            return code;
+        }
+        if kind.is_some() {
+            stated.resize(entries.len(), None);
+            stated.push(kind);
+        }
+        text.push_str(cell);
+        entries.push((text.len(), 1));
+        let code = entries.len() as Id;
+        index.insert_unique(wanted, code, |&code| hash(entry(text, entries, code)));
+        code
+    }
+
+    /// Frees what only `push` needs.
+    pub fn finish(&mut self) {
+        self.index = HashTable::new();
+        self.codes.shrink_to_fit();
+        self.text.shrink_to_fit();
+        self.entries.shrink_to_fit();
+    }
+
+    /// Each spelling in the order of its number, with how many cells have it.
+    pub fn spellings(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.entries.iter().zip(1..).map(|(&(_, uses), code)| (entry(&self.text, &self.entries, code), uses))
+    }
+
+    pub fn stated_spellings(&self) -> impl Iterator<Item = (&str, Option<Type>, usize)> {
+        let stated = self.stated.iter().copied().chain(std::iter::repeat(None));
+        self.spellings().zip(stated).map(|((text, uses), stated)| (text, stated, uses))
+    }
+
+    /// The type that the file states for this row's cell.
+    pub fn stated(&self, row: usize) -> Option<Type> {
+        *self.stated.get((self.codes[row] as usize).checked_sub(1)?)?
+    }
+
+    /// `None` for null.
+    pub fn spelling<'a>(&'a self, row: usize, buffer: &'a mut itoa::Buffer) -> Option<&'a str> {
+        let code = self.codes[row];
+        match Pool::inlined(code) {
+            Some(integer) => Some(buffer.format(integer)),
+            None => (code != NULL).then(|| entry(&self.text, &self.entries, code)),
+        }
+    }
+}
+
+#[inline]
+fn entry<'a>(text: &'a str, entries: &[(usize, usize)], code: Id) -> &'a str {
+    let index = code as usize - 1;
+    &text[index.checked_sub(1).map_or(0, |before| entries[before].0)..entries[index].0]
+}
+
+/// The id of an integer that prints back as it is spelled, so that the spelling need not be kept.
+#[inline]
+fn plain_integer(cell: &[u8]) -> Option<Id> {
+    let (sign, digits) = match cell {
+        [b'0'] | [b'1'..=b'9', ..] => (1, cell),
+        [b'-', b'1'..=b'9', ..] => (-1, &cell[1..]),
+        _ => return None,
+    };
+    if digits.len() > 10 {
+        return None;
+    }
+    let add = |sum: i64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + i64::from(digit - b'0'));
+    Pool::inline(sign * digits.iter().try_fold(0, add)?)
+}
+
+/// Marks past the 64th share a bit.
+pub fn null_bit(mark: usize) -> u64 {
+    1 << mark.min(63)
+}
+
+/// Gathers the cells of a format that gives them one by one, each with its type.
+pub struct ScanBuilder<'a> {
+    scan: Scan,
+    block: Block,
+    options: &'a LoadOptions,
+}
+
+impl<'a> ScanBuilder<'a> {
+    const BLOCK_ROWS: usize = 1 << 15;
+
+    pub fn new(width: usize, options: &'a LoadOptions) -> Self {
+        let block = Block { columns: vec![Cells::default(); width], ..Block::default() };
+        ScanBuilder { scan: Scan::default(), block, options }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.scan.blocks.len() * Self::BLOCK_ROWS + self.block.rows
+    }
+
+    pub fn null(&mut self, column: usize) {
+        self.block.columns[column].push_null();
+    }
+
+    fn push(&mut self, column: usize, cell: &str, kind: Option<Type>) {
+        let mark = self.options.nulls.iter().position(|mark| mark == cell);
+        self.block.nulls_met |= mark.map_or(0, null_bit);
+        let cells = &mut self.block.columns[column];
+        match kind {
+            _ if mark.is_some() || cell.is_empty() && self.options.empty_is_null == Some(true) => {
+                cells.push_null()
+            }
+            Some(kind) => cells.push_stated(cell, kind),
+            None => cells.push(cell),
+        }
+    }
+
+    /// A cell whose type is inferred, as in CSV.
+    pub fn untyped(&mut self, column: usize, cell: &str) {
+        self.push(column, cell, None);
+    }
+
+    pub fn number(&mut self, column: usize, plain: &str) {
+        self.push(column, plain, Some(Type::Number));
+    }
+
+    /// As the shortest decimal that reads back as this float, which is what was typed.
+    pub fn float(&mut self, column: usize, float: impl Into<f64> + ToString + Copy) {
+        self.push(column, &float.to_string(), float.into().is_finite().then_some(Type::Number));
+    }
+
+    pub fn blob(&mut self, column: usize, bytes: &[u8]) {
+        let digits = bytes
+            .iter()
+            .flat_map(|byte| [byte >> 4, byte & 15])
+            .map(|digit| char::from(b"0123456789abcdef"[usize::from(digit)]));
+        self.untyped(column, &"x'".chars().chain(digits).chain(['\'']).collect::<String>());
+    }
+
+    pub fn end_row(&mut self, control: &Control) -> Result<()> {
+        self.block.rows += 1;
+        if self.block.rows == Self::BLOCK_ROWS {
+            self.end_block();
+        }
+        control.check_rows(self.rows(), "the table")
+    }
+
+    fn end_block(&mut self) {
+        self.block.columns.iter_mut().for_each(Cells::finish);
+        let fresh = Block { columns: vec![Cells::default(); self.block.columns.len()], ..Block::default() };
+        self.scan.blocks.push(std::mem::replace(&mut self.block, fresh));
+    }
+
+    pub fn finish(mut self) -> Scan {
+        self.end_block();
+        self.scan
+    }
+}

@@ -1,0 +1,111 @@
+//! The one interface to a file that holds a table, whatever its format.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::cells::Scan;
+use super::options::LoadOptions;
+use crate::control::Control;
+use crate::diagnostic::{Diagnostic, Result, excerpt};
+use crate::syntax::ast::Load;
+
+/// How many columns a table may have.
+pub const MAX_COLUMNS: usize = 20_000;
+
+/// What a format is asked to open.
+pub struct Request<'a> {
+    pub load: &'a Load,
+    /// What messages call the file.
+    pub name: &'a str,
+    pub options: &'a LoadOptions,
+    pub control: &'a Control,
+}
+
+pub enum Origin<'a> {
+    Bytes(Vec<u8>),
+    /// For a format that is read in place. `may_lock` allows it to leave lock files there.
+    InPlace {
+        path: &'a Path,
+        may_lock: bool,
+    },
+}
+
+pub struct Opened {
+    pub content: Box<dyn Content>,
+    /// The table or sheet that was chosen, in a file that can hold several.
+    pub part: Option<String>,
+    /// What was detected on opening it.
+    pub remarks: Vec<Diagnostic>,
+}
+
+pub trait Content: Send + Sync {
+    /// As the file spells them. None at all for an empty file with no header.
+    fn headers(&self) -> &[String];
+
+    fn scan(&self, options: &LoadOptions, control: &Control) -> Result<Arc<Scan>>;
+
+    /// The number by which the file's own program knows each row.
+    fn row_numbers(&self, scan: &Scan, options: &LoadOptions, control: &Control) -> Result<Vec<usize>>;
+
+    /// `line 3` or `row 3`.
+    fn row_label(&self, scan: &Scan, row: usize, options: &LoadOptions) -> String;
+
+    fn delimiter(&self) -> Option<u8> {
+        None
+    }
+}
+
+/// A table whose cells were all read when it was opened.
+#[derive(Default)]
+pub struct Held {
+    pub headers: Vec<String>,
+    pub scan: Arc<Scan>,
+    /// Empty where the rows are simply numbered from 1.
+    pub row_numbers: Vec<usize>,
+}
+
+impl Held {
+    fn row_number(&self, row: usize) -> usize {
+        self.row_numbers.get(row).copied().unwrap_or(row + 1)
+    }
+}
+
+impl Content for Held {
+    fn headers(&self) -> &[String] {
+        &self.headers
+    }
+
+    fn scan(&self, _: &LoadOptions, _: &Control) -> Result<Arc<Scan>> {
+        Ok(self.scan.clone())
+    }
+
+    fn row_numbers(&self, scan: &Scan, _: &LoadOptions, _: &Control) -> Result<Vec<usize>> {
+        Ok((0..scan.rows()).map(|row| self.row_number(row)).collect())
+    }
+
+    fn row_label(&self, _: &Scan, row: usize, _: &LoadOptions) -> String {
+        format!("row {}", self.row_number(row))
+    }
+}
+
+/// `column 2 (Salary)`.
+pub fn column_label(headers: &[String], column: usize) -> String {
+    match headers.get(column).filter(|header| !header.is_empty()) {
+        Some(header) => format!("column {} ({})", column + 1, excerpt(header)),
+        None => format!("column {}", column + 1),
+    }
+}
+
+pub fn check_width(name: &str, columns: usize) -> Result<()> {
+    match columns <= MAX_COLUMNS {
+        true => Ok(()),
+        false => {
+            Err(Diagnostic::limit(format!("{name} has more than the limit of {MAX_COLUMNS} columns")).into())
+        }
+    }
+}
+
+/// One line for all that was guessed about a file, each guess with the option that overrides it.
+pub fn detection_note(name: &str, detected: &[String]) -> Option<Diagnostic> {
+    (!detected.is_empty()).then(|| Diagnostic::remark(format!("{name}: detected {}", detected.join("; "))))
+}

@@ -1,0 +1,9 @@
+//! Delimited text: `layout` finds the table, `records` splits it into rows, and `scan` gathers its cells.
+
+mod layout;
+mod records;
+mod remarks;
+mod scan;
+mod table;
+
+pub use table::open;

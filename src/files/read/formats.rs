@@ -1,0 +1,78 @@
+//! The formats that `load` reads. A file is known by its first bytes, whatever its extension.
+
+use super::content::{Opened, Origin, Request};
+use super::csv;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::system::SQLITE_HEADER;
+
+/// How many of a file's first bytes tell its format.
+pub const SIGNATURE_BYTES: usize = 16;
+/// The options that every format takes.
+const COMMON_OPTIONS: [&str; 4] = ["dates", "decimal", "null", "empty"];
+
+pub struct Format {
+    /// `a SQLite database`.
+    noun: &'static str,
+    recognises: fn(start: &[u8]) -> bool,
+    options: &'static [&'static str],
+    pub reads_in_place: bool,
+    open: fn(&Request, Origin) -> Result<Opened>,
+}
+
+/// The first that recognises a file reads it.
+const FORMATS: &[Format] = &[
+    Format {
+        noun: "a SQLite database",
+        recognises: |start| start.starts_with(SQLITE_HEADER),
+        options: &["table"],
+        reads_in_place: true,
+        #[cfg(feature = "sqlite")]
+        open: super::sqlite::open,
+        #[cfg(not(feature = "sqlite"))]
+        open: |_, _| Err(not_built_in("SQLite", "sqlite").into()),
+    },
+    Format {
+        noun: "a text file",
+        recognises: |_| true,
+        options: &[
+            "delimiter",
+            "header",
+            "skip",
+            "quote",
+            "quoted_nulls",
+            "encoding",
+            "guard",
+            "comment",
+            "escape",
+            "ragged",
+        ],
+        reads_in_place: false,
+        open: csv::open,
+    },
+];
+
+impl Format {
+    pub fn of(start: &[u8]) -> &'static Format {
+        FORMATS.iter().find(|format| (format.recognises)(start)).expect("the last takes anything")
+    }
+
+    pub fn open(&self, request: &Request, origin: Origin) -> Result<Opened> {
+        let applies = |option: &str| COMMON_OPTIONS.contains(&option) || self.options.contains(&option);
+        if let Some((option, _)) = request.load.options.iter().find(|(option, _)| !applies(&option.text)) {
+            let owner = FORMATS.iter().rfind(|format| format.options.contains(&option.text.as_str()));
+            let owner = owner.expect("every option belongs to a format").noun;
+            let error = Diagnostic::error(format!(
+                "`{}` does not apply to {}, which is not {owner}",
+                option.text, request.name
+            ));
+            return Err(error.at(option.span, format!("the file is {}", self.noun)).into());
+        }
+        (self.open)(request, origin)
+    }
+}
+
+#[cfg(not(feature = "sqlite"))]
+pub fn not_built_in(format: &str, feature: &str) -> Diagnostic {
+    Diagnostic::error(format!("this build has no {format}"))
+        .help(format!("build it with the `{feature}` feature"))
+}

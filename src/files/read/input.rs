@@ -1,0 +1,145 @@
+//! One opened `load`: the content of its file, and how to name places in it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::cells::Scan;
+use super::content::{Content, Opened, Origin, Request, column_label};
+use super::formats::{Format, SIGNATURE_BYTES};
+use super::options::LoadOptions;
+use crate::control::Control;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::access::Files;
+use crate::files::setting::constant;
+use crate::source::Span;
+use crate::store::Value;
+use crate::syntax::ast::{Load, Name};
+
+pub struct Input {
+    /// The path as the script spells it.
+    pub name: String,
+    /// Where the script does so.
+    pub span: Span,
+    /// The `with` columns.
+    pub constants: Vec<(Name, Value)>,
+    pub options: LoadOptions,
+    /// What was detected on opening it.
+    pub remarks: Vec<Diagnostic>,
+    /// The file, however its path is spelt, and the table or sheet in it.
+    identity: (PathBuf, Option<String>),
+    content: Box<dyn Content>,
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_tuple("Input").field(&self.name).finish()
+    }
+}
+
+impl Input {
+    /// Reads the file of a `load` and keeps its content, so that later changes to it do not matter.
+    pub fn open(load: &Load, folder: &Path, files: &mut Files, control: &Control) -> Result<Arc<Input>> {
+        let options = LoadOptions::new(&load.options)?;
+        let constants = load
+            .with
+            .iter()
+            .map(|(name, term)| Ok((name.clone(), constant(term)?)))
+            .collect::<Result<_>>()?;
+        let path = folder.join(&load.path.text);
+        let request = Request { load, name: &load.path.text, options: &options, control };
+        let Opened { content, part, remarks } = open_file(&request, &path, files)
+            .map_err(|failure| failure.located(load.path.span, "loaded here"))?;
+        let identity = (files.identity(&path), part);
+        Ok(Arc::new(Input {
+            name: load.path.text.clone(),
+            span: load.path.span,
+            constants,
+            options,
+            remarks,
+            identity,
+            content,
+        }))
+    }
+
+    /// Other CSV text with a header, read as this input's numbers and dates are.
+    pub fn reopened_on(&self, bytes: Vec<u8>, control: &Control) -> Result<Arc<Input>> {
+        let LoadOptions { dates, decimal, .. } = self.options;
+        let options = LoadOptions { dates, decimal, skip: Some(0), ..LoadOptions::default() };
+        let name = Name { text: self.name.clone(), span: self.span };
+        let load = Load { relation: name.clone(), path: name, options: vec![], with: vec![] };
+        let request = Request { load: &load, name: &self.name, options: &options, control };
+        let Opened { content, remarks, .. } = super::csv::open(&request, Origin::Bytes(bytes))?;
+        Ok(Arc::new(Input {
+            name: self.name.clone(),
+            span: self.span,
+            constants: vec![],
+            options,
+            remarks,
+            identity: Default::default(),
+            content,
+        }))
+    }
+
+    /// Whether both read the same rows, though perhaps with other options.
+    pub fn is_same_source(&self, other: &Input) -> bool {
+        let has = |(name, value): &(Name, Value)| {
+            other.constants.iter().any(|known| known.0.text == name.text && known.1 == *value)
+        };
+        self.identity == other.identity
+            && self.constants.len() == other.constants.len()
+            && self.constants.iter().all(has)
+    }
+
+    pub fn headers(&self) -> &[String] {
+        self.content.headers()
+    }
+
+    /// `None` unless it is delimited text.
+    pub fn delimiter(&self) -> Option<u8> {
+        self.content.delimiter()
+    }
+
+    /// Its cells, as they are spelled.
+    pub fn scan(&self, control: &Control) -> Result<Arc<Scan>> {
+        self.content.scan(&self.options, control).map_err(|failure| failure.located(self.span, "loaded here"))
+    }
+
+    pub fn is_headless(&self) -> bool {
+        self.options.header == Some(false)
+    }
+
+    /// The line on which each row begins, or the row's number.
+    pub fn row_numbers(&self, scan: &Scan, control: &Control) -> Result<Vec<usize>> {
+        self.content.row_numbers(scan, &self.options, control)
+    }
+
+    /// `emp.csv, line 3`.
+    pub fn row_place(&self, scan: &Scan, row: usize) -> String {
+        format!("{}, {}", self.name, self.content.row_label(scan, row, &self.options))
+    }
+
+    /// `emp.csv, line 3, column 2 (Salary)`.
+    pub fn place(&self, scan: &Scan, row: usize, column: usize) -> String {
+        format!("{}, {}", self.row_place(scan, row), column_label(self.headers(), column))
+    }
+
+    pub fn error(&self, message: String) -> Diagnostic {
+        Diagnostic::error(message).at(self.span, "loaded here")
+    }
+
+    pub fn warning(&self, message: String) -> Diagnostic {
+        Diagnostic::warning(message).at(self.span, "loaded here")
+    }
+}
+
+fn open_file(request: &Request, path: &Path, files: &mut Files) -> Result<Opened> {
+    if let Some((real, start)) = files.peek(path, request.name, SIGNATURE_BYTES)?
+        && Format::of(&start).reads_in_place
+    {
+        return Format::of(&start)
+            .open(request, Origin::InPlace { path: &real, may_lock: files.is_unrestricted() });
+    }
+    let bytes = files.read(path, request.name)?;
+    Format::of(&bytes).open(request, Origin::Bytes(bytes))
+}

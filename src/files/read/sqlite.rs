@@ -1,0 +1,178 @@
+//! Reads a table or view of a SQLite database, in place and read-only.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rusqlite::config::DbConfig;
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
+
+use super::cells::ScanBuilder;
+use super::content::{Held, Opened, Origin, Request, column_label};
+use crate::diagnostic::{Diagnostic, Failure, Result, listed, nearest};
+use crate::store::Value;
+
+/// How long to wait for another program's lock.
+pub const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+
+pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
+    let unreadable = |error| unreadable(request, error);
+    let (path, may_lock) = match origin {
+        Origin::Bytes(bytes) => return read(request, in_memory(bytes).map_err(unreadable)?),
+        Origin::InPlace { path, may_lock } => (path, may_lock),
+    };
+    // To read a database in write-ahead mode, SQLite makes lock files beside it and leaves them there.
+    // With nothing in its log it can be read without, as long as nobody writes meanwhile.
+    if is_in_wal_mode(path)
+        && let Some(before) = quiet_state(path)
+    {
+        let opened = connect(path, "?immutable=1")
+            .map_err(unreadable)
+            .and_then(|connection| read(request, connection));
+        if quiet_state(path) == Some(before) {
+            return opened;
+        }
+    }
+    if !may_lock && is_in_wal_mode(path) {
+        let error =
+            Diagnostic::error(format!("{} has changes in a log, which a sandbox cannot read", request.name));
+        return Err(error
+            .help("close the program that uses it, or run `PRAGMA wal_checkpoint(TRUNCATE)` on it")
+            .into());
+    }
+    read(request, connect(path, "").map_err(unreadable)?)
+}
+
+fn is_in_wal_mode(path: &Path) -> bool {
+    let mut header = [0; 20];
+    fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut header)).is_ok()
+        && header[19] == 2
+}
+
+pub fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// The file's size and time of change, unless its log holds anything.
+fn quiet_state(path: &Path) -> Option<(u64, std::time::SystemTime)> {
+    let has_log = fs::metadata(beside(path, "-wal")).is_ok_and(|log| log.len() > 0);
+    let file = fs::metadata(path).ok().filter(|_| !has_log)?;
+    Some((file.len(), file.modified().ok()?))
+}
+
+fn connect(path: &Path, parameters: &str) -> rusqlite::Result<Connection> {
+    let escape = |&byte: &u8| match byte.is_ascii_alphanumeric() || byte == b'/' {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    let connection = Connection::open_with_flags(format!("file:{escaped}{parameters}"), flags)?;
+    connection.busy_timeout(LOCK_PATIENCE)?;
+    Ok(connection)
+}
+
+fn in_memory(mut bytes: Vec<u8>) -> rusqlite::Result<Connection> {
+    // A database in memory cannot be in write-ahead mode, which these two bytes ask for.
+    if let Some(versions) = bytes.get_mut(18..20) {
+        versions.fill(1);
+    }
+    let mut connection = Connection::open_in_memory()?;
+    connection.deserialize_read_exact(MAIN_DB, &bytes[..], bytes.len(), true)?;
+    Ok(connection)
+}
+
+/// The names of the tables and views, each with which of the two it is.
+pub fn tables(connection: &Connection) -> rusqlite::Result<Vec<(String, String)>> {
+    let query = "SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view') \
+                 AND substr(name, 1, 7) != 'sqlite_' ORDER BY name";
+    connection.prepare(query)?.query_map([], |row| row.try_into())?.collect()
+}
+
+pub fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+pub fn is_locked(error: &rusqlite::Error) -> bool {
+    matches!(error.sqlite_error_code(), Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked))
+}
+
+fn unreadable(request: &Request, error: rusqlite::Error) -> Failure {
+    let because = |reason: &str| Diagnostic::error(format!("cannot read {}: {reason}", request.name));
+    request.control.check().err().unwrap_or_else(|| match error.sqlite_error_code() {
+        _ if is_locked(&error) => {
+            because("another program is writing to it").help("try again when it is done").into()
+        }
+        Some(ErrorCode::ReadOnly) => {
+            because("a change to it was cut short").help("open it once with SQLite, which mends that").into()
+        }
+        _ => because(&error.to_string()).into(),
+    })
+}
+
+fn read(request: &Request, mut connection: Connection) -> Result<Opened> {
+    let unreadable = |error| unreadable(request, error);
+    // A view can run for ever without giving a row.
+    let signal = request.control.signal.clone();
+    connection.progress_handler(1000, Some(move || signal.raised().is_some())).map_err(unreadable)?;
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false).map_err(unreadable)?;
+    connection.execute_batch("PRAGMA temp_store = memory; BEGIN").map_err(unreadable)?;
+    let names: Vec<String> =
+        tables(&connection).map_err(unreadable)?.into_iter().map(|(name, _)| name).collect();
+    let table = choose_table(request, &names)?;
+    let mut statement =
+        connection.prepare(&format!("SELECT * FROM {}", quoted(&table))).map_err(unreadable)?;
+    let mut query = connection
+        .prepare("SELECT name FROM pragma_table_xinfo(?1) WHERE hidden != 1")
+        .map_err(unreadable)?;
+    let headers: Vec<String> =
+        query.query_map([&table], |row| row.get(0)).and_then(Iterator::collect).map_err(unreadable)?;
+    let mut builder = ScanBuilder::new(headers.len(), request.options);
+    let mut rows = statement.query([]).map_err(unreadable)?;
+    while let Some(row) = rows.next().map_err(unreadable)? {
+        for column in 0..headers.len() {
+            match row.get_ref(column).map_err(unreadable)? {
+                ValueRef::Null => builder.null(column),
+                ValueRef::Integer(integer) => builder.number(column, itoa::Buffer::new().format(integer)),
+                ValueRef::Real(real) => builder.float(column, real),
+                ValueRef::Blob(bytes) => builder.blob(column, bytes),
+                ValueRef::Text(bytes) => {
+                    let place = || {
+                        format!(
+                            "{}, row {}, {}",
+                            request.name,
+                            builder.rows() + 1,
+                            column_label(&headers, column)
+                        )
+                    };
+                    let text = str::from_utf8(bytes)
+                        .map_err(|_| Diagnostic::error(format!("{} is not valid UTF-8", place())))?;
+                    builder.untyped(column, text);
+                }
+            }
+        }
+        builder.end_row(request.control)?;
+    }
+    let content = Held { headers, scan: builder.finish().into(), row_numbers: vec![] };
+    Ok(Opened { content: Box::new(content), part: Some(table), remarks: vec![] })
+}
+
+fn choose_table(request: &Request, tables: &[String]) -> Result<String> {
+    let given = request.options.table.as_ref();
+    let wanted = given.unwrap_or(&request.load.relation);
+    match (tables.iter().find(|table| table.eq_ignore_ascii_case(&wanted.text)), given, tables) {
+        (Some(table), ..) | (None, None, [table]) => Ok(table.clone()),
+        (None, _, []) => Err(Diagnostic::error(format!("{} has no tables", request.name)).into()),
+        (None, _, [first, ..]) => {
+            let meant = nearest(&wanted.text, tables.iter().map(String::as_str)).unwrap_or(first);
+            Err(Diagnostic::error(format!("{} has no table `{}`", request.name, wanted.text))
+                .at(wanted.span, "no such table")
+                .note(format!("its tables are {}", listed(tables)))
+                .help(format!("name one, as in `(table: {})`", Value::text(meant)))
+                .into())
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Writes a repair as a folder of CSV files.
+
+use std::path::Path;
+
+use super::csv::{CsvWriter, guard_note, unwritable};
+use super::options::WriteOptions;
+use super::repaired::{Heading, Repaired, Row, StoredRelation};
+use crate::control::Control;
+use crate::diagnostic::{Diagnostic, Result, counted};
+use crate::files::access::Files;
+use crate::store::{Map, Pool, Set};
+use crate::syntax::ast::Destination;
+
+/// Most file systems allow 255.
+const MAX_NAME_BYTES: usize = 200;
+
+/// Writes each relation's kept rows, and a list of all the others. Gives the notes on it.
+pub fn write_folder(
+    relations: &[&StoredRelation],
+    path: &Path,
+    to: &Destination,
+    files: &Files,
+    pool: &mut Pool,
+    control: &Control,
+) -> Result<Vec<Diagnostic>> {
+    let options = WriteOptions::new(&to.options, true)?;
+    let mut tables: Vec<Repaired> =
+        relations.iter().map(|relation| Repaired::new(relation, pool, control)).collect::<Result<_>>()?;
+    let mut taken = Set::default();
+    let mut contents = vec![];
+    let mut summary = vec![];
+    let mut notes = vec![];
+    let mut guarded = 0;
+    for (table, relation) in tables.iter_mut().zip(relations) {
+        let name = file_name(relation.name, &mut taken);
+        let (bytes, cells) = table.kept_as_csv(&options, pool, control)?;
+        guarded += cells;
+        summary.push(format!("{name} ({})", counted(table.counts().0, "row")));
+        if name.strip_suffix(".csv") != Some(relation.name) {
+            notes.push(Diagnostic::remark(format!(
+                "`{}` is in {name}, as not every system can give a file its name",
+                relation.name
+            )));
+        }
+        if table.respelled {
+            notes.push(Diagnostic::remark(format!("{name} has its numbers and dates in the plain form, as their spellings would not read back together")));
+        }
+        contents.push((path.join(name), bytes));
+    }
+    let name = file_name(if taken.contains("removed") { "removed-rows" } else { "removed" }, &mut taken);
+    let mut bytes = vec![];
+    guarded += write_removed(&tables, &mut bytes, &options, pool, control)?;
+    summary.push(format!("{name} ({})", counted(tables.iter().map(|table| table.counts().1).sum(), "row")));
+    contents.push((path.join(name), bytes));
+    files.write(&contents, &to.path)?;
+    notes.insert(0, Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", "))));
+    notes.extend(guard_note(guarded));
+    Ok(notes)
+}
+
+/// A name that stays inside the folder, and is a file of its own also where case is ignored.
+fn file_name(relation: &str, taken: &mut Set<String>) -> String {
+    let is_safe = |c: char| !c.is_control() && !r#"/\:*?"<>|"#.contains(c);
+    let mut stem: String = relation.chars().map(|c| if is_safe(c) { c } else { '_' }).collect();
+    stem.truncate(stem.floor_char_boundary(MAX_NAME_BYTES));
+    let device = stem.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    let is_device = cfg!(windows) && ["con", "prn", "aux", "nul", "com", "lpt"].contains(&device.as_str());
+    if stem.is_empty() || stem.starts_with('.') || is_device {
+        stem = format!("_{}", stem.trim_start_matches('.'));
+    }
+    let candidates = (1..).map(|copy| if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") });
+    let free = { candidates }.find(|name| taken.insert(name.to_uppercase().to_lowercase()));
+    free.expect("the numbers do not run out") + ".csv"
+}
+
+/// Lists each removed row: where it came from, why it goes, and its cells under their own headers.
+/// Gives how many cells were guarded.
+fn write_removed(
+    tables: &[Repaired],
+    out: &mut Vec<u8>,
+    options: &WriteOptions,
+    pool: &Pool,
+    control: &Control,
+) -> Result<usize> {
+    let tables: Vec<&Repaired> = tables.iter().filter(|table| table.counts().1 > 0).collect();
+    let mut headers: Vec<&str> = vec![];
+    let mut layouts: Vec<Map<usize, &Heading>> = vec![];
+    for table in &tables {
+        let mut layout = Map::default();
+        for heading in &table.headings {
+            let free = (0..headers.len())
+                .find(|place| headers[*place] == heading.header && !layout.contains_key(place));
+            layout.insert(free.unwrap_or(headers.len()), heading);
+            headers.extend(free.is_none().then_some(heading.header.as_str()));
+        }
+        layouts.push(layout);
+    }
+    let mut writer = CsvWriter::new(out, options.delimiter.unwrap_or(b','), options.guard);
+    ["relation", "file", "line", "reason"].iter().chain(&headers).for_each(|header| writer.label(header));
+    writer.end_row().map_err(unwritable)?;
+    for (table, layout) in tables.iter().zip(layouts) {
+        let inputs = table.relation.inputs.iter().zip(&table.scans);
+        let lines: Vec<Vec<usize>> =
+            inputs.map(|(input, scan)| input.row_numbers(scan, control)).collect::<Result<_>>()?;
+        for (row, reason) in table.rows().filter_map(|row| Some((row, table.reason(row)?))) {
+            control.check()?;
+            let (file, line) = match row {
+                Row::Loaded { input, row, .. } => {
+                    (&*table.relation.inputs[input].name, lines[input][row].to_string())
+                }
+                Row::Inline(row) => {
+                    let place =
+                        table.relation.inline_places.get(&row).and_then(|place| place.rsplit_once(':'));
+                    place.map_or(("", String::new()), |(file, line)| (file, line.into()))
+                }
+            };
+            [table.relation.name, file, &line, reason].iter().for_each(|cell| writer.label(cell));
+            for place in 0..headers.len() {
+                match layout.get(&place) {
+                    Some(heading) => table.write_cell(row, heading, &mut writer, pool),
+                    None => writer.null(),
+                }
+            }
+            writer.end_row().map_err(unwritable)?;
+        }
+    }
+    Ok(writer.guarded())
+}
