@@ -2,13 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::control::{Signal, Stop};
 use crate::diagnostic::{self, Severity};
 use crate::engine::{Core, Event, Settings};
 use crate::files::{Disk, Files, Script};
-use crate::outcome::Outcome;
-use crate::render::{self, Look};
+use crate::render::{self, Look, Outcome};
 use crate::shortcuts::Shortcuts;
 use crate::source::SourceId;
 use crate::syntax::parse;
@@ -22,7 +22,7 @@ pub struct Engine {
 
 /// The result of one question. `Display` gives the text that the command prints.
 #[derive(Clone, Debug)]
-pub struct Answer(Outcome);
+pub struct Answer(Arc<dyn Outcome>);
 
 /// Why a statement failed. `Display` gives the full report, with its source lines.
 #[derive(Clone, Debug)]
@@ -117,7 +117,7 @@ impl Engine {
 impl Answer {
     /// The JSON object that `--format json` prints for it.
     pub fn to_json(&self) -> String {
-        written(|out| render::json(&self.0, None, out))
+        written(|out| render::json(&*self.0, None, out))
     }
 }
 
@@ -129,7 +129,7 @@ fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
 
 impl fmt::Display for Answer {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&written(|bytes| render::text(&self.0, &Look { color: false, terminal: None }, bytes)))
+        out.write_str(&written(|bytes| render::text(&*self.0, &Look { color: false, terminal: None }, bytes)))
     }
 }
 

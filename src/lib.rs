@@ -33,10 +33,11 @@ mod function;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod keywords;
 mod lint;
-mod outcome;
 mod parallel;
 mod program;
+mod record;
 mod render;
 mod repair;
 mod shortcuts;

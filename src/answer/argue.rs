@@ -2,7 +2,7 @@
 
 use super::report::Reporter;
 use crate::conflict::{Fate, Node, Settled};
-use crate::outcome::Reason;
+use crate::record::Reason;
 use crate::repair::{Premise, Space};
 use crate::store::Set;
 

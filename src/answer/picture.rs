@@ -5,7 +5,7 @@ use super::report::Reporter;
 use crate::conflict::{FactId, Group, Node};
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
-use crate::outcome::{Graph, KeptBy, TooLarge};
+use crate::record::{Graph, KeptBy, TooLarge};
 use crate::repair::Space;
 use crate::store::Set;
 

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use crate::conflict::{FactId, Group, Hypergraph, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::outcome::{Check, Choice, Citation, Conflict, Fact, Pair, Repair, Step, Swap};
 use crate::parallel;
 use crate::program::{Item, Program};
+use crate::record::{Check, Choice, Citation, Conflict, Fact, Pair, Repair, Step, Swap, WinnowSample};
 use crate::repair::{self, Move, Verdict, WinnowRun};
 use crate::source::Sources;
 use crate::store::{Map, Pool, Table};
@@ -180,7 +180,7 @@ impl Reporter<'_> {
 
     pub fn steps(&self, moves: Vec<Move>) -> Result<Vec<Step>> {
         let mut steps = vec![];
-        let kept = |fact: Fact| Step::Take { winnow: None, fact, dropped_by: None };
+        let kept = |fact: Fact| Step::take(fact, None, None);
         if !matches!(moves.first(), Some(Move::Winnow(_))) {
             steps.extend(self.sorted(self.untouched()).into_iter().map(kept));
         }
@@ -189,7 +189,7 @@ impl Reporter<'_> {
             match step {
                 Move::Offer(node, obstacle) => {
                     let dropped_by = obstacle.map(|(group, nodes)| self.conflict(group, nodes));
-                    steps.push(Step::Take { winnow: None, fact: self.fact(node), dropped_by });
+                    steps.push(Step::take(self.fact(node), dropped_by, None));
                 }
                 Move::Swap(swap) => steps.push(Step::Swap(self.swap(swap))),
                 Move::Restart(swap) => steps.push(Step::Restart(self.swap(swap))),
@@ -211,14 +211,13 @@ impl Reporter<'_> {
         {
             self.control.check()?;
             winnow.extend(run.arrivals.drain(..).map(|node| self.fact(node)));
-            let before = Some((winnow.iter().take(shown).cloned().collect(), winnow.len()));
+            let before = Some(WinnowSample {
+                facts: winnow.iter().take(shown).cloned().collect(),
+                size: winnow.len(),
+            });
             winnow.remove(&fact);
             let obstacle = node.filter(|&node| !run.take(node)).and_then(|node| run.builder.obstacle(node));
-            steps.push(Step::Take {
-                winnow: before,
-                fact,
-                dropped_by: obstacle.map(|(group, nodes)| self.conflict(group, nodes)),
-            });
+            steps.push(Step::take(fact, obstacle.map(|(group, nodes)| self.conflict(group, nodes)), before));
         }
         Ok(())
     }

@@ -1,9 +1,10 @@
 //! Gathers typed or pasted lines into whole entries.
 
+use crate::keywords::Keyword;
 use std::collections::VecDeque;
 
 use crate::source::SourceId;
-use crate::syntax::lexer::{Keyword, Lexeme, Token, lex};
+use crate::syntax::lexer::{Lexeme, Token, lex};
 use crate::syntax::{could_go_on, parse, unfinished};
 
 /// What only the prompt understands.

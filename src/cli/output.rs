@@ -11,8 +11,7 @@ use super::Status;
 use super::flags::{Flags, Format};
 use crate::control::Stats;
 use crate::diagnostic::{Diagnostic, counted};
-use crate::outcome::Outcome;
-use crate::render::{self, Look};
+use crate::render::{self, Look, Outcome};
 use crate::source::Sources;
 
 pub const STRONG: Style = Style::new().bold();
@@ -51,9 +50,9 @@ impl Output {
         Look { color, terminal: is_terminal.then(size) }
     }
 
-    pub fn outcome(&mut self, outcome: &Outcome, stats: &Stats) {
-        let passed = matches!(outcome, Outcome::Expect(expect) if expect.ok);
-        self.failed_expects += usize::from(matches!(outcome, Outcome::Expect(_)) && !passed);
+    pub fn outcome(&mut self, outcome: &dyn Outcome, stats: &Stats) {
+        let passed = outcome.passed() == Some(true);
+        self.failed_expects += usize::from(outcome.passed() == Some(false));
         let crowded = std::mem::replace(&mut self.crowded, true);
         let mut guarded = 0;
         self.write(|out| {

@@ -1,5 +1,6 @@
 //! The prompt.
 
+use crate::keywords::Keyword;
 use std::collections::VecDeque;
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::PathBuf;
@@ -21,7 +22,6 @@ use crate::engine::Snapshot;
 use crate::files::decode_script;
 use crate::render::wrap;
 use crate::syntax::ast::{Statement, StatementKind};
-use crate::syntax::lexer::Keyword;
 use crate::syntax::parse;
 
 const UNDO_DEPTH: usize = 100;

@@ -172,7 +172,7 @@ fn deliver(output: &mut Output, watchdog: &Watchdog, event: Event, sources: &Sou
         Event::Started(_) => watchdog.start(),
         Event::Outcome(outcome, stats) => {
             watchdog.stop();
-            output.outcome(outcome, stats);
+            output.outcome(&*outcome, stats);
         }
         Event::Diagnostic(diagnostic) => watchdog.aside(|| output.diagnostic(diagnostic, sources)),
         Event::Finished(statement, stats) => {

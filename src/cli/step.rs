@@ -7,8 +7,11 @@ use super::editor::Typed;
 use super::output::{QUIET, STRONG};
 use super::repl::Repl;
 use crate::diagnostic::{Result, counted};
-use crate::outcome::{Fact, Outcome};
+use crate::engine::OneRepair;
+use crate::record::Fact;
 use crate::render;
+use crate::render::text::page::Page;
+use crate::render::text::repairs::decision;
 use crate::syntax::ast::Family;
 
 const LISTED: usize = 15;
@@ -48,7 +51,11 @@ impl Repl<'_> {
                 }
             };
             if told <= LISTED {
-                self.session.output.talk(|look, out| render::step(&step, look, out));
+                self.session.output.talk(|look, out| {
+                    let mut page = Page::new(look, out);
+                    decision(&mut page, "", &step)?;
+                    page.finish()
+                });
             }
         }
         if told > LISTED {
@@ -56,7 +63,7 @@ impl Repl<'_> {
         }
         let prefer =
             if self.session.core.prefer() == Family::None { Family::None } else { Family::Completion };
-        let outcome = Outcome::Repair { prefer, repair: stepper.repair(), columns: vec![] };
+        let outcome = OneRepair { prefer, repair: stepper.repair(), columns: vec![] };
         self.session.output.say(STRONG, "\nNo fact is left. You built this:");
         self.session.output.talk(|look, out| render::text(&outcome, look, out));
         Ok(())

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::outcome::Fact;
 use crate::program::{Program, RelationId};
+use crate::record::Fact;
 use crate::store::{Lists, Pool, Table};
 
 pub type Node = u32;

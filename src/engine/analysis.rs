@@ -3,66 +3,16 @@
 
 use std::sync::Arc;
 
-use super::Core;
-use super::prepare::Prepared;
+use super::cache::{Analysis, Preferred, Prepared, Ranked, Remarked};
+use super::core::Core;
 use super::remarks::Topic;
 use crate::answer::{Reporter, stored_tags};
 use crate::conflict::{Hypergraph, Priority, detect, rank};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::eval::Tag;
+use crate::diagnostic::Result;
 use crate::lint;
-
-use crate::program::{Item, RelationId};
 use crate::repair::Space;
 use crate::store::Map;
 use crate::syntax::ast::Family;
-
-pub struct Analysis {
-    key: Vec<u64>,
-    graph: Remarked<Hypergraph>,
-    priority: Option<(Vec<u64>, Remarked<Priority>)>,
-    families: Map<Family, Preferred>,
-}
-
-/// A result, and the remarks that working it out gave.
-struct Remarked<T> {
-    value: Arc<T>,
-    remarks: Vec<Diagnostic>,
-}
-
-#[derive(Clone)]
-pub struct Ranked {
-    pub graph: Arc<Hypergraph>,
-    pub priority: Arc<Priority>,
-}
-
-#[derive(Clone)]
-pub struct Preferred {
-    pub ranked: Ranked,
-    pub space: Arc<Space>,
-    pub tags: Map<RelationId, Arc<Vec<Tag>>>,
-}
-
-/// Equal for two programs only if these definitions, and all that they read, are the same in both.
-fn fingerprint<'a>(
-    prepared: &Prepared,
-    items: impl Iterator<Item = &'a Item>,
-    reached: Vec<RelationId>,
-) -> Vec<u64> {
-    let serials = |item: &Item| [&item.serials[..], &[u64::MAX]].concat();
-    let mut key: Vec<u64> = items.flat_map(serials).collect();
-    for id in reached {
-        let relation = &prepared.program.relations[id];
-        key.extend([
-            id as u64,
-            relation.fixed.into(),
-            prepared.facts.get(&id).map_or(0, |facts| facts.serial),
-        ]);
-        key.extend(relation.types.iter().map(|kind| kind.map_or(3, |kind| kind as u64)));
-        key.extend(relation.rules.iter().flat_map(|rule| serials(&rule.item)));
-    }
-    key
-}
 
 impl Core {
     /// Sets the remarks of some work aside with its result. If it fails, they go out with the error.
@@ -75,17 +25,16 @@ impl Core {
     }
 
     /// The conflicts, for a question: their remarks are given.
-    pub(super) fn graph(&mut self, prepared: &Prepared) -> Result<Arc<Hypergraph>> {
+    pub fn graph(&mut self, prepared: &Prepared) -> Result<Arc<Hypergraph>> {
         let graph = self.silent_graph(prepared)?;
         let known = self.cache.analysis.as_ref().expect("just found");
         self.remarks.stand(Topic::Conflicts, &known.graph.remarks);
         Ok(graph)
     }
 
-    pub(super) fn silent_graph(&mut self, prepared: &Prepared) -> Result<Arc<Hypergraph>> {
+    pub fn silent_graph(&mut self, prepared: &Prepared) -> Result<Arc<Hypergraph>> {
         let program = &prepared.program;
-        let key = fingerprint(
-            prepared,
+        let key = prepared.fingerprint(
             program.constraints.iter().map(|constraint| &*constraint.item),
             program.constrained(),
         );
@@ -109,10 +58,10 @@ impl Core {
         self.cache.analysis.as_mut().expect("the graph is found first")
     }
 
-    pub(super) fn ranked(&mut self, prepared: &Prepared) -> Result<Ranked> {
+    pub fn ranked(&mut self, prepared: &Prepared) -> Result<Ranked> {
         let (graph, program) = (self.graph(prepared)?, &prepared.program);
         let key =
-            fingerprint(prepared, program.tiers.iter().flatten().map(|rule| &*rule.item), program.ranked());
+            prepared.fingerprint(program.tiers.iter().flatten().map(|rule| &*rule.item), program.ranked());
         if self.analysis().priority.as_ref().is_none_or(|(known, _)| *known != key) {
             let priority = self.remarked(|core| {
                 let mut db = core.database(prepared);
@@ -131,7 +80,7 @@ impl Core {
         Ok(Ranked { graph, priority })
     }
 
-    pub(super) fn preferred(&mut self, prepared: &Prepared, family: Family) -> Result<Preferred> {
+    pub fn preferred(&mut self, prepared: &Prepared, family: Family) -> Result<Preferred> {
         let ranked = self.ranked(prepared)?;
         if let Some(known) = self.analysis().families.get(&family) {
             return Ok(known.clone());
@@ -152,7 +101,7 @@ impl Core {
         Ok(preferred)
     }
 
-    pub(super) fn reporter<'a>(
+    pub fn reporter<'a>(
         &'a self,
         prepared: &'a Prepared,
         graph: &'a Hypergraph,

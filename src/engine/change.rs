@@ -3,52 +3,16 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::remarks::Topic;
+use super::core::Core;
 use super::state::{Change, ChangeKind, OpenLoad};
-use super::{Core, Sink};
-use crate::control::MAX_EXPANSION_DEPTH;
-use crate::diagnostic::{Diagnostic, Failure, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::files::{Input, Script};
 use crate::program::{Definition, Item};
 use crate::source::{SourceId, Span};
 use crate::syntax::ast::{Load, Name, Statement, StatementKind};
-use crate::syntax::parse;
 
 impl Core {
-    pub(super) fn change_or_restore(&mut self, statement: &Statement, sink: &mut Sink) -> Result<()> {
-        // Every other change checks all that it can before it touches the state.
-        let may_fail_late = matches!(statement.kind, StatementKind::Include(_) | StatementKind::Load(_));
-        if !may_fail_late && !self.checks_at_once() {
-            return self.change(statement, sink);
-        }
-        let before = self.snapshot();
-        let known = if self.checks_at_once() { self.prepared(&[])?.errors.clone() } else { vec![] };
-        let done = self.change(statement, sink).and_then(|()| self.check_at_once(statement, &known));
-        done.inspect_err(|_| self.restore(before))
-    }
-
-    /// Refuses a change that brings an error which no later definition could mend.
-    fn check_at_once(&mut self, statement: &Statement, known: &[Diagnostic]) -> Result<()> {
-        if !self.checks_at_once() {
-            return Ok(());
-        }
-        let prepared = self.prepared(&[])?;
-        let new = prepared.errors.iter().filter(|error| !known.contains(error)).cloned();
-        let is_retract = matches!(statement.kind, StatementKind::Retract(_));
-        let (waiting, hopeless): (Vec<_>, Vec<_>) = new.partition(|error| error.premature && !is_retract);
-        if !hopeless.is_empty() {
-            return Err(Failure(hopeless));
-        }
-        self.remarks.stand(Topic::Program, &prepared.remarks);
-        for error in waiting {
-            let note = format!("this waits for a later definition, as {}", error.message);
-            let note = Diagnostic::remark(error.help.map_or(note.clone(), |help| format!("{note}; {help}")));
-            self.remarks.repeat(note);
-        }
-        Ok(())
-    }
-
-    pub(super) fn change(&mut self, statement: &Statement, sink: &mut Sink) -> Result<()> {
+    pub fn change(&mut self, statement: &Statement) -> Result<()> {
         match &statement.kind {
             StatementKind::Prefer(family) => self.state.prefer = *family,
             StatementKind::Fact(atom) => self.record(&atom.relation, ChangeKind::Fact(atom.clone())),
@@ -61,7 +25,7 @@ impl Core {
                 self.record(&atom.relation, ChangeKind::Retract(atom.clone()));
             }
             StatementKind::Load(load) => self.load(load, statement.span)?,
-            StatementKind::Include(path) => self.include(path, sink)?,
+
             StatementKind::Drop(name) => self.drop_named(name)?,
             StatementKind::DenyFrom { path, .. } => {
                 let (source, _) = self.read_script(path)?;
@@ -118,7 +82,7 @@ impl Core {
         Ok(())
     }
 
-    pub(super) fn folder(&self, span: Span) -> PathBuf {
+    pub fn folder(&self, span: Span) -> PathBuf {
         self.sources.get(span.source).folder.clone()
     }
 
@@ -195,37 +159,10 @@ impl Core {
             .suggest(&name.text, names.chain(handles.iter().map(String::as_str)))
     }
 
-    fn read_script(&mut self, path: &Name) -> Result<(SourceId, PathBuf)> {
+    pub fn read_script(&mut self, path: &Name) -> Result<(SourceId, PathBuf)> {
         let full = self.folder(path.span).join(&path.text);
         let script = Script::read(&full, &mut self.files)
             .map_err(|failure| failure.located(path.span, "read here"))?;
         Ok((self.sources.add(full.display().to_string(), script.text, script.folder), script.identity))
-    }
-
-    fn include(&mut self, path: &Name, sink: &mut Sink) -> Result<()> {
-        let (source, identity) = self.read_script(path)?;
-        if self.state.included.contains(&identity) {
-            let note = Diagnostic::remark(format!(
-                "{} has run already, and a file is included only once",
-                path.text
-            ));
-            self.remarks.extend(self.checks_at_once().then_some(note));
-            return Ok(());
-        }
-        if self.depth >= MAX_EXPANSION_DEPTH {
-            let error = Diagnostic::limit(format!(
-                "files include each other past the limit of {MAX_EXPANSION_DEPTH} levels"
-            ));
-            return Err(error.at(path.span, "included here").into());
-        }
-        self.state.included.push(identity);
-        let (statements, tier) = (parse(source, &self.sources.get(source).text)?, self.state.tier);
-        self.depth += 1;
-        let done = statements
-            .iter()
-            .try_for_each(|statement| self.control.check().and_then(|()| self.execute(statement, sink)));
-        self.depth -= 1;
-        self.state.tier = tier;
-        done
     }
 }

@@ -3,37 +3,25 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Core;
+use super::cache::Prepared;
+use super::core::Core;
 use super::remarks::Topic;
-use super::replay::StoredFacts;
 use crate::diagnostic::{Diagnostic, Failure, Result, Severity};
 use crate::eval::Database;
 use crate::files::constraints;
 use crate::lint;
-use crate::program::{Item, Library, Program, RelationId, Schema, check, expand};
+use crate::program::{Item, Library, RelationId, Schema, check, expand};
 use crate::source::Span;
 use crate::store::{Map, Table};
 use crate::syntax::ast::StatementKind;
 
-pub struct Prepared {
-    pub serial: u64,
-    version: u64,
-    /// The columns that a query has asked to be read as dates.
-    pub dates: Vec<(RelationId, usize)>,
-    pub program: Program,
-    pub stored: Vec<Arc<Table>>,
-    pub facts: Map<RelationId, Arc<StoredFacts>>,
-    pub errors: Vec<Diagnostic>,
-    pub remarks: Vec<Diagnostic>,
-}
-
 impl Core {
-    pub(super) fn library(&mut self) -> Arc<Library> {
+    pub fn library(&mut self) -> Arc<Library> {
         self.library.get_or_insert_with(|| Arc::new(Library::load(&mut self.sources))).clone()
     }
 
     /// The definitions, with templates expanded.
-    pub(super) fn items(&mut self, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Item>> {
+    pub fn items(&mut self, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Item>> {
         let applies = self
             .state
             .definitions
@@ -44,7 +32,7 @@ impl Core {
     }
 
     /// The program, if it has no errors.
-    pub(super) fn checked(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
+    pub fn checked(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
         let prepared = self.prepared(dates)?;
         if !prepared.errors.is_empty() {
             return Err(Failure(
@@ -70,7 +58,7 @@ impl Core {
     }
 
     /// The program as far as it is right, with its errors. Fails only if the work is cut short.
-    pub(super) fn prepared(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
+    pub fn prepared(&mut self, dates: &[(RelationId, usize)]) -> Result<Arc<Prepared>> {
         if let Some(known) = self
             .cache
             .prepared
@@ -194,7 +182,7 @@ Ok(statements) => all.extend(statements.into_iter().map(|statement| {
         all
     }
 
-    pub(super) fn database<'a>(&'a mut self, prepared: &'a Prepared) -> Database<'a> {
+    pub fn database<'a>(&'a mut self, prepared: &'a Prepared) -> Database<'a> {
         if self.cache.derived.0 != prepared.serial {
             self.cache.derived = (prepared.serial, Map::default());
         }

@@ -1,10 +1,9 @@
 //! What a prompt wants to know: the names in scope, the relations, and what a change did.
 
-use super::prepare::Prepared;
+use super::cache::Prepared;
+use super::core::{Core, with_stack};
 use super::state::Snapshot;
-use super::{Core, with_stack};
-use crate::diagnostic::{Result, Severity, counted};
-use crate::outcome::{Outcome, RelationSummary};
+use crate::diagnostic::counted;
 use crate::program::TemplateHelp;
 use crate::program::ir::Restriction;
 use crate::store::Set;
@@ -53,37 +52,6 @@ impl Core {
             named,
             templates: templates.filter(|help| seen.insert(help.name.clone())).collect(),
         }
-    }
-
-    pub(super) fn relations(&mut self) -> Result<Outcome> {
-        let prepared = self.prepared(&[])?;
-        let graph = match prepared.errors.is_empty().then(|| self.graph(&prepared)) {
-            Some(Err(failure)) if failure.0.iter().any(|error| error.severity != Severity::Error) => {
-                return Err(failure);
-            }
-            found => found.and_then(Result::ok),
-        };
-        let summaries = prepared.program.relations.iter().enumerate().filter_map(|(id, relation)| {
-            let schema = relation.schema.as_ref().filter(|schema| !schema.is_private())?;
-            Some(RelationSummary {
-                name: schema.name.to_string(),
-                columns: schema
-                    .columns
-                    .iter()
-                    .map(|column| column.name.clone())
-                    .zip(relation.types.iter().copied())
-                    .collect(),
-                stored: prepared.stored[id].len,
-                rules: relation.rules.len(),
-                fixed: relation.fixed,
-                in_conflict: graph
-                    .as_ref()
-                    .map(|graph| graph.facts.iter().filter(|fact| fact.relation as usize == id).count()),
-            })
-        });
-        let mut summaries: Vec<RelationSummary> = summaries.collect();
-        summaries.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(Outcome::Relations(summaries))
     }
 
     /// `3 facts, 2 new conflicts`, or `None` if the program is as it was.

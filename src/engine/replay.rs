@@ -6,11 +6,12 @@ const MOST_ERRORS: usize = 5;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::fingerprint::FactsPrint;
 use super::state::{Change, ChangeKind};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::files::{Declared, Input, Loaded, read_tables, told_apart};
-use crate::program::{Column, ColumnType, Schema, ground_row};
+use crate::program::{Column, ColumnType, Schema, Serial, ground_row};
 use crate::source::Span;
 use crate::store::{Id, Pool, Table, Type};
 use crate::syntax::ast::{Atom, Name};
@@ -18,14 +19,14 @@ use crate::syntax::ast::{Atom, Name};
 #[derive(Default)]
 pub struct StoredFacts {
     /// What it was made from, and a serial of its own.
-    pub key: Vec<u64>,
-    pub serial: u64,
+    pub key: FactsPrint,
+    pub serial: Serial,
     /// `None` if it has only retractions.
     pub schema: Option<Schema>,
     pub table: Arc<Table>,
     pub declared: Option<Vec<Declared>>,
     /// The serial of the definition that declares it.
-    pub declared_by: Option<u64>,
+    pub declared_by: Option<Serial>,
     pub inputs: Vec<Arc<Input>>,
     /// The rows that a script states, and where.
     pub inline: Vec<(u32, Span)>,

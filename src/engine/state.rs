@@ -4,16 +4,15 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Core;
 use crate::files::Input;
-use crate::program::{Definitions, RelationId, Tier};
+use crate::program::{Definitions, RelationId, Serial, Tier};
 use crate::source::{SourceId, Span};
 use crate::store::Map;
 use crate::syntax::ast::{Atom, Family, Load};
 
 /// One step in the history of a relation's stored facts. Their order matters.
 pub struct Change {
-    pub serial: u64,
+    pub serial: Serial,
     pub kind: ChangeKind,
 }
 
@@ -45,17 +44,17 @@ pub struct State {
     pub definitions: Definitions,
     pub changes: BTreeMap<RelationId, Arc<Vec<Arc<Change>>>>,
     /// By the serial of a `deny … from`: the text of its file.
-    pub constraint_files: Map<u64, SourceId>,
+    pub constraint_files: Map<Serial, SourceId>,
     pub included: Vec<PathBuf>,
     pub prefer: Family,
     pub tier: Tier,
     pub weakest_tier: Tier,
     /// The serial of the last change. Equal versions are equal programs.
-    pub version: u64,
+    pub version: Serial,
 }
 
 #[derive(Clone)]
-pub struct Snapshot(pub(super) State);
+pub struct Snapshot(pub State);
 
 impl State {
     pub fn new(prefer: Family) -> State {
@@ -68,23 +67,7 @@ impl State {
             prefer,
             tier: 0,
             weakest_tier: 0,
-            version: 0,
+            version: Serial::default(),
         }
-    }
-}
-
-impl Core {
-    pub fn snapshot(&self) -> Snapshot {
-        Snapshot(self.state.clone())
-    }
-
-    pub fn restore(&mut self, snapshot: Snapshot) {
-        self.state = snapshot.0;
-    }
-
-    pub fn reset(&mut self) {
-        self.state = State::new(self.settings.prefer);
-        self.cache = Default::default();
-        self.remarks = Default::default();
     }
 }

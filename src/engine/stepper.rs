@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Core, with_stack};
+use super::core::{Core, with_stack};
 use crate::conflict::Node;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::outcome::{Citation, Conflict, Fact, Repair, Step};
+use crate::record::{Citation, Conflict, Fact, Repair, Step};
 use crate::repair::{Space, WinnowRun};
 
 const MOST_FACTS: usize = 500;
@@ -79,7 +79,7 @@ impl Stepper {
             facts: self.facts(nodes),
             constraints: vec![self.constraints[group as usize].clone()],
         });
-        Step::Take { winnow: None, fact: self.facts[node as usize].clone(), dropped_by }
+        Step::take(self.facts[node as usize].clone(), dropped_by, None)
     }
 
     pub fn repair(&self) -> Repair {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Core;
+use super::core::Core;
+use super::fingerprint::{FactsPrint, ItemPrint};
 use super::replay::StoredFacts;
 use super::state::{Change, ChangeKind};
 use crate::diagnostic::{Diagnostic, Result};
@@ -14,7 +15,7 @@ use crate::syntax::ast::{Name, StatementKind};
 
 impl Item {
     /// The relation that this declares, or stores a fact in from a template.
-    pub(super) fn stores_in(&self) -> Option<&Name> {
+    pub fn stores_in(&self) -> Option<&Name> {
         match &self.statement.kind {
             StatementKind::Relation { name, .. } => Some(name),
             StatementKind::Fact(atom) | StatementKind::Retract(atom) => Some(&atom.relation),
@@ -25,7 +26,7 @@ impl Item {
 
 impl Core {
     /// `dates` are the columns of ISO text to read as dates.
-    pub(super) fn stored_facts(
+    pub fn stored_facts(
         &mut self,
         relation: RelationId,
         items: &[Arc<Item>],
@@ -38,14 +39,12 @@ impl Core {
         let dates: Vec<usize> =
             dates.iter().filter(|(id, _)| *id == relation).map(|&(_, column)| column).collect();
         let mut changes = self.state.changes.get(&relation).cloned().unwrap_or_default();
-        let mut key =
-            vec![changes.last().map_or(0, |last| last.serial), changes.len() as u64, dates.len() as u64];
-        key.extend(
-            dates
-                .iter()
-                .map(|&column| column as u64)
-                .chain(items.iter().flat_map(|item| item.serials.iter().copied())),
-        );
+        let key = FactsPrint {
+            last_change: changes.last().map(|last| last.serial),
+            changes: changes.len(),
+            dates: dates.clone(),
+            items: items.iter().map(|item| ItemPrint::of(item)).collect(),
+        };
         if let Some(known) = self.cache.facts.get(&relation).filter(|known| known.key == key) {
             return Ok(known.clone());
         }

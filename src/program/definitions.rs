@@ -8,12 +8,21 @@ use crate::syntax::ast::{Name, Statement, StatementKind};
 /// Which `otherwise` was in force. Lower is stronger.
 pub type Tier = u32;
 
+/// Counts up over every change to the program and every cached result, and is never used twice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Serial(u64);
+
+impl Serial {
+    pub fn next(self) -> Serial {
+        Serial(self.0 + 1)
+    }
+}
+
 #[derive(Debug)]
 pub struct Definition {
     pub statement: Statement,
     pub tier: Tier,
-    /// Counts up over every change to the program, and is never used twice.
-    pub serial: u64,
+    pub serial: Serial,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::definitions::{Definitions, Tier};
+use super::definitions::{Definitions, Serial, Tier};
 use super::stdlib::Library;
 use crate::control::MAX_EXPANSION_DEPTH;
 use crate::diagnostic::{Diagnostic, Failure, Result, counted};
@@ -22,7 +22,7 @@ pub struct Item {
     /// The user's tier, then the tier within each template. Missing places count as 0.
     pub tier: Vec<Tier>,
     /// The serial of the user's definition, then those of the templates behind it.
-    pub serials: Vec<u64>,
+    pub serials: Vec<Serial>,
     /// The user's `apply` that made it, and its text.
     pub application: Option<(Span, Arc<str>)>,
     /// What `drop` calls the user's definition.
@@ -72,14 +72,14 @@ impl Item {
 }
 
 struct Expander<'a> {
-    templates: Map<&'a str, (&'a Template, u64)>,
+    templates: Map<&'a str, (&'a Template, Serial)>,
     items: Vec<Arc<Item>>,
     applications: usize,
 }
 
 pub fn expand(definitions: &Definitions, library: &Library, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Item>> {
     let own = definitions.0.iter().map(|definition| (&definition.statement, definition.serial));
-    let all = library.statements.iter().map(|statement| (statement, 0)).chain(own);
+    let all = library.statements.iter().map(|statement| (statement, Serial::default())).chain(own);
     let templates = all.filter_map(|(statement, serial)| match &statement.kind {
         StatementKind::Template(template) => Some((template.name.text.as_str(), (template, serial))),
         _ => None,

@@ -17,7 +17,7 @@ mod types;
 pub mod usage;
 
 pub use check::{check, check_query};
-pub use definitions::{Definition, Definitions, Tier};
+pub use definitions::{Definition, Definitions, Serial, Tier};
 pub use expand::{Item, expand};
 pub use ground::ground_row;
 pub use ir::{Program, RelationId};

@@ -3,24 +3,25 @@
 use std::fmt::Write as _;
 use std::io::{Result, Write};
 
-use super::buffered;
-use super::sheet::{self, Cell};
+use super::look::buffered;
+use super::outcome::Outcome;
+use super::sheet::Cell;
 use crate::files::CsvWriter;
-use crate::outcome::Outcome;
 
 /// Returns how many cells were guarded against running as a formula.
-pub fn csv(outcome: &Outcome, delimiter: u8, guard: bool, out: &mut dyn Write) -> Result<usize> {
+pub fn csv(outcome: &dyn Outcome, delimiter: u8, guard: bool, out: &mut dyn Write) -> Result<usize> {
     let mut out = buffered(out);
     let mut writer = CsvWriter::new(&mut out, delimiter, guard);
-    sheet::columns(outcome).into_iter().for_each(|name| writer.text(name));
+    outcome.columns().into_iter().for_each(|name| writer.text(name));
     writer.end_row()?;
     let mut scratch = String::new();
-    sheet::rows(outcome, &mut |cells| {
+    outcome.rows(&mut |cells| {
         for cell in cells {
             match cell {
                 Cell::Empty => writer.null(),
                 Cell::Value(value) => writer.value(value),
                 Cell::Count(count) => writer.unguarded(itoa::Buffer::new().format(*count)),
+                Cell::Flag(flag) => writer.unguarded(if *flag { "true" } else { "false" }),
                 Cell::Text(text) => {
                     scratch.clear();
                     let _ = write!(scratch, "{text}");

@@ -1,6 +1,7 @@
 //! Where text is going: its colours and its room.
 
 use std::fmt;
+use std::io::{BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
 
@@ -57,4 +58,9 @@ impl Look {
         let shown = (lines / lines_each.max(1)).max(2);
         (len > shown + 1 && len * lines_each > ALWAYS_WHOLE).then_some((shown - shown / 2, shown / 2))
     }
+}
+
+/// Gathers the many small writes of a table, so that none of them is a dynamic call.
+pub fn buffered(out: &mut dyn Write) -> BufWriter<&mut dyn Write> {
+    BufWriter::with_capacity(1 << 16, out)
 }

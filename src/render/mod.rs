@@ -1,29 +1,18 @@
-//! Results and diagnostics to text, JSON, CSV and pictures.
+//! What results and diagnostics are printed with: pages, tables, JSON, CSV, scripts and pictures.
 
 mod csv;
 mod diagnostic;
-mod escape;
-mod json;
+pub mod escape;
 mod look;
-mod picture;
-mod rules;
-mod sheet;
-mod text;
-mod words;
-
-use std::io::{BufWriter, Write};
+mod outcome;
+pub mod picture;
+pub mod rules;
+pub mod sheet;
+pub mod text;
+pub mod words;
 
 pub use self::csv::csv;
 pub use diagnostic::{diagnostic, diagnostic_for};
 pub use escape::wrap;
-pub use json::json;
-pub use look::Look;
-use look::Tone;
-pub use picture::picture;
-pub use rules::{rules, unspellable_relation};
-pub use text::{step, text};
-
-/// Gathers the many small writes of a table, so that none of them is a dynamic call.
-fn buffered(out: &mut dyn Write) -> BufWriter<&mut dyn Write> {
-    BufWriter::with_capacity(1 << 16, out)
-}
+pub use look::{Look, Tone};
+pub use outcome::{Outcome, Sequence, as_string, json, text};

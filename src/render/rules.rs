@@ -4,45 +4,37 @@ use std::io::{Result, Write};
 
 use heck::ToSnakeCase;
 
-use super::sheet::{self, Cell};
-use super::{buffered, words};
-use crate::outcome::{Fact, Outcome, Repair};
+use super::outcome::Outcome;
+use super::sheet::Cell;
+use crate::diagnostic::Diagnostic;
+use crate::files::unwritable;
+use crate::keywords::is_reserved;
+use crate::record::Fact;
 use crate::source::Span;
-use crate::store::{RESERVED_WORDS, Set, Type, Value};
-use crate::syntax::ast::{Family, Name};
+use crate::store::{Set, Type, Value};
+use crate::syntax::ast::Name;
 use crate::syntax::lexer::{Token, lex};
 
-/// The column names of each relation.
-type Columns = [(String, Vec<String>)];
-
-/// Rows become facts of `relation`, which is made a valid name if it is not one.
-pub fn rules(outcome: &Outcome, relation: &str, out: &mut dyn Write) -> Result<()> {
-    let mut out = buffered(out);
-    match outcome {
-        Outcome::Show(program) => out.write_all(program.as_bytes()),
-        Outcome::Winnow { facts: winnow, columns } => facts(winnow, columns, &mut out),
-        Outcome::Repair { prefer, repair: found, columns } => repair(*prefer, found, columns, &mut out),
-        _ => table(outcome, &relation_name(relation), &mut out),
-    }?;
-    out.flush()
-}
-
-/// A relation that only a template's quoted argument can name, if the outcome states facts of one.
-pub fn unspellable_relation(outcome: &Outcome) -> Option<&str> {
-    let (Outcome::Winnow { columns, .. } | Outcome::Repair { columns, .. }) = outcome else { return None };
-    let is_name = |name: &str| matches!(lex(name, 0).collect::<Vec<_>>()[..], [(0, token, end)] if end == name.len() && (token == Token::Word || matches!(token, Token::Keyword(keyword) if !keyword.is_reserved())));
-    columns.iter().map(|(name, _)| name.as_str()).find(|name| !is_name(name))
-}
-
-fn repair(prefer: Family, repair: &Repair, columns: &Columns, out: &mut impl Write) -> Result<()> {
-    let noun = words::repair(prefer);
-    if let Some(kept) = &repair.kept {
-        writeln!(out, "% The removable facts that one {noun} keeps.")?;
-        return facts(kept, columns, out);
+/// Facts as a script, under a first line.
+pub fn facts_as_script(
+    heading: &str,
+    listed: &[Fact],
+    columns: &Columns,
+) -> crate::diagnostic::Result<String> {
+    let is_name = |name: &str| matches!(lex(name, 0).collect::<Vec<_>>()[..], [(0, Token::Word | Token::Keyword(_), end)] if end == name.len() && !is_reserved(name));
+    // Only a template's quoted argument can name such a relation.
+    if let Some((name, _)) = columns.iter().find(|(name, _)| !is_name(name)) {
+        let error =
+            Diagnostic::error(format!("no script can state a fact of `{name}`, as that is not a word"));
+        return Err(error.help("rename the relation, or write a .csv file or a folder").into());
     }
-    writeln!(out, "% Run after the program, this leaves one {noun}.")?;
-    repair.removed.iter().try_for_each(|fact| writeln!(out, "retract {fact}."))
+    let mut script = heading.as_bytes().to_vec();
+    facts(listed, columns, &mut script).map_err(unwritable)?;
+    Ok(String::from_utf8_lossy(&script).into_owned())
 }
+
+/// The column names of each relation.
+pub type Columns = [(String, Vec<String>)];
 
 /// Declares the relations whose columns have names, and those with dates, as a quoted value is a date
 /// only where one is expected. A template's private facts are left out: applying it makes them.
@@ -64,10 +56,11 @@ fn facts(facts: &[Fact], columns: &Columns, out: &mut impl Write) -> Result<()> 
     Ok(())
 }
 
-fn table(outcome: &Outcome, relation: &str, out: &mut impl Write) -> Result<()> {
-    let kinds = if let Outcome::Rows { rows, .. } = outcome { &rows.types[..] } else { &[] };
-    declare(relation, &column_names(&sheet::columns(outcome)), kinds, out)?;
-    sheet::rows(outcome, &mut |cells| {
+/// Rows become facts of `relation`, which is made a valid name if it is not one.
+pub fn rows_as_script(outcome: &dyn Outcome, relation: &str, out: &mut impl Write) -> Result<()> {
+    let relation = &relation_name(relation);
+    declare(relation, &column_names(&outcome.columns()), outcome.types(), out)?;
+    outcome.rows(&mut |cells| {
         out.write_all(relation.as_bytes())?;
         for (position, cell) in cells.iter().enumerate() {
             out.write_all(if position == 0 { b"(" } else { b", " })?;
@@ -75,6 +68,7 @@ fn table(outcome: &Outcome, relation: &str, out: &mut impl Write) -> Result<()> 
                 Cell::Empty => out.write_all(b"null"),
                 Cell::Value(value) => write!(out, "{value}"),
                 Cell::Count(count) => write!(out, "{count}"),
+                Cell::Flag(flag) => write!(out, "{flag}"),
                 Cell::Text(text) => write!(out, "{}", Value::text(&text.to_string())),
             }?;
         }
@@ -111,7 +105,7 @@ fn declare(relation: &str, columns: &[String], kinds: &[Option<Type>], out: &mut
 
 fn relation_name(wanted: &str) -> String {
     match word(wanted) {
-        Some(name) if RESERVED_WORDS.contains(&name.as_str()) => format!("{name}_rows"),
+        Some(name) if is_reserved(&name) => format!("{name}_rows"),
         Some(name) => name,
         None => "result".into(),
     }

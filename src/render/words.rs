@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::diagnostic::counted;
-use crate::outcome::{Check, Conflict, Fact, Graph, KeptBy, Pair, RelationSummary, Repair, Step};
+use crate::record::{Check, Conflict, Fact, Graph, Judged, KeptBy, Pair, Step};
 use crate::syntax::ast::Family;
 
 /// What `check` decides, weakest first, as JSON and CSV name it. Each implies those before it.
@@ -11,25 +11,13 @@ pub const VERDICTS: [&str; 5] = ["consistent", "repair", "pareto", "global", "co
 /// The position in `VERDICTS` of the first preferred family.
 pub const FIRST_FAMILY: usize = 2;
 
-/// How many of `VERDICTS` hold.
-pub fn passed(check: &Check) -> usize {
-    match check {
-        Check::Inconsistent(_) => 0,
-        Check::NotMaximal(_) => 1,
-        Check::Repair(_) => 2,
-        Check::Pareto(_) => 3,
-        Check::Global { .. } => 4,
-        Check::Completion(_) => 5,
-    }
-}
-
 /// Whether the repair is in the preferred family at this position: Pareto, global, completion.
 pub fn belongs(check: &Check, family: usize) -> bool {
-    passed(check) > FIRST_FAMILY + family
+    check.passed() > FIRST_FAMILY + family
 }
 
-pub fn comparison(repairs: &[(Repair, Check)], complete: bool) -> String {
-    let members = |family| repairs.iter().filter(|(_, check)| belongs(check, family)).count();
+pub fn comparison(repairs: &[Judged], complete: bool) -> String {
+    let members = |family| repairs.iter().filter(|judged| belongs(&judged.check, family)).count();
     let [pareto, global, completion] = [0, 1, 2].map(members);
     let total = format!("{}{}", if complete { "" } else { "The first " }, counted(repairs.len(), "repair"));
     format!("{total}: {pareto} Pareto-optimal, {global} globally optimal, {completion} completion-optimal.")
@@ -52,14 +40,6 @@ pub fn yes_or_no(yes: bool) -> &'static str {
     if yes { "yes" } else { "no" }
 }
 
-pub fn kept_by(kept_by: KeptBy) -> &'static str {
-    match kept_by {
-        KeptBy::Every => "every",
-        KeptBy::Some => "some",
-        KeptBy::None => "none",
-    }
-}
-
 /// `kept by every repair`.
 pub fn kept_by_phrase(kept_by: KeptBy, family: Family) -> String {
     match kept_by {
@@ -71,8 +51,8 @@ pub fn kept_by_phrase(kept_by: KeptBy, family: Family) -> String {
 
 pub fn action(step: &Step) -> &'static str {
     match step {
-        Step::Take { dropped_by: None, .. } => "keep",
-        Step::Take { .. } => "drop",
+        Step::Keep(_) => "keep",
+        Step::Drop(_) => "drop",
         Step::Swap(_) => "swap",
         Step::Restart(_) => "restart",
     }
@@ -136,15 +116,4 @@ pub fn too_large(graph: &Graph) -> Option<(String, String)> {
 pub fn capitalised(text: &str) -> String {
     let mut rest = text.chars();
     rest.next().into_iter().flat_map(char::to_uppercase).chain(rest).collect()
-}
-
-/// `name: text, salary: number`, with whichever of the two is known.
-pub fn signature(relation: &RelationSummary) -> String {
-    let columns = relation.columns.iter().map(|(name, kind)| match (name.as_str(), kind) {
-        ("", None) => "_".to_string(),
-        ("", Some(kind)) => kind.name().to_string(),
-        (name, None) => name.to_string(),
-        (name, Some(kind)) => format!("{name}: {}", kind.name()),
-    });
-    columns.collect::<Vec<_>>().join(", ")
 }

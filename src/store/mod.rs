@@ -16,7 +16,7 @@ pub use number::Number;
 pub use pool::{Id, NULL, Pool};
 pub use row_set::{RowSet, hash_ids};
 pub use table::Table;
-pub use value::{RESERVED_WORDS, Type, Value, composed, write_quoted};
+pub use value::{Type, Value, composed, write_quoted};
 
 /// Hash maps with a fixed seed, so that every run does the same work.
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;

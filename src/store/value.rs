@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
+use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::{Date, Number};
+use crate::keywords::is_reserved;
 
-/// These cannot name a relation or stand as a bare constant.
-pub const RESERVED_WORDS: [&str; 12] =
-    ["not", "and", "or", "exists", "forall", "mod", "null", "deny", "certain", "possible", "raw", "why"];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Type {
     Text,
     Number,
@@ -76,6 +76,22 @@ impl fmt::Display for Value {
     }
 }
 
+/// For JSON: a number keeps all of its digits, and one with no decimal form is a string, as a date is.
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Value::Null => out.serialize_none(),
+            Value::Text(text) => out.serialize_str(text),
+            Value::Date(date) => out.collect_str(date),
+            Value::Number(number) if let Some(integer) = number.as_i64() => out.serialize_i64(integer),
+            Value::Number(number) if !number.is_decimal() => out.collect_str(number),
+            Value::Number(number) => {
+                RawValue::from_string(number.to_string()).map_err(serde::ser::Error::custom)?.serialize(out)
+            }
+        }
+    }
+}
+
 /// The text with its accents composed, as all stored text is.
 pub fn composed(text: &str) -> Cow<'_, str> {
     match text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
@@ -87,7 +103,7 @@ pub fn composed(text: &str) -> Cow<'_, str> {
 fn is_bare_word(text: &str) -> bool {
     text.starts_with(char::is_lowercase)
         && text.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
-        && !RESERVED_WORDS.contains(&text)
+        && !is_reserved(text)
 }
 
 pub fn write_quoted(out: &mut impl Write, text: &str) -> fmt::Result {

@@ -1,5 +1,7 @@
 //! The syntax tree. Every node keeps its span.
 
+use std::fmt::{self, Display, Formatter};
+
 use crate::function::Function;
 use crate::source::Span;
 use crate::store::{Type, Value};
@@ -95,7 +97,8 @@ pub struct Template {
 }
 
 /// Which repairs count.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Family {
     /// Every repair: the priority is ignored.
     None,
@@ -127,7 +130,8 @@ pub enum Mode {
 }
 
 /// The answer to a closed query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Truth {
     /// It holds in every preferred repair.
     True,
@@ -255,4 +259,45 @@ pub enum Operator {
     Multiply,
     Divide,
     Modulo,
+}
+
+/// The other nodes are printed in `print.rs`. This stands here so that a new question changes one file of the tree.
+impl Display for Question {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let facts = |facts: &[Atom]| match facts {
+            [] => "{ }".into(),
+            _ => format!("{{ {} }}", facts.iter().map(Atom::to_string).collect::<Vec<_>>().join(", ")),
+        };
+        let when = |condition: bool, text| if condition { text } else { "" };
+        match self {
+            Question::Query(Mode::Ask, formula) => write!(out, "?- {formula}"),
+            Question::Query(Mode::Certain, formula) => write!(out, "certain {formula}"),
+            Question::Query(Mode::Possible, formula) => write!(out, "possible {formula}"),
+            Question::Query(Mode::Raw, formula) => write!(out, "raw {formula}"),
+            Question::Conflicts => out.write_str("conflicts"),
+            Question::Priorities => out.write_str("priorities"),
+            Question::Winnow => out.write_str("winnow"),
+            Question::Repair { trace, trying } => {
+                write!(out, "{}repair", when(*trace, "trace "))?;
+                if trying.is_empty() { Ok(()) } else { write!(out, " trying {}", facts(trying)) }
+            }
+            Question::Repairs(None) => out.write_str("repairs"),
+            Question::Repairs(Some(most)) => write!(out, "repairs {most}"),
+            Question::CountRepairs => out.write_str("count repairs"),
+            Question::Compare(None) => out.write_str("compare"),
+            Question::Compare(Some(most)) => write!(out, "compare {most}"),
+            Question::Check { without, facts: listed } => {
+                write!(out, "check {}{}", when(*without, "without "), facts(listed))
+            }
+            Question::Why(formula) => write!(out, "why {formula}"),
+            Question::Graph(None) => out.write_str("graph"),
+            Question::Graph(Some(atom)) => write!(out, "graph {atom}"),
+            Question::ExpectTruth(truth, formula) => write!(out, "expect {}: {formula}", truth.name()),
+            Question::ExpectRepairs(count) => {
+                write!(out, "expect {count} repair{}", when(*count != 1u8.into(), "s"))
+            }
+            Question::Show => out.write_str("show"),
+            Question::Relations => out.write_str("relations"),
+        }
+    }
 }

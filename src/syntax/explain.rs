@@ -1,13 +1,15 @@
 //! Turns the parser's complaint into a plain sentence. Likely edits are tried against the grammar,
 //! and the first that lets the statement go on is reported as the fix.
 
+use crate::keywords::Keyword;
 use lalrpop_util::ParseError;
 
 use super::build::{Build, Fault};
 use super::grammar::StatementParser;
-use super::lexer::{Keyword, Lexeme, Token};
-use super::wording::{bad_token, describe_expected, form, shorten};
+use super::lexer::{Lexeme, Token, is_template};
+use super::wording::{bad_token, describe_expected, shorten};
 use crate::diagnostic::{Diagnostic, Severity, nearest};
+use crate::keywords::COMMANDS;
 use crate::source::Span;
 
 /// How many tokens past the fault must parse for an edit to count as the fix.
@@ -93,7 +95,7 @@ impl Stuck<'_> {
     fn start(&self) -> usize {
         let accepted = &self.tokens[..self.at];
         let opening = accepted.iter().position(|lexeme| lexeme.1 == Token::OpenBrace);
-        let opening = opening.filter(|_| super::reader::is_template(self.tokens));
+        let opening = opening.filter(|_| is_template(self.tokens));
         accepted.iter().rposition(|lexeme| lexeme.1 == Token::Period).or(opening).map_or(0, |end| end + 1)
     }
 
@@ -226,7 +228,7 @@ impl Stuck<'_> {
 
     /// Habits from other languages.
     fn misconception(&self) -> Option<Diagnostic> {
-        use super::lexer::Keyword::{Count, Max, Mean, Min, Sum};
+        use crate::keywords::Keyword::{Count, Max, Mean, Min, Sum};
         use Token::*;
         let (start, found) = (self.start(), self.token(self.at)?);
         let is_aggregate = |token| matches!(token, Some(Keyword(Count | Sum | Min | Max | Mean)));
@@ -239,7 +241,7 @@ impl Stuck<'_> {
                 let error =
                     Diagnostic::error(format!("`{word}` is not a statement")).at(self.span(start), "unknown");
                 return Some(error.help(match word.as_str() {
-                    "help" | "quit" | "exit" | "undo" | "reset" | "step" | "tutorial" => {
+                    command if COMMANDS.contains(&command) => {
                         "it works only at the prompt: run `repairlog` with no file".into()
                     }
                     _ => format!("a fact with no columns is written `{word}().`"),
@@ -357,7 +359,10 @@ impl Stuck<'_> {
                     .at(self.span(self.at), "unexpected")
             }
         };
-        match form(self.text(start)).filter(|_| self.at > start) {
+        match Keyword::of(self.text(start))
+            .and_then(|keyword| keyword.entry().model)
+            .filter(|_| self.at > start)
+        {
             Some(example) => error.help(format!("for example `{example}`")),
             None if self.at == start => {
                 error.help("a fact reads `emp(ann, 100).`, a question `?- emp(N, S).`")

@@ -3,44 +3,7 @@
 use logos::Logos;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::store::RESERVED_WORDS;
-
-macro_rules! keywords {
-    ($($variant:ident $text:literal,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Keyword { $($variant),* }
-
-        impl Keyword {
-            pub const ALL: &[Keyword] = &[$(Keyword::$variant),*];
-
-            pub fn text(self) -> &'static str {
-                match self { $(Keyword::$variant => $text),* }
-            }
-
-            pub fn of(word: &str) -> Option<Keyword> {
-                match word { $($text => Some(Keyword::$variant),)* _ => None }
-            }
-        }
-    };
-}
-
-keywords! {
-    Not "not", And "and", Or "or", Exists "exists", Forall "forall", Mod "mod",
-    Null "null", Deny "deny", Certain "certain", Possible "possible", Raw "raw", Why "why",
-    Relation "relation", Fixed "fixed", Key "key", Fd "fd", Priority "priority",
-    Otherwise "otherwise", Retract "retract", Drop "drop", Include "include", Load "load",
-    From "from", With "with", Template "template", Apply "apply", Prefer "prefer", To "to",
-    Conflicts "conflicts", Priorities "priorities", Winnow "winnow", Repair "repair",
-    Repairs "repairs", Trace "trace", Trying "trying", Count "count", Compare "compare",
-    Check "check", Without "without", Graph "graph", Expect "expect", Show "show",
-    Relations "relations", Sum "sum", Min "min", Max "max", Mean "mean", In "in",
-}
-
-impl Keyword {
-    pub fn is_reserved(self) -> bool {
-        RESERVED_WORDS.contains(&self.text())
-    }
-}
+use crate::keywords::Keyword;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}]+")]
@@ -167,4 +130,8 @@ pub fn is_word(text: &str) -> bool {
 pub fn continues_word(c: char) -> bool {
     // Persian and the Indic scripts have zero-width joiners inside words.
     c.is_alphanumeric() || matches!(c, '_' | '\u{200c}' | '\u{200d}') || is_combining_mark(c)
+}
+
+pub fn is_template(tokens: &[Lexeme]) -> bool {
+    matches!(tokens, [(_, Token::Keyword(Keyword::Template), _), (_, next, _), ..] if *next != Token::Open)
 }

@@ -3,10 +3,11 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::ast::{
-    Aggregate, Argument, Atom, Comparison, Formula, FormulaKind, Mode, Name, Operator, Question, Statement,
-    StatementKind, Term, TermKind,
+    Aggregate, Argument, Atom, Comparison, Formula, FormulaKind, Name, Operator, Statement, StatementKind,
+    Term, TermKind,
 };
-use super::lexer::{Keyword, is_word};
+use super::lexer::is_word;
+use crate::keywords::Keyword;
 use crate::store::{Value, write_quoted};
 
 fn joined<T: Display>(items: impl IntoIterator<Item = T> + Clone, separator: &str) -> impl Display {
@@ -114,42 +115,6 @@ impl Display for Statement {
             }
         }?;
         out.write_str(".")
-    }
-}
-
-impl Display for Question {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        let facts = |facts: &[Atom]| format!("{{ {}{}}}", list(facts), when(!facts.is_empty(), " "));
-        match self {
-            Question::Query(Mode::Ask, formula) => write!(out, "?- {formula}"),
-            Question::Query(Mode::Certain, formula) => write!(out, "certain {formula}"),
-            Question::Query(Mode::Possible, formula) => write!(out, "possible {formula}"),
-            Question::Query(Mode::Raw, formula) => write!(out, "raw {formula}"),
-            Question::Conflicts => out.write_str("conflicts"),
-            Question::Priorities => out.write_str("priorities"),
-            Question::Winnow => out.write_str("winnow"),
-            Question::Repair { trace, trying } => {
-                write!(out, "{}repair", when(*trace, "trace "))?;
-                if trying.is_empty() { Ok(()) } else { write!(out, " trying {}", facts(trying)) }
-            }
-            Question::Repairs(None) => out.write_str("repairs"),
-            Question::Repairs(Some(most)) => write!(out, "repairs {most}"),
-            Question::CountRepairs => out.write_str("count repairs"),
-            Question::Compare(None) => out.write_str("compare"),
-            Question::Compare(Some(most)) => write!(out, "compare {most}"),
-            Question::Check { without, facts: listed } => {
-                write!(out, "check {}{}", when(*without, "without "), facts(listed))
-            }
-            Question::Why(formula) => write!(out, "why {formula}"),
-            Question::Graph(None) => out.write_str("graph"),
-            Question::Graph(Some(atom)) => write!(out, "graph {atom}"),
-            Question::ExpectTruth(truth, formula) => write!(out, "expect {}: {formula}", truth.name()),
-            Question::ExpectRepairs(count) => {
-                write!(out, "expect {count} repair{}", when(*count != 1u8.into(), "s"))
-            }
-            Question::Show => out.write_str("show"),
-            Question::Relations => out.write_str("relations"),
-        }
     }
 }
 

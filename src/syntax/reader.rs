@@ -6,7 +6,7 @@ use super::ast::Statement;
 use super::build::{Build, too_deep};
 use super::explain::explain;
 use super::grammar::StatementParser;
-use super::lexer::{Keyword, Lexeme, Token, lex};
+use super::lexer::{Lexeme, Token, is_template, lex};
 use crate::control::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::source::SourceId;
@@ -101,10 +101,6 @@ pub fn could_go_on(text: &str, tokens: &[Lexeme]) -> bool {
     let build = Build { source: SourceId::default(), text };
     let tokens = tokens.iter().copied().filter(|lexeme| lexeme.1 != Token::UnclosedComment);
     matches!(StatementParser::new().parse(&build, tokens), Ok(_) | Err(ParseError::UnrecognizedEof { .. }))
-}
-
-pub fn is_template(tokens: &[Lexeme]) -> bool {
-    matches!(tokens, [(_, Token::Keyword(Keyword::Template), _), (_, next, _), ..] if *next != Token::Open)
 }
 
 impl Iterator for Reader<'_> {

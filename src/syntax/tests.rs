@@ -1,6 +1,7 @@
+use crate::keywords::Keyword;
 use fastrand::Rng;
 
-use super::lexer::{Keyword, lex};
+use super::lexer::lex;
 use super::parse;
 use crate::control::MAX_NESTING;
 use crate::diagnostic::Severity;

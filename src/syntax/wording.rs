@@ -40,32 +40,6 @@ pub fn describe_expected(expected: &[String]) -> String {
     if choices.is_empty() { "the end of the statement".into() } else { one_of(choices) }
 }
 
-/// A model of the statement that starts with this token.
-pub fn form(first: &str) -> Option<&'static str> {
-    Some(match first {
-        "relation" => "relation emp(name: text, salary: number).",
-        "fixed" => "fixed city, rank.",
-        "key" => "key emp(name).",
-        "fd" => "fd emp: name -> salary, dept.",
-        "deny" => "deny negative: emp(_, S), S < 0.",
-        "priority" => "priority r(day: A) > r(day: B) :- A > B.",
-        "otherwise" => "otherwise priority mgr() > emp().",
-        "retract" => "retract emp(john, _).",
-        "drop" => "drop overpaid.",
-        "include" => "include \"other.rules\".",
-        "load" => "load emp from \"emp.csv\" (delimiter: \";\") with source = hr.",
-        "template" => "template unique(r, c) { key r(c). }",
-        "apply" => "apply higher(emp, salary).",
-        "prefer" => "prefer global.",
-        "repair" | "trace" => "repair trying { emp(john, 40000) }.",
-        "count" => "count repairs.",
-        "check" => "check without { emp(john, 40000) }.",
-        "graph" => "graph emp(john, 40000) to \"john.svg\".",
-        "expect" => "expect true: emp(john, _).` or `expect 3 repairs.",
-        _ => return None,
-    })
-}
-
 /// The error for a token that no statement can hold.
 pub fn bad_token(build: Build, start: usize, token: Token, end: usize) -> Option<Diagnostic> {
     let (text, span) = (&build.text[start..end], build.span(start, end));

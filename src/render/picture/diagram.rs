@@ -1,7 +1,7 @@
 //! What a picture shows, before anything has a place.
 
 use super::layers::Link;
-use crate::outcome::{Graph, KeptBy};
+use crate::record::{Graph, KeptBy};
 use crate::render::escape::{shorten, visible, width, wrap};
 use crate::render::words;
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::diagram::{Diagram, INK, LINE_INK, Line, Sample, Shape, colors};
 use super::layers::downwards;
-use crate::outcome::{Graph, KeptBy};
+use crate::record::{Graph, KeptBy};
 use crate::render::escape::visible;
 
 pub fn dot(graph: &Graph) -> String {

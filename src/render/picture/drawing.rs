@@ -6,7 +6,7 @@ use super::diagram::{Diagram, Line, Node, Sample, Shape};
 use super::geometry::{Bend, Point, Rect, bends, towards};
 use super::layers::Link;
 use super::route::Part;
-use crate::outcome::Graph;
+use crate::record::Graph;
 use crate::render::escape::width;
 
 pub const FONT_SIZE: f64 = 13.0;

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::drawing::Drawing;
 use super::svg::{escaped, svg};
 use crate::diagnostic::counted;
-use crate::outcome::{Check, Fact, Graph, Repair};
-use crate::render::text::evidence;
+use crate::record::{Check, Fact, Graph, Judged, Repair};
+use crate::render::text::verdicts::evidence;
 use crate::render::words;
 
 /// A longer list is cut, so that a report on a large table still opens.
@@ -17,7 +17,7 @@ pub fn graph_page(graph: &Graph) -> String {
     page("Conflict graph", |out| figure(graph, out))
 }
 
-pub fn report(repairs: &[(Repair, Check)], complete: bool, graph: Option<&Graph>) -> String {
+pub fn report(repairs: &[Judged], complete: bool, graph: Option<&Graph>) -> String {
     page("Repairs compared", |out| {
         writeln!(out, "<p>{}</p>", words::comparison(repairs, complete))?;
         if !complete {
@@ -27,7 +27,9 @@ pub fn report(repairs: &[(Repair, Check)], complete: bool, graph: Option<&Graph>
         graph.map_or(Ok(()), |graph| figure(graph, out))?;
         writeln!(out, r#"</div><div class="side">"#)?;
         chooser(repairs, graph, out)?;
-        (1..).zip(repairs).try_for_each(|(number, (repair, check))| verdict(number, repair, check, out))?;
+        (1..)
+            .zip(repairs)
+            .try_for_each(|(number, Judged { repair, check, .. })| verdict(number, repair, check, out))?;
         writeln!(out, "</div></main>\n<script>\n{}</script>", include_str!("report.js"))
     })
 }
@@ -68,7 +70,7 @@ fn figure(graph: &Graph, out: &mut Formatter) -> fmt::Result {
 }
 
 /// One row for each repair. Its button carries the nodes that the script lights up.
-fn chooser(repairs: &[(Repair, Check)], graph: Option<&Graph>, out: &mut Formatter) -> fmt::Result {
+fn chooser(repairs: &[Judged], graph: Option<&Graph>, out: &mut Formatter) -> fmt::Result {
     let nodes = |facts: &[Fact]| {
         let drawn = graph.iter().flat_map(|graph| graph.facts.iter().enumerate());
         drawn
@@ -82,7 +84,7 @@ fn chooser(repairs: &[(Repair, Check)], graph: Option<&Graph>, out: &mut Formatt
         out,
         r#"<div class="chooser"><table><thead><tr><th>repair</th><th>keeps</th><th>removes</th>{families}</tr></thead><tbody>"#
     )?;
-    for (number, (repair, check)) in (1..).zip(repairs) {
+    for (number, Judged { repair, check, .. }) in (1..).zip(repairs) {
         let (leaving, entering, stuck): (&[Fact], &[Fact], &[Fact]) = match check {
             Check::Repair(swap) | Check::Pareto(swap) => (&swap.remove, &swap.add, &[]),
             Check::Global { stuck, .. } => (&[], &[], stuck),

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::diagram::{INK, LINE_INK, Line, Node, Shape, colors};
 use super::drawing::{CAPTION_SIZE, Drawing, FONT_SIZE, HALO, ROUNDING, Stroke, label_lines};
 use super::geometry::{Point, Rect};
-use crate::outcome::KeptBy;
+use crate::record::KeptBy;
 use crate::render::escape::visible;
 
 const FONTS: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";

@@ -5,9 +5,8 @@ use std::fmt::{self, Formatter, Write};
 use super::diagram::{INK, LINE_INK, Line, Node, Shape, colors};
 use super::drawing::{Drawing, HALO, Stroke, label_lines};
 use super::geometry::{Point, Rect};
-use crate::outcome::KeptBy;
+use crate::record::KeptBy;
 use crate::render::escape::width;
-use crate::render::words;
 
 /// At this scale, a 10-point typewriter font fills the boxes as the SVG's font does.
 const POINTS_PER_PIXEL: f64 = 0.7;
@@ -70,8 +69,8 @@ impl Pen<'_, '_> {
         color("ink", INK)?;
         color("line", LINE_INK)?;
         for kept_by in [KeptBy::Every, KeptBy::Some, KeptBy::None] {
-            color(words::kept_by(kept_by), colors(kept_by).0)?;
-            color(&format!("{}fill", words::kept_by(kept_by)), colors(kept_by).1)?;
+            color(style_name(kept_by), colors(kept_by).0)?;
+            color(&format!("{}fill", style_name(kept_by)), colors(kept_by).1)?;
         }
         write!(self.out, "\\begin{{tikzpicture}}[x=1pt, y=-1pt,\n{STYLES}")?;
         for (style, size, anchor) in [("fact text", 10.0, "center"), ("caption", 9.0, "west")] {
@@ -113,7 +112,7 @@ impl Pen<'_, '_> {
 
     fn node(&mut self, node: &Node, rect: &Rect) -> fmt::Result {
         let style = match node.shape {
-            Shape::Fact(kept_by) => words::kept_by(kept_by),
+            Shape::Fact(kept_by) => style_name(kept_by),
             Shape::Junction => return self.polygon(&rect.diamond()),
             Shape::Cross => {
                 let [a, b, c, d] = rect.cross().map(|end| self.at(end));
@@ -159,4 +158,12 @@ fn escaped(text: &str) -> String {
         };
     }
     out
+}
+
+fn style_name(kept_by: KeptBy) -> &'static str {
+    match kept_by {
+        KeptBy::Every => "every",
+        KeptBy::Some => "some",
+        KeptBy::None => "none",
+    }
 }

@@ -3,10 +3,11 @@
 use std::fmt::{Display, Write as _};
 use std::io::{BufWriter, Result, Write};
 
-use crate::outcome::Fact;
+use crate::record::Fact;
 use crate::render::escape::{visible, width, wrap};
+use crate::render::look::buffered;
 use crate::render::words::part_of_set;
-use crate::render::{Look, Tone, buffered};
+use crate::render::{Look, Tone};
 
 /// A terminal shows about this many lines of a set.
 const SET_LINES: usize = 3;

@@ -2,12 +2,10 @@
 
 use std::io::Result;
 
-use super::answers;
 use super::page::Page;
 use crate::diagnostic::counted;
-use crate::outcome::{Check, Choice, Expect, Fact, Swap, Why, Witness};
+use crate::record::{Check, Choice, Fact, Swap, Witness};
 use crate::render::{Tone, words};
-use crate::syntax::ast::Mode;
 
 /// Why a set of facts is no better than it is: sentences, each with the lines that bear it out.
 pub fn evidence(check: &Check) -> Vec<(String, Vec<String>)> {
@@ -76,40 +74,8 @@ fn choices(order: &[Choice]) -> Vec<String> {
         .collect()
 }
 
-pub fn check(page: &mut Page, check: &Check) -> Result<()> {
-    const QUESTIONS: [&str; 5] =
-        ["consistent", "a repair", "Pareto-optimal", "globally optimal", "completion-optimal"];
-    for (level, question) in QUESTIONS.iter().enumerate() {
-        let yes = level < words::passed(check);
-        let tone = if yes { Tone::Good } else { Tone::Bad };
-        page.toned(0, (Tone::Plain, &format!("{question:20}")), tone, words::yes_or_no(yes))?;
-    }
-    page.blank()?;
-    for (claim, lines) in evidence(check) {
-        page.say(0, claim)?;
-        page.facts(2, &lines)?;
-    }
-    Ok(())
-}
-
-pub fn why(page: &mut Page, why: &Why) -> Result<()> {
-    answers::closed(page, why.prefer, Mode::Ask, why.answer)?;
-    for reason in &why.reasons {
-        page.led(2 * reason.depth.min(12), (Tone::Quiet, "• "), &reason.text)?;
-    }
-    // One witness alone proves nothing about every repair, so it stands in only for want of reasons.
-    if why.reasons.is_empty() || (why.holds_in.is_some() && why.fails_in.is_some()) {
-        for (verb, found) in [("holds", &why.holds_in), ("fails", &why.fails_in)] {
-            if let Some(found) = found {
-                witness(page, 0, &format!("It {verb} in a {}", words::repair(why.prefer)), found)?;
-            }
-        }
-    }
-    Ok(())
-}
-
 /// A repair by the few facts that matter, or failing those, whole.
-fn witness(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Result<()> {
+pub fn witness(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Result<()> {
     if witness.keeps.is_empty() && witness.removes.is_empty() {
         return whole(page, indent, opening, witness);
     }
@@ -122,7 +88,7 @@ fn witness(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> 
     Ok(())
 }
 
-fn whole(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Result<()> {
+pub fn whole(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Result<()> {
     let repair = &witness.repair;
     let text = match &repair.kept {
         Some(kept) => format!("keeps {}", words::part_of_set(kept, kept.len())),
@@ -133,24 +99,4 @@ fn whole(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Re
         ),
     };
     page.entry(indent, format_args!("{opening} that {text}"))
-}
-
-pub fn expect(page: &mut Page, expect: &Expect) -> Result<()> {
-    if expect.ok {
-        return page.toned(0, (Tone::Good, "ok  "), Tone::Quiet, &expect.statement.name);
-    }
-    page.led(0, (Tone::Bad, "FAILED  "), &expect.statement)?;
-    let family = expect.prefer.name();
-    page.say(2, format_args!("Expected {}, but found {}  (prefer {family})", expect.expected, expect.found))?;
-    let Some((found, holds)) = &expect.counter_example else { return Ok(()) };
-    let repair = words::repair(expect.prefer);
-    let opening = match holds {
-        Some(true) => format!("It holds in a {repair}"),
-        Some(false) => format!("It fails in a {repair}"),
-        None => format!("There is a {repair}"),
-    };
-    match found.repair.kept {
-        Some(_) => whole(page, 2, &opening, found),
-        None => witness(page, 2, &opening, found),
-    }
 }

@@ -1,26 +1,29 @@
 //! How text fits a terminal. What it says is tested through the binary.
 
-use super::text;
-use crate::outcome::{Fact, Outcome, Repair, Rows};
-use crate::render::Look;
+use super::count::RepairCount;
+use super::query::Rows;
+use super::repair::OneRepair;
+use crate::record::{Fact, Repair};
 use crate::render::escape::width;
+use crate::render::{Look, Outcome, text};
 use crate::store::Value;
 use crate::syntax::ast::{Family, Mode};
 
-fn shown(outcome: &Outcome, color: bool, terminal: Option<(usize, usize)>) -> String {
+fn shown(outcome: &dyn Outcome, color: bool, terminal: Option<(usize, usize)>) -> String {
     let mut out = vec![];
     text(outcome, &Look { color, terminal }, &mut out).unwrap();
     String::from_utf8(out).unwrap()
 }
 
-fn table(len: usize, arity: usize, cell: impl Fn(usize, usize) -> Value) -> Outcome {
-    let rows = Rows {
+fn table(len: usize, arity: usize, cell: impl Fn(usize, usize) -> Value) -> Rows {
+    Rows {
+        prefer: Family::Pareto,
+        mode: Mode::Ask,
         columns: (0..arity).map(|column| format!("C{column}")).collect(),
         types: (0..arity).map(|column| cell(0, column).type_of()).collect(),
         cells: (0..len * arity).map(|position| cell(position / arity, position % arity)).collect(),
         certain: Some((0..len).map(|row| row % 3 == 0).collect()),
-    };
-    Outcome::Rows { prefer: Family::Pareto, mode: Mode::Ask, rows }
+    }
 }
 
 fn number(number: usize) -> Value {
@@ -67,7 +70,7 @@ fn a_pipe_gets_a_huge_cell_whole_without_padding_the_others() {
 #[test]
 fn a_long_list_is_elided_with_its_count() {
     let removed = (0..500).map(|row| Fact { relation: "r".into(), values: vec![number(row)] }).collect();
-    let outcome = Outcome::Repair {
+    let outcome = OneRepair {
         prefer: Family::None,
         repair: Repair { removed, kept: None, kept_count: 500 },
         columns: vec![],
@@ -79,8 +82,7 @@ fn a_long_list_is_elided_with_its_count() {
 
 #[test]
 fn a_lower_bound_says_that_it_is_one() {
-    let count =
-        |exact| shown(&Outcome::Count { prefer: Family::None, count: 7u8.into(), exact }, false, None);
+    let count = |exact| shown(&RepairCount { prefer: Family::None, count: 7u8.into(), exact }, false, None);
     assert_eq!(count(true), "7 repairs\n");
     assert!(count(false).starts_with("at least 7 repairs\nThis is a lower bound"));
 }

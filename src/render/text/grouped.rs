@@ -1,4 +1,4 @@
-//! The conflicts, the priority and the winnow, as lists.
+//! Lists whose items stand under the constraints or rules behind them.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -6,32 +6,11 @@ use std::io::Result;
 
 use super::page::Page;
 use crate::diagnostic::counted;
-use crate::outcome::{Citation, Conflict, Fact, Pair};
+use crate::record::Citation;
 use crate::render::words;
 
-pub fn conflicts(page: &mut Page, conflicts: &[Conflict]) -> Result<()> {
-    if conflicts.is_empty() {
-        return page.say(0, "No conflicts: the database is consistent.");
-    }
-    let braced = |conflict: &Conflict, out: &mut fmt::Formatter| {
-        for (position, fact) in conflict.facts.iter().enumerate() {
-            write!(out, "{}{fact}", if position == 0 { "{" } else { ", " })?;
-        }
-        out.write_str("}")
-    };
-    grouped(page, conflicts, ("conflict", "under"), |conflict| &conflict.constraints, braced)
-}
-
-pub fn priorities(page: &mut Page, pairs: &[Pair]) -> Result<()> {
-    if pairs.is_empty() {
-        return page.say(0, "No fact outranks another.");
-    }
-    let ranked = |pair: &Pair, out: &mut fmt::Formatter| write!(out, "{} > {}", pair.better, pair.worse);
-    grouped(page, pairs, ("pair", "ranked by"), |pair| std::slice::from_ref(&pair.rule), ranked)
-}
-
 /// Lists items under the constraints or rules behind them.
-fn grouped<T>(
+pub fn grouped<T>(
     page: &mut Page,
     items: &[T],
     (noun, preposition): (&str, &str),
@@ -70,12 +49,4 @@ fn grouped<T>(
 fn source_order(citation: &Citation) -> (&str, usize, &str) {
     let (file, line) = citation.place.rsplit_once(':').unwrap_or_default();
     (file, line.len(), line)
-}
-
-pub fn winnow(page: &mut Page, facts: &[Fact]) -> Result<()> {
-    if facts.is_empty() {
-        return page.say(0, "The winnow is empty: there are no removable facts.");
-    }
-    page.heading(format_args!("The winnow has {}, which nothing outranks:", counted(facts.len(), "fact")))?;
-    page.facts(2, facts)
 }

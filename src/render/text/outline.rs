@@ -4,7 +4,7 @@ use std::io::Result;
 
 use super::page::Page;
 use crate::diagnostic::counted;
-use crate::outcome::{Citation, Graph, KeptBy};
+use crate::record::{Citation, Graph, KeptBy};
 use crate::render::{Tone, words};
 
 type Symbol = (&'static str, &'static str);
@@ -30,7 +30,7 @@ fn mark(kept_by: KeptBy) -> (Tone, &'static str) {
     }
 }
 
-pub fn graph(page: &mut Page, graph: &Graph) -> Result<()> {
+pub fn write_graph(page: &mut Page, graph: &Graph) -> Result<()> {
     if let Some((problem, advice)) = words::too_large(graph) {
         page.say(0, format_args!("{}.", words::capitalised(&problem)))?;
         return page.say(0, words::capitalised(&advice));

@@ -1,20 +1,33 @@
-//! The program as text that reads back to the same program.
+//! `show`: the program as text that reads back to the same program.
 
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::Core;
-use super::replay::StoredFacts;
-use super::state::{Change, ChangeKind};
+use serde::Serialize;
+
 use crate::diagnostic::Result;
-use crate::program::{Column, Definition, RelationId};
+use crate::engine::core::Core;
+use crate::engine::replay::StoredFacts;
+use crate::engine::state::{Change, ChangeKind};
+use crate::program::{Column, Definition, RelationId, Serial};
+use crate::render::Outcome;
+use crate::render::escape::visible;
+use crate::render::sheet::Cell::Text;
+use crate::render::sheet::Emit;
+use crate::render::text::page::Page;
 use crate::source::Span;
 use crate::store::{NULL, Set};
 use crate::syntax::ast::{Family, Name, Statement, StatementKind};
 
+#[derive(Debug, Serialize)]
+pub struct Show {
+    program: String,
+}
+
 impl Core {
     /// Paths are written for a script in `folder`, or else in the working folder.
-    pub(super) fn show(&mut self, folder: Option<&Path>) -> Result<String> {
+    pub fn show(&mut self, folder: Option<&Path>) -> Result<Show> {
         let prepared = self.prepared(&[])?;
         let rebase = |path: &mut Name| {
             let full = self.folder(path.span).join(&path.text);
@@ -86,7 +99,41 @@ impl Core {
             section.iter().map(|statement| format!("{statement}\n")).collect::<String>()
         };
         let sections = [declarations, first_data, rules, priorities, prefer];
-        Ok(sections.iter().filter(|section| !section.is_empty()).map(text).collect::<Vec<_>>().join("\n"))
+        Ok(Show {
+            program: sections
+                .iter()
+                .filter(|section| !section.is_empty())
+                .map(text)
+                .collect::<Vec<_>>()
+                .join("\n"),
+        })
+    }
+}
+
+impl Outcome for Show {
+    fn kind(&self) -> &'static str {
+        "show"
+    }
+
+    fn text(&self, page: &mut Page) -> io::Result<()> {
+        // The program is neither wrapped nor elided, so that it can be copied.
+        let program = &self.program;
+        if program.is_empty() && page.look.terminal.is_some() {
+            return page.quiet(0, "% The program is empty.");
+        }
+        program.lines().try_for_each(|line| writeln!(page.out, "{}", visible(&line.replace('\t', "    "))))
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        vec!["line"]
+    }
+
+    fn rows(&self, emit: Emit) -> io::Result<()> {
+        self.program.lines().try_for_each(|line| emit(&[Text(&line)]))
+    }
+
+    fn own_file(&self, extension: &str) -> Option<Result<String>> {
+        (extension == "rules").then(|| Ok(self.program.clone()))
     }
 }
 
@@ -97,7 +144,7 @@ fn placed<'a>(
     ranking: &[&Arc<Definition>],
 ) -> Vec<(usize, &'a Arc<Change>)> {
     let applied = facts.map_or(&[][..], |facts| &facts.from_templates);
-    let after = |serial: u64| {
+    let after = |serial: Serial| {
         ranking.iter().position(|definition| definition.serial == serial).map_or(0, |position| position + 1)
     };
     // A load may need the columns that a template declares.
@@ -127,11 +174,12 @@ fn placed<'a>(
 /// file is involved, or a retracted fact is all that gives the relation its columns or a type.
 fn needed<'a>(changes: &'a [Arc<Change>], facts: Option<&StoredFacts>) -> Vec<&'a Arc<Change>> {
     // A retraction with nothing before it does nothing, and may name a relation that is not known yet.
-    let first_applied =
-        facts.and_then(|facts| facts.from_templates.first()).map_or(u64::MAX, |first| first.serial);
+    let first_applied = facts.and_then(|facts| facts.from_templates.first()).map(|first| first.serial);
     let changes = &changes[changes
         .iter()
-        .take_while(|change| change.kind.is_retract() && change.serial < first_applied)
+        .take_while(|change| {
+            change.kind.is_retract() && first_applied.is_none_or(|first| change.serial < first)
+        })
         .count()..];
     let facts = facts.filter(|facts| facts.errors.is_empty() && facts.inputs.is_empty());
     let speaks_for_itself = |facts: &&StoredFacts| {

@@ -1,0 +1,121 @@
+//! `check`.
+
+use std::io;
+
+use serde::Serialize;
+
+use crate::conflict::FactId;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::engine::core::Core;
+use crate::record::{Check, Families};
+use crate::render::sheet::Cell::{Flag, Text};
+use crate::render::sheet::Emit;
+use crate::render::text::page::Page;
+use crate::render::text::verdicts::evidence;
+use crate::render::{Outcome, Tone, words};
+use crate::store::Set;
+use crate::syntax::ast::Atom;
+
+#[derive(Debug, Serialize)]
+pub struct Verdicts {
+    consistent: bool,
+    repair: bool,
+    #[serde(flatten)]
+    families: Families,
+    #[serde(flatten)]
+    evidence: Check,
+}
+
+impl From<Check> for Verdicts {
+    fn from(check: Check) -> Verdicts {
+        Verdicts {
+            consistent: check.passed() > 0,
+            repair: check.passed() > 1,
+            families: check.families(),
+            evidence: check,
+        }
+    }
+}
+
+impl Core {
+    pub fn check_facts(&mut self, atoms: &[Atom], without: bool) -> Result<Verdicts> {
+        let prepared = self.checked(&[])?;
+        let is_fixed = |atom: &&Atom| {
+            prepared
+                .program
+                .resolve(&self.names, &atom.relation)
+                .is_ok_and(|(id, _)| prepared.program.relations[id].fixed)
+        };
+        if let Some(atom) = atoms.iter().find(is_fixed).filter(|_| without) {
+            let error = Diagnostic::error(format!(
+                "`{}` is fixed, so no repair is without its facts",
+                atom.relation.text
+            ));
+            return Err(error
+                .at(atom.span, "this cannot be removed")
+                .help("list removable facts only")
+                .into());
+        }
+        let (listed, ranked) = (
+            self.named_facts(&prepared, atoms)?.into_iter().collect::<Set<FactId>>(),
+            self.ranked(&prepared)?,
+        );
+        let (reporter, is_kept) =
+            (self.reporter(&prepared, &ranked.graph, &ranked.priority), |fact: &FactId| {
+                listed.contains(fact) != without
+            });
+        let check = reporter.check(&ranked.graph.facts.iter().map(is_kept).collect::<Vec<_>>())?;
+        let left_out = reporter
+            .untouched()
+            .find(|fact| !is_kept(fact))
+            .filter(|_| !matches!(check, Check::Inconsistent(_)));
+        Ok(Verdicts::from(left_out.map_or(check, |fact| Check::NotMaximal(reporter.stored_fact(fact)))))
+    }
+}
+
+impl Outcome for Verdicts {
+    fn kind(&self) -> &'static str {
+        "check"
+    }
+
+    fn text(&self, page: &mut Page) -> io::Result<()> {
+        let check = &self.evidence;
+        const QUESTIONS: [&str; 5] =
+            ["consistent", "a repair", "Pareto-optimal", "globally optimal", "completion-optimal"];
+        for (level, question) in QUESTIONS.iter().enumerate() {
+            let yes = level < check.passed();
+            let tone = if yes { Tone::Good } else { Tone::Bad };
+            page.toned(0, (Tone::Plain, &format!("{question:20}")), tone, words::yes_or_no(yes))?;
+        }
+        page.blank()?;
+        for (claim, lines) in evidence(check) {
+            page.say(0, claim)?;
+            page.facts(2, &lines)?;
+        }
+        Ok(())
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        [&words::VERDICTS[..], &["reason"]].concat()
+    }
+
+    fn rows(&self, emit: Emit) -> io::Result<()> {
+        let Families { pareto, global, completion } = self.families;
+        emit(&[
+            Flag(self.consistent),
+            Flag(self.repair),
+            Flag(pareto),
+            Flag(global),
+            Flag(completion),
+            Text(&reason(&self.evidence)),
+        ])
+    }
+}
+
+fn reason(check: &Check) -> String {
+    let parts = evidence(check).into_iter().map(|(claim, lines)| match lines.is_empty() {
+        true => claim,
+        false => format!("{claim} {}.", lines.join("; ")),
+    });
+    parts.collect::<Vec<_>>().join(" ")
+}

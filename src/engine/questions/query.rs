@@ -1,0 +1,250 @@
+//! `?-`, `certain`, `possible` and `raw`.
+
+use std::io;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::answer::{Goals, decide};
+use crate::diagnostic::{Result, counted};
+use crate::engine::cache::Prepared;
+use crate::engine::core::Core;
+use crate::eval::Evaluator;
+use crate::parallel;
+use crate::program::ir::Query;
+use crate::render::sheet::Cell::{self, Text};
+use crate::render::sheet::Emit;
+use crate::render::text::page::Page;
+use crate::render::text::table::{Align, Table as TextTable};
+use crate::render::text::values::write_value;
+use crate::render::{Outcome, Sequence, Tone, words};
+use crate::store::{Pool, Table, Type, Value};
+use crate::syntax::ast::{Family, Formula, Mode, Truth};
+
+#[derive(Debug, Serialize)]
+pub struct Closed {
+    prefer: Family,
+    #[serde(skip)]
+    mode: Mode,
+    answer: Truth,
+}
+
+/// The sorted rows of an open query.
+#[derive(Debug)]
+pub struct Rows {
+    pub prefer: Family,
+    pub mode: Mode,
+    /// Never empty, and without `status`.
+    pub columns: Vec<String>,
+    pub types: Vec<Option<Type>>,
+    /// Row after row.
+    pub cells: Vec<Value>,
+    /// For `?-`: whether each row is certain, or merely possible.
+    pub certain: Option<Vec<bool>>,
+}
+
+/// By hand, so that a million rows are written as they are read.
+impl Serialize for Rows {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Fields<'a, R> {
+            prefer: Family,
+            columns: Vec<&'a str>,
+            rows: R,
+        }
+        let statuses = [false, true].map(|certain| Value::text(words::status(certain)));
+        let status = |row: usize| self.certain.as_ref().map(|certain| &statuses[usize::from(certain[row])]);
+        let rows = self
+            .cells
+            .chunks(self.columns.len())
+            .enumerate()
+            .map(|(row, cells)| Sequence(cells.iter().chain(status(row))));
+        Fields { prefer: self.prefer, columns: Outcome::columns(self), rows: Sequence(rows) }.serialize(out)
+    }
+}
+
+impl Core {
+    pub fn query(&mut self, mode: Mode, formula: &Formula) -> Result<Arc<dyn Outcome>> {
+        let (prepared, query) = self.check_query(formula, mode == Mode::Raw, false)?;
+        self.evaluate(&prepared, query, mode)
+    }
+
+    pub fn evaluate(&mut self, prepared: &Prepared, query: Query, mode: Mode) -> Result<Arc<dyn Outcome>> {
+        let prefer = self.state.prefer;
+        // For each row: nothing if it is no answer, or else whether it is certain.
+        let (table, verdicts): (Arc<Table>, Vec<Option<bool>>) = if mode == Mode::Raw {
+            let mut db = self.database(&prepared);
+            let table = db.control.phase("evaluating", || Evaluator::raw(&mut db).rows(&query.clause))?.table;
+            (table.clone(), vec![Some(true); table.len])
+        } else {
+            let (preferred, rows, circuit) = self.lineage(&prepared, &query)?;
+            let tags: Vec<_> = (0..rows.table.len as u32).map(|row| rows.tag(row)).collect();
+            let goals = Goals { possible: mode != Mode::Certain, certain: mode != Mode::Possible };
+            let statuses = self
+                .control
+                .phase("solving", || decide(&preferred.space, &circuit, &tags, goals, &self.control))?;
+            let verdict = |possible: bool, certain: bool| match mode {
+                Mode::Certain => certain.then_some(true),
+                _ => possible.then_some(certain || mode == Mode::Possible),
+            };
+            (
+                rows.table,
+                statuses.into_iter().map(|status| verdict(status.possible, status.certain)).collect(),
+            )
+        };
+        if query.columns.is_empty() {
+            let answer = verdicts
+                .first()
+                .copied()
+                .flatten()
+                .map_or(Truth::False, |certain| if certain { Truth::True } else { Truth::Undetermined });
+            return Ok(Arc::new(Closed { prefer, mode, answer }));
+        }
+        let rows = self.control.phase("sorting", || {
+            let order = sorted(
+                &table,
+                (0..table.len as u32).filter(|&row| verdicts[row as usize].is_some()).collect(),
+                &self.pool,
+            );
+            let mut cells = Vec::with_capacity(order.len() * query.columns.len());
+            order.iter().for_each(|&row| cells.extend(table.row(row).map(|id| self.pool.value(id))));
+            let certain = (mode == Mode::Ask)
+                .then(|| order.iter().map(|&row| verdicts[row as usize] == Some(true)).collect());
+            Rows { prefer, mode, columns: query.columns, types: query.types, cells, certain }
+        });
+        Ok(Arc::new(rows))
+    }
+}
+
+impl Outcome for Closed {
+    fn kind(&self) -> &'static str {
+        "query"
+    }
+
+    fn text(&self, page: &mut Page) -> io::Result<()> {
+        write_closed(page, self.prefer, self.mode, self.answer)
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        vec!["answer"]
+    }
+
+    fn rows(&self, emit: Emit) -> io::Result<()> {
+        emit(&[Text(&self.answer.name())])
+    }
+
+    fn truth(&self) -> Option<Truth> {
+        Some(self.answer)
+    }
+}
+
+impl Outcome for Rows {
+    fn kind(&self) -> &'static str {
+        "query"
+    }
+
+    fn text(&self, page: &mut Page) -> io::Result<()> {
+        write_rows(page, self.prefer, self.mode, self)
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        self.columns.iter().map(String::as_str).chain(self.certain.as_ref().map(|_| "status")).collect()
+    }
+
+    fn rows(&self, emit: Emit) -> io::Result<()> {
+        let mut cells = vec![];
+        let statuses = [false, true].map(words::status);
+        for (row, values) in self.cells.chunks(self.columns.len()).enumerate() {
+            cells.clear();
+            cells.extend(values.iter().map(Cell::Value));
+            cells.extend(self.certain.as_ref().map(|certain| Text(&statuses[usize::from(certain[row])])));
+            emit(&cells)?;
+        }
+        Ok(())
+    }
+
+    fn types(&self) -> &[Option<Type>] {
+        &self.types
+    }
+
+    fn row_count(&self) -> Option<usize> {
+        Some(self.cells.len() / self.columns.len())
+    }
+}
+
+pub fn write_closed(page: &mut Page, prefer: Family, mode: Mode, answer: Truth) -> io::Result<()> {
+    let repair = words::repair(prefer);
+    let meaning = match (mode, answer) {
+        (Mode::Raw, _) => "in the database as stored".to_string(),
+        (_, Truth::Undetermined) => format!("holds in some {repair}s and fails in others"),
+        (Mode::Ask | Mode::Certain, Truth::True) => format!("holds in every {repair}"),
+        (Mode::Ask | Mode::Possible, Truth::False) => format!("holds in no {repair}"),
+        (Mode::Certain, Truth::False) => format!("fails in some {repair}"),
+        (Mode::Possible, Truth::True) => format!("holds in some {repair}"),
+    };
+    let tone = match answer {
+        Truth::True => Tone::Good,
+        Truth::False => Tone::Bad,
+        Truth::Undetermined => Tone::Open,
+    };
+    page.led(0, (tone, &format!("{}  ", answer.name())), format_args!("({meaning})"))
+}
+
+fn write_rows(page: &mut Page, prefer: Family, mode: Mode, rows: &Rows) -> io::Result<()> {
+    let arity = rows.columns.len();
+    let len = rows.cells.len() / arity;
+    let repair = words::repair(prefer);
+    if len == 0 {
+        return match mode {
+            Mode::Raw => page.say(0, "No rows in the database as stored."),
+            Mode::Certain => page.say(0, format_args!("No row holds in every {repair}.")),
+            Mode::Ask | Mode::Possible => page.say(0, format_args!("No row holds in any {repair}.")),
+        };
+    }
+    let align = |kind: &Option<Type>| if *kind == Some(Type::Number) { Align::Number } else { Align::Left };
+    let mut columns: Vec<_> =
+        rows.columns.iter().map(String::as_str).zip(rows.types.iter().map(align)).collect();
+    columns.extend(rows.certain.as_ref().map(|_| ("status", Align::Left)));
+    let cell = |row: usize, column: usize, out: &mut String| match &rows.certain {
+        Some(certain) if column == arity => {
+            out.push_str(words::status(certain[row]));
+            if certain[row] { Tone::Good } else { Tone::Open }
+        }
+        _ => write_value(&rows.cells[row * arity + column], out),
+    };
+    TextTable { columns, len, cell: &cell }.write(page)?;
+    let total = counted(len, "row");
+    match (&rows.certain, mode) {
+        (Some(certain), _) => {
+            let sure = certain.iter().filter(|&&certain| certain).count();
+            page.say(
+                0,
+                format_args!(
+                    "{total}: {sure} certain, {} merely possible  (prefer {})",
+                    len - sure,
+                    prefer.name()
+                ),
+            )
+        }
+        (None, Mode::Raw) => page.say(0, format_args!("{total}  (in the database as stored)")),
+        (None, Mode::Certain) => page.say(0, format_args!("{total}  (in every {repair})")),
+        (None, _) => page.say(0, format_args!("{total}  (each in some {repair})")),
+    }
+}
+
+/// These distinct rows in the order of their values.
+fn sorted(table: &Table, rows: Vec<u32>, pool: &Pool) -> Vec<u32> {
+    let keys =
+        |column: &Vec<u32>| pool.sort_keys(&rows.iter().map(|&row| column[row as usize]).collect::<Vec<_>>());
+    let keys: Vec<Vec<u32>> = table.columns.iter().map(keys).collect();
+    // The first column travels with the position, as it nearly always decides.
+    let mut order: Vec<u64> = keys[0].iter().zip(0..).map(|(&key, at)| u64::from(key) << 32 | at).collect();
+    let rest = |entry: u64| keys[1..].iter().map(move |column| column[entry as u32 as usize]);
+    match keys.len() {
+        1 => parallel::sort(&mut order),
+        _ => parallel::sort_by(&mut order, |&a, &b| {
+            (a >> 32).cmp(&(b >> 32)).then_with(|| rest(a).cmp(rest(b)))
+        }),
+    }
+    order.into_iter().map(|entry| rows[entry as u32 as usize]).collect()
+}

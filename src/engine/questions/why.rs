@@ -1,0 +1,84 @@
+//! `why`.
+
+use std::fmt::Display;
+use std::io;
+
+use super::query::write_closed;
+use crate::answer::Lineage;
+use crate::diagnostic::Result;
+use crate::engine::cache::Prepared;
+use crate::engine::core::Core;
+use crate::eval::FALSE;
+use crate::program::ir::Query;
+use crate::record::{Why, Witness};
+use crate::render::sheet::Cell::Text;
+use crate::render::sheet::Emit;
+use crate::render::text::page::Page;
+use crate::render::text::verdicts::witness;
+use crate::render::{Outcome, Tone, words};
+use crate::repair::Search;
+use crate::syntax::ast::{Formula, Mode, Truth};
+
+impl Core {
+    pub fn why(&mut self, formula: &Formula) -> Result<Why> {
+        let (prepared, query) = self.check_closed(formula, "why")?;
+        self.explain(&prepared, &query, formula)
+    }
+
+    pub fn explain(&mut self, prepared: &Prepared, query: &Query, formula: &Formula) -> Result<Why> {
+        let (preferred, rows, circuit) = self.lineage(&prepared, &query)?;
+        let (space, tag) = (&*preferred.space, if rows.table.len == 0 { FALSE } else { rows.tag(0) });
+        let witness =
+            |tag| self.control.phase("solving", || Search::witness(space, &circuit, tag, &self.control));
+        let (holds, fails) = (witness(tag)?, witness(tag ^ 1)?);
+        let mut db = self.database(&prepared);
+        let lineage =
+            db.control.phase("explaining", || Lineage::new(&mut db, &space.graph, &query.clause))?;
+        let reporter = self.reporter(&prepared, &space.graph, &space.priority);
+        self.control.phase("explaining", || reporter.why(space, &lineage, formula.to_string(), holds, fails))
+    }
+}
+
+impl Outcome for Why {
+    fn kind(&self) -> &'static str {
+        "why"
+    }
+
+    fn text(&self, page: &mut Page) -> io::Result<()> {
+        let why = self;
+        write_closed(page, why.prefer, Mode::Ask, why.answer)?;
+        for reason in &why.reasons {
+            page.led(2 * reason.depth.min(12), (Tone::Quiet, "• "), &reason.text)?;
+        }
+        // One witness alone proves nothing about every repair, so it stands in only for want of reasons.
+        if why.reasons.is_empty() || (why.holds_in.is_some() && why.fails_in.is_some()) {
+            for (verb, found) in [("holds", &why.holds_in), ("fails", &why.fails_in)] {
+                if let Some(found) = found {
+                    witness(page, 0, &format!("It {verb} in a {}", words::repair(why.prefer)), found)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn columns(&self) -> Vec<&str> {
+        vec!["answer", "part", "detail"]
+    }
+
+    fn rows(&self, emit: Emit) -> io::Result<()> {
+        let mut part =
+            |part: &str, detail: &dyn Display| emit(&[Text(&self.answer.name()), Text(&part), Text(detail)]);
+        part("query", &self.query)?;
+        self.reasons.iter().try_for_each(|reason| part("reason", &reason.text))?;
+        for (name, witness) in [("holds_in", &self.holds_in), ("fails_in", &self.fails_in)] {
+            if let Some(Witness { repair, .. }) = witness {
+                repair.removed.iter().try_for_each(|fact| part(&format!("{name}.removed"), fact))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn truth(&self) -> Option<Truth> {
+        Some(self.answer)
+    }
+}

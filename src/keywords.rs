@@ -1,0 +1,143 @@
+//! Every keyword. The lexer, the parser's messages, completion, highlighting and the prompt all read this table.
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    /// It starts a statement.
+    Start,
+    /// It starts a statement that holds no formula, and so needs no period at a prompt.
+    StartShort,
+    /// It may stand in a formula, or after one.
+    Formula,
+    /// It only continues some statement.
+    Within,
+}
+
+pub struct Entry {
+    pub text: &'static str,
+    pub place: Place,
+    /// It cannot name a relation or stand as a bare constant. A new keyword never is.
+    pub is_reserved: bool,
+    /// A model of the statement that it starts, for a syntax error to show.
+    pub model: Option<&'static str>,
+    /// What completion offers after it, if only these can follow.
+    pub followers: &'static [&'static str],
+}
+
+impl Entry {
+    const fn new(text: &'static str, place: Place) -> Entry {
+        Entry { text, place, is_reserved: false, model: None, followers: &[] }
+    }
+
+    const fn reserved(self) -> Entry {
+        Entry { is_reserved: true, ..self }
+    }
+
+    const fn like(self, model: &'static str) -> Entry {
+        Entry { model: Some(model), ..self }
+    }
+
+    const fn then(self, followers: &'static [&'static str]) -> Entry {
+        Entry { followers, ..self }
+    }
+}
+
+macro_rules! keywords {
+    ($($variant:ident $text:literal $place:ident $(. $detail:ident ($($argument:expr)?))*,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Keyword { $($variant),* }
+
+        static ENTRIES: &[Entry] = &[$(Entry::new($text, Place::$place) $(.$detail($($argument)?))*),*];
+
+        impl Keyword {
+            pub const ALL: &[Keyword] = &[$(Keyword::$variant),*];
+
+            pub fn of(word: &str) -> Option<Keyword> {
+                match word { $($text => Some(Keyword::$variant),)* _ => None }
+            }
+        }
+    };
+}
+
+keywords! {
+    Not "not" Formula.reserved(),
+    And "and" Formula.reserved(),
+    Or "or" Formula.reserved(),
+    Exists "exists" Formula.reserved(),
+    Forall "forall" Formula.reserved(),
+    Mod "mod" Formula.reserved(),
+    Null "null" Formula.reserved(),
+    In "in" Formula,
+    Sum "sum" Formula,
+    Min "min" Formula,
+    Max "max" Formula,
+    Mean "mean" Formula,
+    To "to" Formula,
+
+    Relation "relation" Start.like("relation emp(name: text, salary: number)."),
+    Fixed "fixed" Start.like("fixed city, rank."),
+    Key "key" Start.like("key emp(name)."),
+    Fd "fd" Start.like("fd emp: name -> salary, dept."),
+    Deny "deny" Start.reserved().like("deny negative: emp(_, S), S < 0."),
+    Priority "priority" Start.like("priority r(day: A) > r(day: B) :- A > B."),
+    Otherwise "otherwise" Start.like("otherwise priority mgr() > emp().").then(&["priority ", "apply "]),
+    Retract "retract" StartShort.like("retract emp(john, _)."),
+    Drop "drop" StartShort.like("drop overpaid."),
+    Include "include" StartShort.like("include \"other.rules\"."),
+    Load "load" Start.like("load emp from \"emp.csv\" (delimiter: \";\") with source = hr."),
+    From "from" Within,
+    With "with" Within,
+    Template "template" Start.like("template unique(r, c) { key r(c). }"),
+    Apply "apply" Start.like("apply higher(emp, salary)."),
+    Prefer "prefer" StartShort.like("prefer global.").then(&["none", "pareto", "global", "completion"]),
+
+    Certain "certain" Start.reserved(),
+    Possible "possible" Start.reserved(),
+    Raw "raw" Start.reserved(),
+    Why "why" Start.reserved(),
+    Conflicts "conflicts" StartShort,
+    Priorities "priorities" StartShort,
+    Winnow "winnow" StartShort,
+    Repair "repair" StartShort.like("repair trying { emp(john, 40000) }.").then(&["trying ", "to "]),
+    Trying "trying" Within,
+    Trace "trace" StartShort.like("repair trying { emp(john, 40000) }.").then(&["repair"]),
+    Repairs "repairs" StartShort,
+    Count "count" StartShort.like("count repairs.").then(&["repairs"]),
+    Compare "compare" StartShort,
+    Check "check" StartShort.like("check without { emp(john, 40000) }.").then(&["without "]),
+    Without "without" Within,
+    Graph "graph" StartShort.like("graph emp(john, 40000) to \"john.svg\"."),
+    Expect "expect" Start.like("expect true: emp(john, _).` or `expect 3 repairs.").then(&["true: ", "false: ", "undetermined: "]),
+    Show "show" StartShort,
+    Relations "relations" StartShort,
+}
+
+/// What only a prompt understands.
+pub const COMMANDS: [&str; 9] =
+    ["help", "quit", "exit", "undo", "reset", "tutorial", "step", "next", "solution"];
+
+impl Keyword {
+    pub fn entry(self) -> &'static Entry {
+        &ENTRIES[self as usize]
+    }
+
+    pub fn text(self) -> &'static str {
+        self.entry().text
+    }
+
+    pub fn is_reserved(self) -> bool {
+        self.entry().is_reserved
+    }
+
+    pub fn starts_statement(self) -> bool {
+        matches!(self.entry().place, Place::Start | Place::StartShort)
+    }
+
+    /// `count` is an aggregate too.
+    pub fn is_in_formulas(self) -> bool {
+        self.entry().place == Place::Formula || self == Keyword::Count
+    }
+}
+
+pub fn is_reserved(word: &str) -> bool {
+    Keyword::of(word).is_some_and(Keyword::is_reserved)
+}
