@@ -1,4 +1,4 @@
-//! Which lineages can be true, and which can be false: by the cheapest means that settles each.
+//! Which lineages can be true, and which can be false: by the cheapest means that decides each.
 
 use std::sync::Arc;
 
@@ -124,7 +124,7 @@ struct Bounds {
 impl Bounds {
     fn new(space: &Space, searches: usize, control: &Control) -> Result<Option<Bounds>> {
         let is_tangled = space.tangles.len() > 0;
-        let pays = space.family == Family::Completion && searches * FACTS_PER_SEARCH > space.graph.len();
+        let pays = space.criterion().takes_turns && searches * FACTS_PER_SEARCH > space.graph.len();
         if !(is_tangled || pays)
             || searches == 0
             || space.priority.len() == 0

@@ -1,10 +1,10 @@
 //! From lineage to certain and possible rows, and the reasons for them.
 
-mod argue;
 mod choose;
 mod decide;
 mod justify;
 mod picture;
+mod reasons;
 mod report;
 mod why;
 

@@ -216,7 +216,7 @@ impl Reporter<'_> {
                 size: winnow.len(),
             });
             winnow.remove(&fact);
-            let obstacle = node.filter(|&node| !run.take(node)).and_then(|node| run.builder.obstacle(node));
+            let obstacle = node.filter(|&node| !run.take(node)).and_then(|node| run.greedy.obstacle(node));
             steps.push(Step::take(fact, obstacle.map(|(group, nodes)| self.conflict(group, nodes)), before));
         }
         Ok(())
@@ -224,15 +224,15 @@ impl Reporter<'_> {
 
     /// For each removed fact, a sentence on the kept facts that it conflicts with.
     pub fn removal_reasons(&self, kept: &[bool]) -> Vec<(FactId, String)> {
-        let mut builder = repair::Builder::new(self.graph);
+        let mut greedy = repair::Greedy::new(self.graph);
         for node in self.graph.nodes().filter(|&node| kept[node as usize]) {
-            builder.offer(node);
+            greedy.offer(node);
         }
         let reason = |node: Node| {
             let better = self.priority.above[node].iter().filter(|&&better| kept[better as usize]);
             let outranked =
                 better.copied().find_map(|better| Some((self.graph.clash(node, better)?, vec![better])));
-            let (group, mut rivals) = outranked.or_else(|| builder.obstacle(node))?;
+            let (group, mut rivals) = outranked.or_else(|| greedy.obstacle(node))?;
             rivals.retain(|&rival| rival != node);
             Some((self.graph.facts[node as usize], self.clash_sentence(node, group, &rivals)))
         };

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::argue::Outline;
 use super::justify::{Ground, forced, justify};
+use super::reasons::Outline;
 use super::report::Reporter;
 use crate::conflict::{FactId, Fate, Hypergraph, Settled};
 use crate::diagnostic::Result;
@@ -73,9 +73,9 @@ impl Reporter<'_> {
         let mut outline = Outline::default();
         let holds = holds.map(|witness| self.world(lineage, extend(space, &witness))).transpose()?;
         let fails = fails.map(|witness| self.world(lineage, extend(space, &witness))).transpose()?;
-        let argued = answer != Truth::Undetermined
-            && self.argue(space, lineage, answer == Truth::True, &mut outline)?;
-        if let Some((_, valuation)) = holds.as_ref().filter(|_| !argued) {
+        let is_derived = answer != Truth::Undetermined
+            && self.explain_verdict(space, lineage, answer == Truth::True, &mut outline)?;
+        if let Some((_, valuation)) = holds.as_ref().filter(|_| !is_derived) {
             let grounds = justify(&lineage.circuit, valuation, lineage.tag);
             if grounds.iter().any(|(_, ground)| matches!(ground, Ground::Derived(_))) {
                 outline.add(0, || "one preferred repair derives it like this".into());
@@ -143,8 +143,14 @@ impl Reporter<'_> {
         Witness { repair: self.repair(kept), keeps: few(keeps), removes: few(removes) }
     }
 
-    /// Argues that the query is always true, or always false. Says whether the argument shows a derivation too.
-    fn argue(&self, space: &Space, lineage: &Lineage, truth: bool, outline: &mut Outline) -> Result<bool> {
+    /// Explains why the query is always true, or always false. Says whether that shows a derivation too.
+    fn explain_verdict(
+        &self,
+        space: &Space,
+        lineage: &Lineage,
+        truth: bool,
+        outline: &mut Outline,
+    ) -> Result<bool> {
         let (tag, settled) =
             (lineage.tag ^ u32::from(!truth), Settled::new(self.graph, &space.priority, self.control)?);
         let leaf = |leaf: u32| match settled.fates.get(leaf as usize) {
@@ -180,7 +186,7 @@ impl Reporter<'_> {
             if !needs.is_empty() {
                 outline.add(1, || format!("it would have to {}", needs.join(", and ")));
             }
-            self.argue_premises(&plain, &premises, outline);
+            self.explain_premises(&plain, &premises, outline);
             return Ok(false);
         }
         let grounds = justify(&lineage.circuit, &valuation, tag);
@@ -192,7 +198,7 @@ impl Reporter<'_> {
         for (depth, ground) in &grounds {
             match *ground {
                 Ground::Fact(node, _) if (node as usize) < self.graph.len() => {
-                    self.argue_fate(space, &settled, node, *depth, outline)
+                    self.explain_fate(space, &settled, node, *depth, outline)
                 }
                 _ => outline.add(*depth, || self.ground(lineage, ground)),
             }

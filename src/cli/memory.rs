@@ -4,10 +4,11 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicIsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::Status;
 use super::ceiling::memory_ceiling;
+use super::status::Status;
 use crate::control::{Signal, Stop};
 
 /// Each thread keeps its own tally up to this size, so that most allocations touch nothing shared.

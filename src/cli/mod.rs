@@ -10,6 +10,7 @@ mod memory;
 mod output;
 mod repl;
 mod session;
+mod status;
 mod step;
 mod tutorial;
 mod watchdog;
@@ -19,32 +20,15 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use self::status::Status;
 use crate::diagnostic::{Failure, Severity};
 use flags::Flags;
-pub use memory::MeteredAllocator;
 use session::Session;
+
+pub use memory::MeteredAllocator;
 
 /// Enough that the engine need not map a stack of its own for each statement. Unused pages cost nothing.
 const STACK_BYTES: usize = 80 << 20;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Done = 0,
-    ExpectFailed = 1,
-    Fault = 2,
-    Limit = 3,
-}
-
-impl Status {
-    fn of(failure: &Failure) -> Status {
-        let limited = failure.0.iter().any(|diagnostic| diagnostic.severity == Severity::Limit);
-        if limited { Status::Limit } else { Status::Fault }
-    }
-
-    fn exit(self) -> ! {
-        std::process::exit(self as i32)
-    }
-}
 
 /// Runs the `repairlog` command. It must be called before the process starts any thread.
 pub fn cli_main() -> ExitCode {

@@ -7,8 +7,8 @@ use anstyle::Style;
 use clap::ColorChoice;
 use terminal_size::{Height, Width, terminal_size};
 
-use super::Status;
 use super::flags::{Flags, Format};
+use super::status::Status;
 use crate::control::Stats;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::render::{self, Look, Outcome};

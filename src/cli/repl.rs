@@ -1,6 +1,5 @@
 //! The prompt.
 
-use crate::keywords::Keyword;
 use std::collections::VecDeque;
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::PathBuf;
@@ -11,15 +10,17 @@ use heck::ToUpperCamelCase;
 use super::complete::Words;
 use super::editor::{Editor, Typed};
 use super::flags::Flags;
+use super::help;
 use super::input::{COMMANDS, Entry, Input};
 use super::output::{QUIET, STRONG};
 use super::session::Session;
+use super::status::Status;
 use super::tutorial::Lesson;
-use super::{Status, help};
 use crate::control::Stop;
 use crate::diagnostic::{Diagnostic, Failure, Result, nearest};
 use crate::engine::Snapshot;
 use crate::files::decode_script;
+use crate::keywords::Keyword;
 use crate::render::wrap;
 use crate::syntax::ast::{Statement, StatementKind};
 use crate::syntax::parse;
@@ -83,7 +84,7 @@ impl Repl<'_> {
         while let Some(entry) = self.next_entry() {
             self.session.output.crowded = false;
             if !matches!(entry, Entry::Statements(_)) {
-                self.settle();
+                self.end_changes();
             }
             let result = match entry {
                 Entry::Command("quit" | "exit", _) => return,
@@ -111,7 +112,7 @@ impl Repl<'_> {
                 self.editor.remember(&typed);
                 return Some(entry);
             }
-            self.settle();
+            self.end_changes();
             let mut prompt = format!("repairlog {}> ", self.session.core.prefer().name());
             let mut hint = self.lesson.as_ref().map_or("", Lesson::hint);
             if !self.input.pending.is_empty() {
@@ -202,7 +203,7 @@ impl Repl<'_> {
         let ([name] | ["show", name] | ["select" | "SELECT", .., name]) = words[..] else {
             return offer_commands(failure, text);
         };
-        self.settle();
+        self.end_changes();
         match (self.words().relations.iter().find(|(relation, _)| relation == name), &mut failure.0[..]) {
             (Some((_, columns)), [error]) => {
                 let variable = |(position, column): (usize, &String)| match column.to_upper_camel_case() {
@@ -272,7 +273,7 @@ impl Repl<'_> {
     }
 
     /// Ends a run of changes.
-    fn settle(&mut self) {
+    fn end_changes(&mut self) {
         if let Err(failure) = self.store_facts() {
             self.session.report(&failure);
         }

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write, stderr};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::Status;
+use super::status::Status;
 use crate::control::{Signal, Stop, lock, stopped};
 use crate::render::{self, Look};
 use crate::source::Sources;

@@ -14,7 +14,7 @@ use crate::syntax::ast::Comparison;
 type Ranked = (Node, Node, u32);
 
 pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
-    let (program, mut settled, mut number) = (db.program, Vec::<Ranked>::new(), 0);
+    let (program, mut ranked, mut number) = (db.program, Vec::<Ranked>::new(), 0);
     for (tier, rules) in program.tiers.iter().enumerate() {
         let mut pairs = vec![];
         for rule in rules {
@@ -27,16 +27,16 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
                 db.warnings.push(warning);
             }
             pairs.extend(found.into_iter().map(|(better, worse)| (better, worse, number)));
-            db.control.check_rows(settled.len() + pairs.len(), "the priority")?;
+            db.control.check_rows(ranked.len() + pairs.len(), "the priority")?;
             number += 1;
         }
         parallel::sort(&mut pairs);
         pairs.dedup_by_key(|pair| (pair.0, pair.1));
-        let is_settled =
-            |a: Node, b: Node| settled.binary_search_by_key(&(a, b), |pair| (pair.0, pair.1)).is_ok();
-        pairs.retain(|&(better, worse, _)| !is_settled(better, worse) && !is_settled(worse, better));
+        let is_ranked =
+            |a: Node, b: Node| ranked.binary_search_by_key(&(a, b), |pair| (pair.0, pair.1)).is_ok();
+        pairs.retain(|&(better, worse, _)| !is_ranked(better, worse) && !is_ranked(worse, better));
         db.control.check()?;
-        let successors = Lists::group(graph.len(), settled.iter().chain(&pairs).map(|pair| (pair.0, pair.1)));
+        let successors = Lists::group(graph.len(), ranked.iter().chain(&pairs).map(|pair| (pair.0, pair.1)));
         if let Some(component) = cyclic_components(&successors) {
             let on_cycle = |pair: &Ranked| component[pair.0 as usize] == component[pair.1 as usize];
             let first = *pairs.iter().find(|pair| on_cycle(pair)).expect("earlier tiers have no cycle");
@@ -52,10 +52,10 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
                     .help("`priorities.` lists what remains"),
             );
         }
-        settled.append(&mut pairs);
-        parallel::sort(&mut settled);
+        ranked.append(&mut pairs);
+        parallel::sort(&mut ranked);
     }
-    Ok(Priority::new(graph.len(), &settled))
+    Ok(Priority::new(graph.len(), &ranked))
 }
 
 /// Joins the rule with the seats of the groups, so that only neighbours meet, and the planner can

@@ -75,7 +75,7 @@ impl Stepper {
     pub fn take(&mut self, position: usize) -> Step {
         let node = self.winnow_nodes()[position];
         self.taken.push(node);
-        let dropped_by = self.run().builder.obstacle(node).map(|(group, nodes): (u32, Vec<Node>)| Conflict {
+        let dropped_by = self.run().greedy.obstacle(node).map(|(group, nodes): (u32, Vec<Node>)| Conflict {
             facts: self.facts(nodes),
             constraints: vec![self.constraints[group as usize].clone()],
         });
@@ -83,7 +83,7 @@ impl Stepper {
     }
 
     pub fn repair(&self) -> Repair {
-        let is_kept = self.run().builder.kept;
+        let is_kept = self.run().greedy.kept;
         let (kept, removed): (Vec<Node>, Vec<Node>) =
             self.space.graph.nodes().partition(|&node| is_kept[node as usize]);
         let mut kept =

@@ -4,16 +4,11 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::Valuation;
+use super::tag::{FALSE, TRUE, Tag};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::store::{Id, Lists, Map, strong_components};
-
-/// In a circuit: a gate's number, doubled, plus one if it is negated.
-pub type Tag = u32;
-
-pub const TRUE: Tag = 0;
-pub const FALSE: Tag = 1;
 
 /// The derived fact that a gate stands for, and which of its relation's rules gave it.
 #[derive(Clone, Debug)]
@@ -47,7 +42,7 @@ pub struct Circuit {
     pub labels: Map<u32, Label>,
     /// The gates of each recursion, loops first. Within one, loops are read only positively.
     pub recursions: Vec<Range<u32>>,
-    best_case: OnceLock<Valuation>,
+    pub(super) best_case: OnceLock<Valuation>,
 }
 
 impl Circuit {
@@ -118,16 +113,6 @@ impl Circuit {
             self.recursions.extend(is_cyclic.then(|| start..self.len()));
         }
         move |tag| translate(&new, tag)
-    }
-
-    /// The valuation in which every fact is kept or removed as each reader of it would like. It
-    /// gives every recursive row a shortest derivation. The circuit must be finished.
-    pub fn best_case(&self, control: &Control) -> Result<&Valuation> {
-        match self.best_case.get() {
-            Some(known) => Ok(known),
-            None => Valuation::new(self, |_| [1, 1], control)
-                .map(|valuation| self.best_case.get_or_init(|| valuation)),
-        }
     }
 
     pub fn is_recursive(&self, tag: Tag) -> bool {

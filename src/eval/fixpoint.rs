@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use datafrog::Iteration;
 
-use super::batch::Batch;
+use super::batch::{Batch, head_columns};
 use super::variable::{Growing, growing};
-use super::{Evaluator, Label, TRUE, Tag, Tagging, View, head_columns};
+use super::{Evaluator, Label, TRUE, Tag, Tagging, View};
 use crate::control::{DEFAULT_MAX_ROWS, MAX_ROUNDS};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::program::RelationId;

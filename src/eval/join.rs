@@ -6,9 +6,10 @@ use std::ops::Range;
 use datafrog::{Leaper, Relation, ValueFilter};
 
 use super::batch::{BATCH_ROWS, Batch, pick};
+use super::evaluator::Sink;
 use super::ordered::OrderedIndex;
 use super::terms::Calculator;
-use super::{Evaluator, FALSE, Sink, TRUE, View};
+use super::{Evaluator, FALSE, TRUE, View};
 use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Expr, Goal, Var};

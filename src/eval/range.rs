@@ -1,7 +1,8 @@
 //! `X in A..B`: tests a number, or gives each whole number between the ends.
 
+use super::Evaluator;
 use super::batch::{BATCH_ROWS, Batch};
-use super::{Evaluator, Sink};
+use super::evaluator::Sink;
 use crate::diagnostic::Result;
 use crate::program::ir::{Expr, Var};
 use crate::store::{Id, Number, Pool, Value};

@@ -1,9 +1,11 @@
 //! Pushes batches through the steps of a plan.
 
-use super::batch::{BATCH_ROWS, Batch, Collector};
+use super::batch::{BATCH_ROWS, Batch};
+use super::collector::Collector;
+use super::evaluator::Sink;
 use super::plan::{Nested, Others, Plan, Step, Task};
 use super::terms::ZeroDivisors;
-use super::{Evaluator, FALSE, Sink, TRUE, Tag, View};
+use super::{Evaluator, FALSE, TRUE, Tag, View};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::ir::{Goal, Var};
 use crate::store::NULL;

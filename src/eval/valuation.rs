@@ -1,19 +1,24 @@
-//! The value of every gate in 64 worlds at once. A world may leave facts unknown.
+//! Works out the value of every gate of a circuit.
 
 use std::ops::Range;
 
-use super::{Circuit, Gate, TRUE, Tag};
+use super::circuit::{Circuit, Gate};
+use super::tag::{TRUE, Tag};
+use super::worlds::Valuation;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::store::Lists;
 
-#[derive(Debug)]
-pub struct Valuation {
-    /// By tag: the worlds in which it is known to be true.
-    worlds: Vec<u64>,
-    /// By tag: when it became true in the first world. A recursive row's reasons came before it.
-    since: Vec<u32>,
-    clock: u32,
+impl Circuit {
+    /// The valuation in which every fact is kept or removed as each reader of it would like. It
+    /// gives every recursive row a shortest derivation. The circuit must be finished.
+    pub fn best_case(&self, control: &Control) -> Result<&Valuation> {
+        match self.best_case.get() {
+            Some(known) => Ok(known),
+            None => Valuation::new(self, |_| [1, 1], control)
+                .map(|valuation| self.best_case.get_or_init(|| valuation)),
+        }
+    }
 }
 
 impl Valuation {
@@ -36,18 +41,6 @@ impl Valuation {
             }
         }
         Ok(valuation)
-    }
-
-    pub fn worlds(&self, tag: Tag) -> u64 {
-        self.worlds[tag as usize]
-    }
-
-    pub fn holds(&self, tag: Tag) -> bool {
-        self.worlds(tag) & 1 == 1
-    }
-
-    pub fn since(&self, tag: Tag) -> u32 {
-        self.since[tag as usize]
     }
 
     fn conjunction(&self, inputs: &[Tag]) -> [u64; 2] {

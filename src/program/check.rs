@@ -4,11 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::expand::Item;
-use super::ir::{
-    Arg, Atom, Clause, Constraint, Expr, Goal, Program, Query, Relation, RelationId, Restriction, Rule,
-};
+use super::ir::{Arg, Atom, Clause, Constraint, Expr, Goal, Program, Query, Relation, Restriction, Rule};
 use super::lower::Lowering;
-use super::schema::{Names, Schema, column_of};
+use super::schema::{Names, RelationId, Schema, column_of};
 use super::scope::looks_like_constant;
 use super::terms::IsoConstants;
 use super::types::Types;

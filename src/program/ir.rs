@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::expand::Item;
-use super::schema::Schema;
+use super::schema::{RelationId, Schema};
 use super::types::Types;
 use super::usage::Usage;
 use crate::function::Function;
@@ -11,8 +11,6 @@ use crate::source::Span;
 use crate::store::{Id, Type};
 use crate::syntax::ast::{Aggregate, Comparison, Operator};
 
-/// Stays the same for a name as long as the engine lives.
-pub type RelationId = usize;
 pub type Var = usize;
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,8 @@
 //! What a body reaches through rules, and the two bans that depend on it.
 
 use super::expand::Item;
-use super::ir::{Atom, Context, Goal, Program, RelationId, Restriction, atoms};
-use super::schema::{Schema, column_of};
+use super::ir::{Atom, Context, Goal, Program, Restriction, atoms};
+use super::schema::{RelationId, Schema, column_of};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::store::Set;
 use crate::syntax::ast::StatementKind;

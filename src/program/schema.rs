@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::ir::RelationId;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::source::Span;
 use crate::store::{Id, Map, Type, Value};
@@ -146,3 +145,6 @@ pub fn place_arguments<'a>(schema: &Schema, atom: &'a Atom, whole: bool) -> Resu
         }
     }
 }
+
+/// Stays the same for a name as long as the engine lives.
+pub type RelationId = usize;

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::ir::{Atom, Context, Program, RelationId, Rule, Stratum, atoms};
+use super::ir::{Atom, Context, Program, Rule, Stratum, atoms};
+use super::schema::RelationId;
 use crate::diagnostic::Diagnostic;
 use crate::store::{Lists, Map, strong_components};
 

@@ -4,6 +4,7 @@ use super::ir::Expr;
 use super::schema::ColumnType;
 use super::scope::Scopes;
 use super::types::{TypeVar, Types};
+use super::usage::Ordering;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::function::{Context, Function, Slot};
 use crate::source::Span;
@@ -16,15 +17,6 @@ use crate::syntax::ast::{Operator, Term, TermKind};
 pub struct IsoConstants {
     pub classes: Vec<TypeVar>,
     pub is_date: Vec<bool>,
-}
-
-/// A place where values are put in order, to be checked once their types are known.
-#[derive(Clone, Debug)]
-pub struct Ordering {
-    pub class: TypeVar,
-    pub span: Span,
-    /// Two variables are compared. In a constraint or query, that may only serve to take each pair once.
-    pub of_variables: bool,
 }
 
 pub struct Terms<'a> {

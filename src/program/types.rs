@@ -1,7 +1,6 @@
 //! Type inference: columns, variables and constants that meet are merged into one class.
 
-use super::ir::RelationId;
-use super::schema::ColumnType;
+use super::schema::{ColumnType, RelationId};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Span;
 use crate::store::Type;

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::expand::Item;
-use super::terms::Ordering;
 use super::types::TypeVar;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -49,4 +48,13 @@ impl Usage {
             None => vec![report],
         }
     }
+}
+
+/// A place where values are put in order, to be checked once their types are known.
+#[derive(Clone, Debug)]
+pub struct Ordering {
+    pub class: TypeVar,
+    pub span: Span,
+    /// Two variables are compared. In a constraint or query, that may only serve to take each pair once.
+    pub of_variables: bool,
 }

@@ -24,12 +24,7 @@ pub fn comparison(repairs: &[Judged], complete: bool) -> String {
 }
 
 pub fn repair(family: Family) -> &'static str {
-    match family {
-        Family::None => "repair",
-        Family::Pareto => "Pareto-optimal repair",
-        Family::Global => "globally optimal repair",
-        Family::Completion => "completion-optimal repair",
-    }
+    family.criterion().noun
 }
 
 pub fn status(certain: bool) -> &'static str {

@@ -215,10 +215,10 @@ impl<'a> Claims<'a> {
     }
 
     fn keep(&mut self, node: Node, unless: [Lit; 2]) {
-        let Space { graph, priority, family, .. } = self.space;
+        let Space { graph, priority, .. } = self.space;
         // Where the winnow decides, it is enough that no conflict is complete at this fact's turn.
         // Otherwise every attack on it needs a fact that is removed with good reason.
-        let by_winnow = *family == Family::Completion || priority.len() == 0;
+        let by_winnow = self.space.criterion().takes_turns || priority.len() == 0;
         for &seat in &graph.seats[node] {
             if graph.is_cluster(graph.group(seat)) {
                 let exclusive = self.only_this_part(seat);
@@ -268,7 +268,7 @@ impl<'a> Claims<'a> {
 
     /// What any decision about the fact has to wait for.
     fn take_turn(&mut self, node: Node, unless: [Lit; 2]) {
-        if self.space.family == Family::Completion {
+        if self.space.criterion().takes_turns {
             for &better in &self.space.priority.above[node] {
                 let either = self.decided(better);
                 self.some(unless, either.to_vec());
@@ -317,5 +317,15 @@ impl<'a> Claims<'a> {
                 literals.push(self.literal(Claim::SomeKept(run.start, run.end)));
             }
         }
+    }
+
+    pub fn true_claims(&self) -> impl Iterator<Item = Claim> + '_ {
+        self.made.iter().filter(|(_, literal)| self.solver.holds(*literal)).map(|&(claim, _)| claim)
+    }
+
+    pub fn kept(&self) -> Vec<Node> {
+        self.true_claims()
+            .filter_map(|claim| if let Claim::Kept(node) = claim { Some(node) } else { None })
+            .collect()
     }
 }

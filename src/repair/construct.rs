@@ -1,8 +1,7 @@
 //! The paper's four algorithms for building one preferred repair.
 
-use super::build::{Builder, WinnowRun};
-use super::check::{Swap, pareto_improvement};
-use super::improve::improvement;
+use super::criterion::{Construction, Swap};
+use super::greedy::{Greedy, WinnowRun};
 use super::space::Space;
 use crate::conflict::{Fate, Group, Node};
 use crate::control::Control;
@@ -36,43 +35,44 @@ pub fn construct(
     let by_winnow = |log: Option<&mut Vec<Move>>| {
         let run = winnow_run(space, trying, seed);
         log.into_iter().for_each(|log| log.push(Move::Winnow(run.order.clone())));
-        run.builder.kept
+        run.greedy.kept
     };
-    // A completion-optimal repair belongs to every family, and takes near-linear time.
-    if space.family == Family::Completion || trying.is_empty() && space.family != Family::None {
-        return Ok(by_winnow(log));
-    }
+    let (find_improvement, swap_budget) = match space.criterion().construction {
+        Construction::Greedy => (None, 0),
+        Construction::Winnow => return Ok(by_winnow(log)),
+        // A completion-optimal repair belongs to every family, and takes near-linear time.
+        Construction::Restart(_) | Construction::Improve(_) if trying.is_empty() => {
+            return Ok(by_winnow(log));
+        }
+        Construction::Restart(find) => (Some(find), 0),
+        Construction::Improve(find) => (Some(find), SWAP_BUDGET),
+    };
     // In this order the rest needs no improvement of its own.
     let rest = topological(space, seed);
     let fill = |start: &mut dyn Iterator<Item = Node>,
                 order: &[Node],
                 log: &mut Option<&mut Vec<Move>>,
                 all: bool| {
-        let (mut builder, mut offered) = (Builder::new(graph), vec![false; graph.len()]);
-        start.for_each(|node| offered[node as usize] = builder.offer(node));
+        let (mut greedy, mut offered) = (Greedy::new(graph), vec![false; graph.len()]);
+        start.for_each(|node| offered[node as usize] = greedy.offer(node));
         for &node in
             order.iter().chain(&rest).filter(|&&node| !std::mem::replace(&mut offered[node as usize], true))
         {
-            let kept = builder.offer(node);
+            let kept = greedy.offer(node);
             log.iter_mut()
                 .filter(|_| kept || all)
-                .for_each(|log| log.push(Move::Offer(node, builder.obstacle(node))));
+                .for_each(|log| log.push(Move::Offer(node, greedy.obstacle(node))));
         }
-        builder.kept
+        greedy.kept
     };
     let mut kept = fill(&mut std::iter::empty(), trying, &mut log, true);
-    let mut swaps_left = SWAP_BUDGET / graph.len().max(1);
+    let Some(find_improvement) = find_improvement else { return Ok(kept) };
+    let mut swaps_left = swap_budget / graph.len().max(1);
     loop {
         control.check()?;
-        let mut swap = pareto_improvement(graph, &space.priority, &kept);
-        if swap.is_none() && space.family == Family::Global {
-            let nodes: Vec<Node> = graph.nodes().filter(|&node| kept[node as usize]).collect();
-            swap =
-                improvement(graph, &space.priority, &nodes, |node| kept[node as usize], |_| true, control)?;
-        }
-        let Some(swap) = swap else { return Ok(kept) };
+        let Some(swap) = find_improvement(graph, &space.priority, &kept, control)? else { return Ok(kept) };
         swaps_left = swaps_left.saturating_sub(1);
-        if space.family == Family::Pareto || swaps_left == 0 {
+        if swaps_left == 0 {
             log.iter_mut().for_each(|log| log.push(Move::Restart(swap.clone())));
             return Ok(by_winnow(log));
         }
@@ -113,14 +113,14 @@ fn topological(space: &Space, seed: Option<u64>) -> Vec<Node> {
 pub fn extend(space: &Space, witness: &[Node]) -> Vec<bool> {
     let accepted = space.graph.nodes().filter(|&node| space.fate(node) == Fate::Accepted);
     let start: Vec<Node> = witness.iter().copied().chain(accepted).collect();
-    if space.family == Family::Completion {
-        return winnow_run(space, &start, None).builder.kept;
+    if space.criterion().takes_turns {
+        return winnow_run(space, &start, None).greedy.kept;
     }
-    let mut builder = Builder::new(&space.graph);
+    let mut greedy = Greedy::new(&space.graph);
     for node in start.into_iter().chain(topological(space, None)) {
-        builder.offer(node);
+        greedy.offer(node);
     }
-    builder.kept
+    greedy.kept
 }
 
 /// Random completion-optimal repairs, one for each seed. Bit `seed` of a fact's word says if it is kept.
@@ -137,7 +137,7 @@ pub fn sample(space: &Space, seeds: std::ops::Range<u32>, control: &Control) -> 
             let node = run.arrivals.swap_remove(random.usize(..run.arrivals.len()));
             run.take(node);
         }
-        words.iter_mut().zip(run.builder.kept).for_each(|(word, kept)| *word |= u64::from(kept) << seed);
+        words.iter_mut().zip(run.greedy.kept).for_each(|(word, kept)| *word |= u64::from(kept) << seed);
     }
     Ok(words)
 }

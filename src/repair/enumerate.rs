@@ -30,7 +30,7 @@ fn pieces(space: &Space) -> Vec<Vec<Node>> {
     for group in graph.groups().filter(|&group| space.is_live(group)) {
         sets.join(graph.members[group].iter().copied().filter(undone));
     }
-    if space.family == Family::Completion {
+    if space.criterion().takes_turns {
         for node in graph.nodes().filter(undone) {
             sets.join(space.priority.above[node].iter().copied().filter(undone).chain([node]));
         }

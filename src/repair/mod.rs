@@ -1,25 +1,30 @@
-//! The four families of repairs: construct, check, enumerate, and search with a solver.
+//! Preferred repairs: construct, check, enumerate, and search with a solver.
+//!
+//! What sets a family apart stands in the module of its name, as a `Criterion`. The rest serves all four.
 
-mod build;
 mod check;
+mod circles;
 mod claims;
+mod completion;
 mod construct;
+mod criterion;
 mod enumerate;
-mod founded;
-mod improve;
-mod lemmas;
-mod prefix;
+mod family;
+mod global;
+mod greedy;
+mod loops;
+mod none;
+mod pareto;
 mod search;
-mod sharpen;
 mod solver;
 mod space;
-mod steer;
 
-pub use build::{Builder, WinnowRun};
-pub use check::{Swap, Verdict, check};
+pub use check::{Verdict, check};
 pub use claims::Premise;
+pub use completion::can_start_with;
 pub use construct::{Move, construct, extend, sample};
+pub use criterion::Swap;
 pub use enumerate::{count, list};
-pub use prefix::can_start_with;
+pub use greedy::{Greedy, WinnowRun};
 pub use search::Search;
 pub use space::Space;

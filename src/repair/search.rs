@@ -4,10 +4,10 @@
 //! that blames no such assumption is final; any other says where to encode more.
 
 use super::claims::{Claim, Claims, Premise};
-use super::sharpen::Sharpener;
+use super::criterion::Lemmas;
+use super::global::{Sharpener, Steering};
 use super::solver::{Answer, Lit};
 use super::space::Space;
-use super::steer::Steering;
 use crate::conflict::Node;
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -174,10 +174,10 @@ impl<'a> Search<'a> {
     fn learn(&mut self) -> Result<bool> {
         let space = self.claims.space;
         Ok(self.claims.learn_loops()
-            || match space.family {
-                Family::Completion if space.priority.len() > 0 => self.claims.learn_cycles(),
-                Family::Global => self.learn_improvement()?,
-                _ => false,
+            || match space.criterion().lemmas {
+                Lemmas::Cycles => space.priority.len() > 0 && self.claims.learn_cycles(),
+                Lemmas::Improvements => self.learn_improvement()?,
+                Lemmas::None => false,
             })
     }
 }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::build::WinnowRun;
+use super::criterion::{Criterion, OutrankedPart};
+use super::greedy::WinnowRun;
 use crate::conflict::{DisjointSets, Fate, Group, Hypergraph, Node, Priority, Seat, Settled};
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -21,11 +22,9 @@ pub struct Space {
     pub family: Family,
     pub shortcuts: Shortcuts,
     pub settled: Settled,
-    /// Settled facts that nothing else need wait for. Under completion, the others still have to
-    /// take their turn, since priority paths outlive the facts that they pass through.
+    /// Settled facts that nothing else need wait for.
     pub done: Vec<bool>,
-    /// Under global: the components with a conflict of three or more facts. An improvement there
-    /// may pass through settled facts, so they are searched whole.
+    /// The components that are searched whole.
     pub tangles: Lists<Node>,
     tangle_of: Vec<u32>,
     /// For each lone cluster, one that nothing else bears on: a fact of each part that may be chosen.
@@ -43,22 +42,20 @@ impl Space {
         shortcuts: Shortcuts,
         control: &Control,
     ) -> Result<Space> {
+        let criterion = family.criterion();
         let priority =
-            if family == Family::None { Arc::new(Priority::new(graph.len(), &[])) } else { priority };
+            if criterion.heeds_priority { priority } else { Arc::new(Priority::new(graph.len(), &[])) };
         let settled = match shortcuts.has(Shortcut::Settling) {
             true => Settled::new(&graph, &priority, control)?,
             false => Settled::nothing(&graph),
         };
-        let done = if family == Family::Completion {
-            let mut run = WinnowRun::new(&graph, &priority);
-            run.take_while_forced(|node| settled.fates[node as usize] == Fate::Accepted);
-            run.taken.iter().zip(&settled.fates).map(|(&taken, &fate)| taken && fate != Fate::Open).collect()
-        } else {
-            settled.fates.iter().map(|&fate| fate != Fate::Open).collect()
-        };
+        let done = (criterion.done)(&graph, &priority, &settled);
         let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node as usize] as usize];
         let (tags, choice_of) = (graph.nodes().map(tag).collect(), vec![NONE; graph.len()]);
-        let (tangles, tangle_of, choices) = (Lists::default(), vec![], Lists::default());
+        let tangles = if priority.len() > 0 { (criterion.tangles)(&graph) } else { Lists::default() };
+        let mut tangle_of = vec![NONE; if tangles.len() > 0 { graph.len() } else { 0 }];
+        tangles.pairs().for_each(|(tangle, &node)| tangle_of[node as usize] = tangle);
+        let choices = Lists::default();
         let mut space = Space {
             graph,
             priority,
@@ -72,9 +69,7 @@ impl Space {
             choice_of,
             tags,
         };
-        if family == Family::Global && space.priority.len() > 0 {
-            space.find_tangles();
-        }
+
         if shortcuts.has(Shortcut::LoneClusters) {
             space.find_lone_clusters(control)?;
         }
@@ -88,9 +83,27 @@ impl Space {
         let is_key = |group: Group| {
             graph.is_cluster(group) && graph.seats_of(group).all(|seat| graph.part(seat).len() == 1)
         };
-        let preferred = self.family != Family::None && family != Family::None;
+        let preferred = self.criterion().heeds_priority && family.criterion().heeds_priority;
         let apart = self.shortcuts.has(Shortcut::LoneClusters) && graph.members.items().len() == graph.len();
         (preferred && apart && graph.groups().all(is_key)).then(|| Space { family, ..self.clone() })
+    }
+
+    pub fn criterion(&self) -> &'static Criterion {
+        self.family.criterion()
+    }
+
+    /// Whether a preferred repair may take this part of a lone cluster.
+    fn allows(&self, group: Group, facts: impl Iterator<Item = Node> + Clone) -> bool {
+        let is_present = &|node| !self.is_gone(node);
+        let is_outranked = |node: Node| self.priority.above[node].iter().copied().any(is_present);
+        !facts.clone().all(is_outranked)
+            || (self.criterion().allows)(&OutrankedPart {
+                graph: &self.graph,
+                priority: &self.priority,
+                group,
+                facts: &facts.collect::<Vec<_>>(),
+                is_present,
+            })
     }
 
     pub fn fate(&self, node: Node) -> Fate {
@@ -119,28 +132,6 @@ impl Space {
                 .zip(present.next_back())
                 .is_some_and(|(first, last)| last >= self.graph.part(first).end),
             false => present.count() == self.graph.members[group].len(),
-        }
-    }
-
-    fn find_tangles(&mut self) {
-        let graph = &self.graph;
-        let mut is_wide = vec![false; graph.len()];
-        for group in
-            graph.groups().filter(|&group| !graph.is_cluster(group) && graph.members[group].len() > 2)
-        {
-            is_wide[graph.members[group][0] as usize] = true;
-        }
-        if !is_wide.contains(&true) {
-            return;
-        }
-        let mut sets = DisjointSets::new(graph.len());
-        graph.members.iter().for_each(|members| sets.join(members.iter().copied()));
-        self.tangle_of = vec![NONE; graph.len()];
-        for component in
-            sets.into_lists(|_| true).iter().filter(|nodes| nodes.iter().any(|&node| is_wide[node as usize]))
-        {
-            let tangle = self.tangles.push(component.iter().copied());
-            component.iter().for_each(|&node| self.tangle_of[node as usize] = tangle);
         }
     }
 
@@ -177,25 +168,5 @@ impl Space {
             }
         }
         Ok(())
-    }
-
-    /// The paper's tractable case, with its conditions corrected: whether a preferred repair may take this part.
-    fn allows(&self, group: Group, part: impl Iterator<Item = Node> + Clone) -> bool {
-        let betters =
-            |node: Node| self.priority.above[node].iter().copied().filter(|&better| !self.is_gone(better));
-        if part.clone().any(|node| betters(node).next().is_none()) {
-            return true;
-        }
-        let mut firsts = part.clone().take(1).flat_map(betters);
-        let part_of = |node: Node| self.graph.seat_in(group, node).map(|seat| self.graph.part(seat).start);
-        match self.family {
-            Family::None | Family::Completion => false,
-            Family::Pareto => {
-                !firsts.any(|better| part.clone().all(|node| self.priority.outranks(better, node)))
-            }
-            Family::Global => !firsts.any(|first| {
-                part.clone().all(|node| betters(node).any(|better| part_of(better) == part_of(first)))
-            }),
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod date;
 mod digraph;
+mod hash;
 mod lists;
 mod number;
 mod pool;
@@ -11,13 +12,10 @@ mod value;
 
 pub use date::{Date, month_named, time_of_day};
 pub use digraph::strong_components;
+pub use hash::{Map, Set, hash_ids};
 pub use lists::Lists;
 pub use number::Number;
 pub use pool::{Id, NULL, Pool};
-pub use row_set::{RowSet, hash_ids};
+pub use row_set::RowSet;
 pub use table::Table;
 pub use value::{Type, Value, composed, write_quoted};
-
-/// Hash maps with a fixed seed, so that every run does the same work.
-pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
-pub type Set<K> = std::collections::HashSet<K, foldhash::fast::FixedState>;

@@ -4,14 +4,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
 use super::Id;
-
-#[inline]
-pub fn hash_ids(ids: impl IntoIterator<Item = Id>) -> u64 {
-    ids.into_iter().fold(0x243f_6a88_85a3_08d3, |hash, id| {
-        let wide = u128::from(hash ^ u64::from(id)) * 0x9e37_79b9_7f4a_7c15;
-        (wide >> 64) as u64 ^ wide as u64
-    })
-}
+use super::hash::hash_ids;
 
 #[derive(Clone, Debug)]
 pub struct RowSet {

@@ -4,7 +4,7 @@
 use crate::keywords::Keyword;
 use lalrpop_util::ParseError;
 
-use super::build::{Build, Fault};
+use super::actions::{Actions, Fault};
 use super::grammar::StatementParser;
 use super::lexer::{Lexeme, Token, is_template};
 use super::wording::{bad_token, describe_expected, shorten};
@@ -19,7 +19,7 @@ const LOOK_BACK: usize = 40;
 
 /// The error, and the offset to read on from if that is not the end of the tokens.
 pub fn explain(
-    build: Build,
+    actions: Actions,
     tokens: &[Lexeme],
     error: ParseError<usize, Token, Fault>,
 ) -> (Diagnostic, Option<usize>) {
@@ -27,7 +27,7 @@ pub fn explain(
     let (at, expected) = match error {
         // After a lost `)`, the next atom reads as a call, and its error would hide the cause.
         ParseError::User { error } => {
-            let stuck = Stuck { build, tokens, at: tokens.len() - 1 };
+            let stuck = Stuck { actions, tokens, at: tokens.len() - 1 };
             let unclosed = stuck.unclosed().filter(|_| error.severity == Severity::Error);
             return (unclosed.unwrap_or(*error), None);
         }
@@ -37,7 +37,7 @@ pub fn explain(
             (index(start), vec![])
         }
     };
-    let stuck = Stuck { build, tokens, at };
+    let stuck = Stuck { actions, tokens, at };
     let diagnostic = stuck
         .wants_table()
         .or_else(|| stuck.drops_unnamed())
@@ -55,14 +55,14 @@ pub fn explain(
         .unwrap_or_else(|| stuck.unexpected(&expected));
     // The period in `emp.csv` ended no statement, and the rest of its line would only be a second error.
     let end = tokens[tokens.len() - 1].2;
-    let rest = &build.text[end..];
+    let rest = &actions.text[end..];
     let resume = rest.starts_with(char::is_alphanumeric).then(|| end + rest.find('\n').unwrap_or(rest.len()));
     (diagnostic, resume)
 }
 
 /// A statement, and the index of the token that the parser could not take.
 struct Stuck<'a> {
-    build: Build<'a>,
+    actions: Actions<'a>,
     tokens: &'a [Lexeme],
     at: usize,
 }
@@ -77,12 +77,12 @@ impl Stuck<'_> {
     }
 
     fn text(&self, index: usize) -> &str {
-        self.tokens.get(index).map_or("", |&(start, _, end)| &self.build.text[start..end])
+        self.tokens.get(index).map_or("", |&(start, _, end)| &self.actions.text[start..end])
     }
 
     fn span(&self, index: usize) -> Span {
         let (start, _, end) = self.tokens[index.min(self.tokens.len() - 1)];
-        self.build.span(start, end)
+        self.actions.span(start, end)
     }
 
     /// Just after the last token that was accepted.
@@ -102,7 +102,7 @@ impl Stuck<'_> {
     /// How many of the tokens the parser takes; all of them if it only wants more.
     fn reach(&self, tokens: impl Iterator<Item = Lexeme>) -> usize {
         let mut taken = 0;
-        match StatementParser::new().parse(&self.build, tokens.inspect(|_| taken += 1)) {
+        match StatementParser::new().parse(&self.actions, tokens.inspect(|_| taken += 1)) {
             Ok(_) | Err(ParseError::UnrecognizedEof { .. }) => usize::MAX,
             Err(_) => taken - 1,
         }
@@ -149,7 +149,7 @@ impl Stuck<'_> {
 
     fn bad_token(&self) -> Option<Diagnostic> {
         let &(start, token, end) = self.tokens.get(self.at)?;
-        bad_token(self.build, start, token, end)
+        bad_token(self.actions, start, token, end)
     }
 
     fn wrong_word(&self) -> Option<Diagnostic> {
@@ -216,7 +216,7 @@ impl Stuck<'_> {
             return self.token(self.at).is_none() || start > 0;
         }
         let indent = |index: usize| {
-            let before = &self.build.text[..self.tokens[index].0];
+            let before = &self.actions.text[..self.tokens[index].0];
             let line = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
             (line.len() - line.trim_start().len(), line.trim_start().is_empty())
         };
@@ -333,7 +333,7 @@ impl Stuck<'_> {
             return None;
         }
         if let Some(&(_, Token::Period, end)) = self.tokens.get(self.at)
-            && self.build.text[end..].starts_with(char::is_alphanumeric)
+            && self.actions.text[end..].starts_with(char::is_alphanumeric)
         {
             let error =
                 Diagnostic::error("a period ends the statement too early").at(self.span(self.at), "here");

@@ -1,7 +1,7 @@
 //! Text to syntax tree, and back.
 
+mod actions;
 pub mod ast;
-mod build;
 mod explain;
 pub mod lexer;
 mod print;

@@ -2,8 +2,8 @@
 
 use lalrpop_util::ParseError;
 
+use super::actions::{Actions, too_deep};
 use super::ast::Statement;
-use super::build::{Build, too_deep};
 use super::explain::explain;
 use super::grammar::StatementParser;
 use super::lexer::{Lexeme, Token, is_template, lex};
@@ -22,21 +22,21 @@ pub fn parse(source: SourceId, text: &str) -> Result<Vec<Statement>> {
 /// Yields one statement at a time. A failure is the last item, and holds every error from there on.
 #[derive(Clone)]
 pub struct Reader<'a> {
-    build: Build<'a>,
+    actions: Actions<'a>,
     offset: usize,
     tokens: Vec<Lexeme>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(source: SourceId, text: &'a str) -> Reader<'a> {
-        Reader { build: Build { source, text }, offset: 0, tokens: vec![] }
+        Reader { actions: Actions { source, text }, offset: 0, tokens: vec![] }
     }
 
     /// Takes the tokens up to a period, or to the end of a template. Gives the first that is too deep.
     fn cut(&mut self) -> Option<Lexeme> {
         self.tokens.clear();
         let (mut depth, mut braces, mut excess) = (0usize, 0usize, None);
-        let mut rest = lex(self.build.text, self.offset).filter(|&(_, token, _)| token != Token::Comment);
+        let mut rest = lex(self.actions.text, self.offset).filter(|&(_, token, _)| token != Token::Comment);
         while let Some(lexeme @ (_, token, _)) = rest.next() {
             self.tokens.push(lexeme);
             match token {
@@ -58,19 +58,19 @@ impl<'a> Reader<'a> {
                 excess = excess.or(Some(lexeme));
             }
         }
-        self.offset = self.tokens.last().map_or(self.build.text.len(), |&(_, _, end)| end);
+        self.offset = self.tokens.last().map_or(self.actions.text.len(), |&(_, _, end)| end);
         excess
     }
 
     fn statement(&mut self) -> Option<std::result::Result<Statement, Diagnostic>> {
         if let Some((start, _, end)) = self.cut() {
-            return Some(Err(too_deep(self.build.span(start, end))));
+            return Some(Err(too_deep(self.actions.span(start, end))));
         }
         self.tokens.first()?;
-        Some(match StatementParser::new().parse(&self.build, self.tokens.iter().copied()) {
+        Some(match StatementParser::new().parse(&self.actions, self.tokens.iter().copied()) {
             Ok(statement) => Ok(*statement),
             Err(error) => {
-                let (diagnostic, resume) = explain(self.build, &self.tokens, error);
+                let (diagnostic, resume) = explain(self.actions, &self.tokens, error);
                 self.offset = resume.unwrap_or(self.offset);
                 Err(diagnostic)
             }
@@ -98,17 +98,17 @@ pub fn unfinished(text: &str) -> Option<Vec<Lexeme>> {
 
 /// Whether more text could make a statement of these tokens.
 pub fn could_go_on(text: &str, tokens: &[Lexeme]) -> bool {
-    let build = Build { source: SourceId::default(), text };
+    let actions = Actions { source: SourceId::default(), text };
     let tokens = tokens.iter().copied().filter(|lexeme| lexeme.1 != Token::UnclosedComment);
-    matches!(StatementParser::new().parse(&build, tokens), Ok(_) | Err(ParseError::UnrecognizedEof { .. }))
+    matches!(StatementParser::new().parse(&actions, tokens), Ok(_) | Err(ParseError::UnrecognizedEof { .. }))
 }
 
 impl Iterator for Reader<'_> {
     type Item = Result<Statement>;
 
     fn next(&mut self) -> Option<Result<Statement>> {
-        if u32::try_from(self.build.text.len()).is_err() {
-            self.build.text = "";
+        if u32::try_from(self.actions.text.len()).is_err() {
+            self.actions.text = "";
             let error = Diagnostic::limit("a script may hold at most 4 GiB");
             return Some(Err(error.help("keep the facts in a CSV file, and `load` it").into()));
         }
@@ -124,7 +124,7 @@ impl Iterator for Reader<'_> {
             }
             errors.push(error);
         }
-        self.offset = self.build.text.len();
+        self.offset = self.actions.text.len();
         Some(Err(Failure(errors)))
     }
 }

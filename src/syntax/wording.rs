@@ -1,6 +1,6 @@
 //! The words that syntax errors use for tokens and statements.
 
-use super::build::Build;
+use super::actions::Actions;
 use super::lexer::{Token, continues_word};
 use crate::diagnostic::Diagnostic;
 
@@ -41,24 +41,24 @@ pub fn describe_expected(expected: &[String]) -> String {
 }
 
 /// The error for a token that no statement can hold.
-pub fn bad_token(build: Build, start: usize, token: Token, end: usize) -> Option<Diagnostic> {
-    let (text, span) = (&build.text[start..end], build.span(start, end));
+pub fn bad_token(actions: Actions, start: usize, token: Token, end: usize) -> Option<Diagnostic> {
+    let (text, span) = (&actions.text[start..end], actions.span(start, end));
     let quote = format!("put it in quotes: \"{}\"", shorten(text));
-    let glued = build.text[..start].ends_with(continues_word);
+    let glued = actions.text[..start].ends_with(continues_word);
     Some(match token {
         Token::UnclosedText | Token::Text if glued && text.starts_with('\'') => {
             Diagnostic::error("a bare word cannot hold an apostrophe")
-                .at(build.span(start, start + 1), "this starts a text")
+                .at(actions.span(start, start + 1), "this starts a text")
                 .help("put the whole word in double quotes")
         }
         Token::UnclosedText => Diagnostic::error("this text is never closed")
-            .at(build.span(start, start + 1), "opened here")
+            .at(actions.span(start, start + 1), "opened here")
             .help(format!(
                 "add the closing {} on the same line; a line break inside is written \\n",
                 &text[..1]
             )),
         Token::UnclosedComment => Diagnostic::error("this comment is never closed")
-            .at(build.span(start, start + 2), "opened here")
+            .at(actions.span(start, start + 2), "opened here")
             .help("add the closing `*/`"),
         Token::BareDate => Diagnostic::error("a date needs quotes")
             .at(span, "this would be a subtraction")
@@ -66,12 +66,12 @@ pub fn bad_token(build: Build, start: usize, token: Token, end: usize) -> Option
         Token::BadNumber => Diagnostic::error(format!("`{}` is neither a number nor a word", shorten(text)))
             .at(span, "a word cannot start with a digit")
             .help(format!("if it is text, {quote}")),
-        Token::Stray => stray(build, start, text),
+        Token::Stray => stray(actions, start, text),
         _ => return None,
     })
 }
 
-fn stray(build: Build, start: usize, text: &str) -> Diagnostic {
+fn stray(actions: Actions, start: usize, text: &str) -> Diagnostic {
     let odd = text.char_indices().find(|&(_, c)| !continues_word(c)).filter(|_| !text.is_ascii());
     let (start, text) = odd.map_or((start, text), |(at, c)| (start + at, &text[at..at + c.len_utf8()]));
     let write = |meant| format!("write `{meant}`");
@@ -102,6 +102,6 @@ fn stray(build: Build, start: usize, text: &str) -> Diagnostic {
         _ => format!("`{}`", shorten(text)),
     };
     Diagnostic::error(format!("{shown} has no meaning here"))
-        .at(build.span(start, start + text.len()), "unexpected")
+        .at(actions.span(start, start + text.len()), "unexpected")
         .help(help)
 }

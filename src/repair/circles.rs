@@ -2,7 +2,7 @@
 
 use crate::store::{Lists, Map, strong_components};
 
-/// Items, each founded once all members of one of its supports are. What is not listed is founded.
+/// Items, each supported once all members of one of its supports are. What is not listed is supported.
 #[derive(Default)]
 pub struct Supports {
     numbers: Map<u32, u32>,
@@ -29,20 +29,20 @@ impl Supports {
         let used_in = Lists::group(self.items.len(), listed.iter().copied());
         let mut missing = vec![0; self.owners.len()];
         listed.iter().for_each(|&(_, support)| missing[support as usize] += 1);
-        let mut founded = vec![false; self.items.len()];
+        let mut supported = vec![false; self.items.len()];
         let mut ready: Vec<usize> = (0..missing.len()).filter(|&support| missing[support] == 0).collect();
         while let Some(owner) = ready.pop().map(|support| self.owners[support]) {
-            if !std::mem::replace(&mut founded[owner as usize], true) {
+            if !std::mem::replace(&mut supported[owner as usize], true) {
                 for &support in &used_in[owner] {
                     missing[support as usize] -= 1;
                     ready.extend((missing[support as usize] == 0).then_some(support as usize));
                 }
             }
         }
-        if !founded.contains(&false) {
+        if !supported.contains(&false) {
             return vec![];
         }
-        let stuck = |number: &u32| !founded[*number as usize];
+        let stuck = |number: &u32| !supported[*number as usize];
         let waits = self.owners.iter().zip(self.members.iter()).filter(|(owner, _)| stuck(owner)).filter_map(
             |(&owner, members)| {
                 Some((owner, members.iter().filter_map(|item| self.numbers.get(item).copied()).find(stuck)?))

@@ -45,7 +45,7 @@ impl Outline {
 
 impl Reporter<'_> {
     /// Why a settled fact is always kept, or always removed, back to where it starts.
-    pub fn argue_fate(
+    pub fn explain_fate(
         &self,
         space: &Space,
         settled: &Settled,
@@ -98,7 +98,7 @@ impl Reporter<'_> {
             let rest = if grounds.is_empty() { ", and nothing else threatens it" } else { "" };
             outline.add(depth, || format!("{fact} is always kept: {}{rest}", parts.join(", and ")));
         }
-        grounds.into_iter().for_each(|ground| self.argue_fate(space, settled, ground, depth + 1, outline));
+        grounds.into_iter().for_each(|ground| self.explain_fate(space, settled, ground, depth + 1, outline));
     }
 
     /// `it outranks A and B by R`, for the first rule that makes it outrank a fact that matters.
@@ -113,7 +113,7 @@ impl Reporter<'_> {
             .then(|| format!("it outranks {} by {}", self.list(&beaten, "and"), rules.join(" and ")))
     }
 
-    pub fn argue_premises(&self, space: &Space, premises: &[Premise], outline: &mut Outline) {
+    pub fn explain_premises(&self, space: &Space, premises: &[Premise], outline: &mut Outline) {
         let graph = self.graph;
         let mut named = Set::default();
         for premise in premises {

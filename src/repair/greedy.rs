@@ -5,7 +5,7 @@ use crate::conflict::{Group, Hypergraph, Node, Priority};
 const UNBLOCKED: Group = Group::MAX;
 
 #[derive(Clone)]
-pub struct Builder<'a> {
+pub struct Greedy<'a> {
     graph: &'a Hypergraph,
     pub kept: Vec<bool>,
     blocked_by: Vec<Group>,
@@ -15,13 +15,13 @@ pub struct Builder<'a> {
     newly_blocked: Vec<Node>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> Greedy<'a> {
     pub fn new(graph: &'a Hypergraph) -> Self {
         let mut blocked_by = vec![UNBLOCKED; graph.len()];
         for group in graph.groups().filter(|&group| graph.members[group].len() == 1) {
             blocked_by[graph.members[group][0] as usize] = group;
         }
-        Builder {
+        Greedy {
             graph,
             kept: vec![false; graph.len()],
             blocked_by,
@@ -70,7 +70,7 @@ impl<'a> Builder<'a> {
 /// The completion algorithm: a fact can be taken once all that outrank it have been.
 #[derive(Clone)]
 pub struct WinnowRun<'a> {
-    pub builder: Builder<'a>,
+    pub greedy: Greedy<'a>,
     priority: &'a Priority,
     /// By node: its betters not yet taken.
     waiting: Vec<u32>,
@@ -85,7 +85,7 @@ impl<'a> WinnowRun<'a> {
         let waiting: Vec<u32> = priority.above.iter().map(|betters| betters.len() as u32).collect();
         let arrivals = graph.nodes().filter(|&node| waiting[node as usize] == 0).collect();
         WinnowRun {
-            builder: Builder::new(graph),
+            greedy: Greedy::new(graph),
             priority,
             waiting,
             taken: vec![false; graph.len()],
@@ -108,7 +108,7 @@ impl<'a> WinnowRun<'a> {
                 self.arrivals.push(worse);
             }
         }
-        self.builder.offer(node)
+        self.greedy.offer(node)
     }
 
     /// Takes wanted facts, and blocked ones, for as long as the winnow has any. Neither can spoil
@@ -122,14 +122,13 @@ impl<'a> WinnowRun<'a> {
         let (mut forced, mut free) = (std::collections::VecDeque::new(), std::collections::BinaryHeap::new());
         loop {
             for node in self.arrivals.drain(..) {
-                match wanted(node) || self.builder.is_blocked(node) {
+                match wanted(node) || self.greedy.is_blocked(node) {
                     true => forced.push_back(node),
                     false => free.extend(key(node).map(|key| std::cmp::Reverse((key, node)))),
                 }
             }
-            forced.extend(
-                self.builder.newly_blocked.drain(..).filter(|&node| self.waiting[node as usize] == 0),
-            );
+            forced
+                .extend(self.greedy.newly_blocked.drain(..).filter(|&node| self.waiting[node as usize] == 0));
             let Some(node) = forced.pop_front().or_else(|| free.pop().map(|least| least.0.1)) else { return };
             if self.in_winnow(node) {
                 self.take(node);

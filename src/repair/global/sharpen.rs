@@ -3,8 +3,8 @@
 //! A repair escapes an improvement by keeping a neighbour of it that it does not outrank. The
 //! fewer such escapes, the shorter the lemma, and each one saved rules out about twice as much.
 
-use super::space::Space;
 use crate::conflict::{Fate, Node};
+use crate::repair::space::Space;
 
 /// Passes without a gain before the search gives up.
 const PATIENCE: usize = 2;

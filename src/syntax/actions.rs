@@ -19,7 +19,7 @@ use crate::source::{SourceId, Span};
 use crate::store::{Number, Type, Value};
 
 pub type Fault = Box<Diagnostic>;
-pub type Built<T> = Result<T, ParseError<usize, Token, Fault>>;
+pub type Made<T> = Result<T, ParseError<usize, Token, Fault>>;
 type DeepFormula = Deep<Box<Formula>>;
 
 /// A node and the height of its tree. No tree that is too high is ever made, so none has to be dropped.
@@ -45,18 +45,18 @@ pub fn too_deep(span: Span) -> Diagnostic {
         .help("split it into several rules; each operator of a long sum counts as a level")
 }
 
-fn refuse<T>(diagnostic: Diagnostic) -> Built<T> {
+fn refuse<T>(diagnostic: Diagnostic) -> Made<T> {
     Err(ParseError::User { error: Box::new(diagnostic) })
 }
 
-fn above<T>(depth: usize, span: Span, node: T) -> Built<Deep<T>> {
+fn above<T>(depth: usize, span: Span, node: T) -> Made<Deep<T>> {
     match depth < MAX_NESTING {
         true => Ok(Deep { node, depth: depth + 1 }),
         false => refuse(too_deep(Span { end: span.start, ..span })),
     }
 }
 
-fn formula(depth: usize, span: Span, kind: FormulaKind) -> Built<DeepFormula> {
+fn formula(depth: usize, span: Span, kind: FormulaKind) -> Made<DeepFormula> {
     above(depth, span, Box::new(Formula { kind, span }))
 }
 
@@ -65,7 +65,7 @@ fn cover(first: Span, last: Span) -> Span {
 }
 
 /// The one of `choices` that `name` spells.
-fn choose<T: Copy>(name: &Name, what: &str, choices: &[T], spell: fn(T) -> &'static str) -> Built<T> {
+fn choose<T: Copy>(name: &Name, what: &str, choices: &[T], spell: fn(T) -> &'static str) -> Made<T> {
     if let Some(&choice) = choices.iter().find(|&&choice| spell(choice) == name.text) {
         return Ok(choice);
     }
@@ -110,12 +110,12 @@ fn no_such_function(name: &Name) -> Diagnostic {
 }
 
 #[derive(Clone, Copy)]
-pub struct Build<'a> {
+pub struct Actions<'a> {
     pub source: SourceId,
     pub text: &'a str,
 }
 
-impl Build<'_> {
+impl Actions<'_> {
     pub fn span(&self, start: usize, end: usize) -> Span {
         Span::new(self.source, start, end)
     }
@@ -124,7 +124,7 @@ impl Build<'_> {
         Box::new(Statement { kind, span: self.span(start, end) })
     }
 
-    pub fn template_body(&self, body: impl IntoIterator<Item = Box<Statement>>) -> Built<Vec<Statement>> {
+    pub fn template_body(&self, body: impl IntoIterator<Item = Box<Statement>>) -> Made<Vec<Statement>> {
         let definition = |statement: Box<Statement>| match statement.kind {
             StatementKind::Question { .. } | StatementKind::Prefer(_) => refuse(
                 Diagnostic::error("a template holds definitions only")
@@ -140,23 +140,23 @@ impl Build<'_> {
         Name { text: self.text[start..end].to_owned(), span: self.span(start, end) }
     }
 
-    pub fn quoted_name(&self, start: usize, end: usize) -> Built<Name> {
+    pub fn quoted_name(&self, start: usize, end: usize) -> Made<Name> {
         Ok(Name { text: self.unquote(start, end)?.into_owned(), span: self.span(start, end) })
     }
 
-    pub fn family(&self, name: Name) -> Built<Family> {
+    pub fn family(&self, name: Name) -> Made<Family> {
         choose(&name, "a family of repairs", &Family::ALL, Family::name)
     }
 
-    pub fn column_type(&self, name: Name) -> Built<Type> {
+    pub fn column_type(&self, name: Name) -> Made<Type> {
         choose(&name, "a type", &[Type::Text, Type::Number, Type::Date], Type::name)
     }
 
-    pub fn truth(&self, name: Name) -> Built<Truth> {
+    pub fn truth(&self, name: Name) -> Made<Truth> {
         choose(&name, "an answer", &[Truth::True, Truth::False, Truth::Undetermined], Truth::name)
     }
 
-    pub fn whole(&self, start: usize, end: usize) -> Built<BigUint> {
+    pub fn whole(&self, start: usize, end: usize) -> Made<BigUint> {
         self.text[start..end].parse().or_else(|_| {
             let error = Diagnostic::error("repairs are counted in whole numbers");
             refuse(error.at(self.span(start, end), "expected only digits"))
@@ -172,7 +172,7 @@ impl Build<'_> {
         if hyphenated { Term { kind: TermKind::Literal(Value::text(written)), ..term } } else { term }
     }
 
-    pub fn atom(&self, name: Name, arguments: Option<Deep<Vec<Argument>>>, end: usize) -> Built<Deep<Atom>> {
+    pub fn atom(&self, name: Name, arguments: Option<Deep<Vec<Argument>>>, end: usize) -> Made<Deep<Atom>> {
         let Deep { node: arguments, depth } = arguments.unwrap_or(Deep { node: vec![], depth: 0 });
         if let Some(named) = arguments.iter().find_map(|argument| argument.column.as_ref())
             && let Some(positional) = arguments.iter().find(|argument| argument.column.is_none())
@@ -192,7 +192,7 @@ impl Build<'_> {
         atom.map(|atom| Box::new(Formula { span: atom.span, kind: FormulaKind::Atom(atom) }))
     }
 
-    pub fn implies(&self, premise: DeepFormula, conclusion: DeepFormula) -> Built<DeepFormula> {
+    pub fn implies(&self, premise: DeepFormula, conclusion: DeepFormula) -> Made<DeepFormula> {
         let span = cover(premise.node.span, conclusion.node.span);
         let depth = premise.depth.max(conclusion.depth);
         formula(depth, span, FormulaKind::Implies(premise.node, conclusion.node))
@@ -202,7 +202,7 @@ impl Build<'_> {
         &self,
         mut parts: Vec<DeepFormula>,
         kind: fn(Vec<Formula>) -> FormulaKind,
-    ) -> Built<DeepFormula> {
+    ) -> Made<DeepFormula> {
         if parts.len() == 1 {
             return Ok(parts.remove(0));
         }
@@ -217,23 +217,23 @@ impl Build<'_> {
         inner: DeepFormula,
         end: usize,
         kind: impl FnOnce(Box<Formula>) -> FormulaKind,
-    ) -> Built<DeepFormula> {
+    ) -> Made<DeepFormula> {
         formula(inner.depth, self.span(start, end), kind(inner.node))
     }
 
-    pub fn compare(&self, left: Deep<Term>, comparison: Comparison, right: Deep<Term>) -> Built<DeepFormula> {
+    pub fn compare(&self, left: Deep<Term>, comparison: Comparison, right: Deep<Term>) -> Made<DeepFormula> {
         let span = cover(left.node.span, right.node.span);
         formula(left.depth.max(right.depth), span, FormulaKind::Compare(left.node, comparison, right.node))
     }
 
-    pub fn range(&self, value: Deep<Term>, low: Deep<Term>, high: Deep<Term>) -> Built<DeepFormula> {
+    pub fn range(&self, value: Deep<Term>, low: Deep<Term>, high: Deep<Term>) -> Made<DeepFormula> {
         let span = cover(value.node.span, high.node.span);
         let depth = value.depth.max(low.depth).max(high.depth);
         formula(depth, span, FormulaKind::Range { value: value.node, low: low.node, high: high.node })
     }
 
     /// What was read as an atom, and turned out to stand where a value does.
-    pub fn call(&self, start: usize, group: DeepFormula, end: usize) -> Built<Deep<Term>> {
+    pub fn call(&self, start: usize, group: DeepFormula, end: usize) -> Made<Deep<Term>> {
         let span = self.span(start, end);
         let FormulaKind::Atom(Atom { relation: name, arguments, .. }) = group.node.kind else {
             let error = Diagnostic::error("a condition cannot stand where a value is expected");
@@ -263,20 +263,20 @@ impl Build<'_> {
         operand: Option<Deep<Term>>,
         body: DeepFormula,
         end: usize,
-    ) -> Built<DeepFormula> {
+    ) -> Made<DeepFormula> {
         let span = self.span(result.node.span.start as usize, end);
         let depth = result.depth.max(body.depth).max(operand.as_ref().map_or(0, |term| term.depth));
         let (result, operand, body) = (result.node, operand.map(|term| term.node), body.node);
         formula(depth, span, FormulaKind::Aggregate { result, function, operand, body })
     }
 
-    pub fn binary(&self, left: Deep<Term>, operator: Operator, right: Deep<Term>) -> Built<Deep<Term>> {
+    pub fn binary(&self, left: Deep<Term>, operator: Operator, right: Deep<Term>) -> Made<Deep<Term>> {
         let (span, last) = (cover(left.node.span, right.node.span), right.node.span);
         let kind = TermKind::Binary(Box::new(left.node), operator, Box::new(right.node));
         above(left.depth.max(right.depth), last, Term { kind, span })
     }
 
-    pub fn negate(&self, start: usize, inner: Deep<Term>, end: usize) -> Built<Deep<Term>> {
+    pub fn negate(&self, start: usize, inner: Deep<Term>, end: usize) -> Made<Deep<Term>> {
         if let TermKind::Literal(Value::Number(number)) = &inner.node.kind {
             return Ok(self.leaf(start, TermKind::Literal(Value::Number(number.negated())), end));
         }
@@ -300,7 +300,7 @@ impl Build<'_> {
         self.leaf(start, TermKind::Variable(self.text[start..end].to_owned()), end)
     }
 
-    pub fn number(&self, start: usize, end: usize) -> Built<Deep<Term>> {
+    pub fn number(&self, start: usize, end: usize) -> Made<Deep<Term>> {
         let written = &self.text[start..end];
         match Number::parse(written).or_else(|| Number::parse(&written.replace('_', ""))) {
             Some(number) => Ok(self.leaf(start, TermKind::Literal(Value::Number(number)), end)),
@@ -312,11 +312,11 @@ impl Build<'_> {
         }
     }
 
-    pub fn text(&self, start: usize, end: usize) -> Built<Deep<Term>> {
+    pub fn text(&self, start: usize, end: usize) -> Made<Deep<Term>> {
         Ok(self.leaf(start, TermKind::Literal(Value::text(&self.unquote(start, end)?)), end))
     }
 
-    fn unquote(&self, start: usize, end: usize) -> Built<Cow<'_, str>> {
+    fn unquote(&self, start: usize, end: usize) -> Made<Cow<'_, str>> {
         let mut rest = &self.text[start + 1..end - 1];
         if !rest.contains('\\') {
             return Ok(rest.into());

@@ -1,7 +1,7 @@
 //! Tries to start the winnow loop so that it keeps some wanted facts, looking only at what outranks them.
 
-use super::space::Space;
 use crate::conflict::{Fate, Node};
+use crate::repair::space::Space;
 use crate::store::{Map, Set};
 
 /// `true` shows that some completion-optimal repair keeps all of these facts. `false` shows

@@ -2,7 +2,8 @@
 
 use hashbrown::HashTable;
 
-use super::circuit::{Circuit, FALSE, Gate, Label, TRUE, Tag};
+use super::circuit::{Circuit, Gate, Label};
+use super::tag::{FALSE, TRUE, Tag};
 use crate::store::{Lists, Set, hash_ids};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,11 @@
 //! Looks for a global improvement: facts to add, that outrank every kept fact that must make way.
 
-use super::check::Swap;
-use super::solver::{Answer, Lit, Solver};
 use crate::conflict::{Hypergraph, Node, Priority, Seat};
 use crate::control::Control;
 use crate::diagnostic::Result;
+use crate::repair::criterion::Swap;
+use crate::repair::solver::Lit;
+use crate::repair::solver::{Answer, Solver};
 use crate::store::{Map, Set};
 
 /// How many added facts are tried as the start of a smaller improvement.

@@ -4,12 +4,13 @@
 //! So every fact met so far is made to be decided, and the model is moved to one that removes the
 //! facts which outrank most: what they outrank is then kept, and an improvement must beat all of it.
 
+use crate::repair::solver::Lit;
 use std::cmp::Reverse;
 
-use super::claims::{Claim, Claims};
-use super::solver::{Answer, Lit};
 use crate::conflict::Node;
 use crate::diagnostic::Result;
+use crate::repair::claims::{Claim, Claims};
+use crate::repair::solver::Answer;
 use crate::store::hash_ids;
 
 /// How many facts it tries to have removed.

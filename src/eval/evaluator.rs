@@ -1,0 +1,97 @@
+//! What one evaluation works on, and keeps while it runs.
+
+use std::sync::Arc;
+
+use super::algebra::{Algebra, Tagging};
+use super::batch::Batch;
+use super::tag::{TRUE, Tag};
+use super::terms::{Calculator, Calls};
+use crate::control::Control;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::program::{Program, RelationId};
+use crate::shortcuts::Shortcuts;
+use crate::store::{Map, Pool, Table};
+
+/// Rows with their tags. Without tags, every row is simply true.
+#[derive(Clone, Debug, Default)]
+pub struct View {
+    pub table: Arc<Table>,
+    pub tags: Option<Arc<Vec<Tag>>>,
+}
+
+impl View {
+    pub fn plain(table: Arc<Table>) -> View {
+        View { table, tags: None }
+    }
+
+    #[inline]
+    pub fn tag(&self, row: u32) -> Tag {
+        self.tags.as_ref().map_or(TRUE, |tags| tags[row as usize])
+    }
+}
+
+/// A derived relation over the facts as stored, and the warnings that deriving it gave.
+pub struct Derived {
+    pub(super) table: Arc<Table>,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+/// The program, its data, and what evaluations of them share.
+pub struct Database<'a> {
+    pub program: &'a Program,
+    /// The stored facts of each relation.
+    pub stored: &'a [Arc<Table>],
+    /// Derived relations over the facts as stored, kept from one question to the next.
+    pub derived: &'a mut Map<RelationId, Derived>,
+    pub pool: &'a mut Pool,
+    pub control: &'a Control,
+    pub shortcuts: Shortcuts,
+    pub warnings: &'a mut Vec<Diagnostic>,
+}
+
+pub struct Evaluator<'a, 'db> {
+    pub db: &'a mut Database<'db>,
+    pub algebra: Algebra,
+    pub(super) stored_tags: Map<RelationId, Arc<Vec<Tag>>>,
+    /// By relation. Temporary tables follow the program's own.
+    pub(super) views: Vec<Option<View>>,
+    /// The relations of the recursion under way.
+    pub(super) growing: Vec<RelationId>,
+    pub(super) calls: Calls,
+}
+
+pub type Sink<'s, 'a, 'db> = dyn FnMut(&mut Evaluator<'a, 'db>, Batch) -> Result<()> + 's;
+
+impl<'a, 'db> Evaluator<'a, 'db> {
+    /// Evaluates over the facts as stored.
+    pub fn raw(db: &'a mut Database<'db>) -> Self {
+        Evaluator::new(db, Algebra::new(Tagging::Lineage, 0), Map::default())
+    }
+
+    pub fn new(
+        db: &'a mut Database<'db>,
+        algebra: Algebra,
+        stored_tags: Map<RelationId, Arc<Vec<Tag>>>,
+    ) -> Self {
+        let views = vec![None; db.program.relations.len()];
+        Evaluator { db, algebra, stored_tags, views, growing: vec![], calls: Calls::default() }
+    }
+
+    pub(super) fn calculator(&mut self) -> Calculator<'_> {
+        Calculator::new(self.db.pool, self.db.control, &mut self.calls)
+    }
+
+    /// Makes a table known under a number that atoms can name.
+    pub fn add_temporary(&mut self, table: Arc<Table>) -> RelationId {
+        self.views.push(Some(View::plain(table)));
+        self.views.len() - 1
+    }
+
+    pub(super) fn view(&self, relation: RelationId) -> &View {
+        self.views[relation].as_ref().expect("strata are derived in order")
+    }
+
+    pub(super) fn stored(&self, relation: RelationId) -> View {
+        View { table: self.db.stored[relation].clone(), tags: self.stored_tags.get(&relation).cloned() }
+    }
+}

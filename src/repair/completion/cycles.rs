@@ -1,0 +1,54 @@
+//! The lemma of completion: learnt from each model whose facts cannot all be blocked in time.
+
+use std::collections::VecDeque;
+
+use crate::conflict::Node;
+use crate::repair::circles::Supports;
+use crate::repair::claims::{Claim, Claims, Premise};
+use crate::store::Set;
+
+/// How many facts below a cycle are added to it.
+const WAITING_REACH: usize = 500;
+
+impl Claims<'_> {
+    /// Under completion, a fact must be blocked before its turn. Of facts that wait for each other,
+    /// the first to be taken is kept, or is blocked from outside.
+    pub fn learn_cycles(&mut self) -> bool {
+        let (graph, priority, mut supports) =
+            (&*self.space.graph, &*self.space.priority, Supports::default());
+        for claim in self.true_claims() {
+            match claim {
+                Claim::Kept(node) => supports.add(node, priority.above[node].iter().copied()),
+                Claim::Removed(node) => {
+                    let is_kept = |&attacker: &Node| self.holds(Claim::Kept(attacker));
+                    for attack in
+                        priority.attacks(graph, node).filter(|attack| attack.attackers.iter().all(is_kept))
+                    {
+                        supports.add(node, priority.above[node].iter().copied().chain(attack.attackers));
+                    }
+                }
+                _ => {}
+            }
+        }
+        let circles = supports.circles();
+        for circle in &circles {
+            // What a waiting fact outranks waits too, and so can block nothing either.
+            let (mut inside, mut pending) =
+                (circle.iter().copied().collect::<Set<_>>(), VecDeque::from(circle.clone()));
+            while let Some(node) = pending.pop_front().filter(|_| inside.len() < circle.len() + WAITING_REACH)
+            {
+                pending.extend(priority.below[node].iter().filter(|&&worse| inside.insert(worse)));
+            }
+            let is_outside = |nodes: &[Node]| nodes.iter().all(|node| !inside.contains(node));
+            let mut clause = vec![self.unless(|| Premise::Cycle(circle.clone()))];
+            for &first in circle.iter().filter(|&&node| is_outside(&priority.above[node])) {
+                clause.push(!self.literal(Claim::Removed(first)));
+                for attack in priority.attacks(graph, first).filter(|attack| is_outside(&attack.attackers)) {
+                    clause.push(self.all_kept(attack.attackers));
+                }
+            }
+            self.solver.add(clause);
+        }
+        !circles.is_empty()
+    }
+}
