@@ -2,9 +2,13 @@
 
 use crate::source::Span;
 
+/// How grave a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Severity {
+    /// Something that was detected or done.
     Note,
+    /// Legal, and probably not what was meant.
     Warning,
     /// A fault in the program, its data or the call.
     Error,
@@ -148,4 +152,10 @@ pub fn listed(names: &[impl AsRef<str>]) -> String {
         names.iter().take(MOST).map(|name| format!("`{}`", excerpt(name.as_ref()))).collect();
     let rest = if names.len() > MOST { format!(" and {} more", names.len() - MOST) } else { String::new() };
     shown.join(", ") + &rest
+}
+
+/// `a, b or c`.
+pub fn one_of(mut choices: Vec<String>) -> String {
+    let last = choices.pop().unwrap_or_default();
+    if choices.is_empty() { last } else { format!("{} or {last}", choices.join(", ")) }
 }

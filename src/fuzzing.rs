@@ -33,7 +33,8 @@ pub fn constraints(bytes: &[u8]) {
 pub fn table(bytes: &[u8]) {
     let mut pool = Pool::default();
     let Ok(first) = load(bytes, None, &mut pool) else { return };
-    let (mut written, table) = (vec![], &first.tables[0]);
+    let mut written = vec![];
+    let table = &first.tables[0];
     let mut writer = CsvWriter::new(&mut written, b',', true);
     first.columns.iter().for_each(|column| writer.text(&column.name));
     writer.end_row().unwrap();

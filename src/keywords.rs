@@ -12,7 +12,7 @@ pub enum Place {
     Within,
 }
 
-pub struct Entry {
+pub struct Row {
     pub text: &'static str,
     pub place: Place,
     /// It cannot name a relation or stand as a bare constant. A new keyword never is.
@@ -23,21 +23,21 @@ pub struct Entry {
     pub followers: &'static [&'static str],
 }
 
-impl Entry {
-    const fn new(text: &'static str, place: Place) -> Entry {
-        Entry { text, place, is_reserved: false, model: None, followers: &[] }
+impl Row {
+    const fn new(text: &'static str, place: Place) -> Row {
+        Row { text, place, is_reserved: false, model: None, followers: &[] }
     }
 
-    const fn reserved(self) -> Entry {
-        Entry { is_reserved: true, ..self }
+    const fn reserved(self) -> Row {
+        Row { is_reserved: true, ..self }
     }
 
-    const fn like(self, model: &'static str) -> Entry {
-        Entry { model: Some(model), ..self }
+    const fn like(self, model: &'static str) -> Row {
+        Row { model: Some(model), ..self }
     }
 
-    const fn then(self, followers: &'static [&'static str]) -> Entry {
-        Entry { followers, ..self }
+    const fn then(self, followers: &'static [&'static str]) -> Row {
+        Row { followers, ..self }
     }
 }
 
@@ -46,7 +46,7 @@ macro_rules! keywords {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Keyword { $($variant),* }
 
-        static ENTRIES: &[Entry] = &[$(Entry::new($text, Place::$place) $(.$detail($($argument)?))*),*];
+        static ROWS: &[Row] = &[$(Row::new($text, Place::$place) $(.$detail($($argument)?))*),*];
 
         impl Keyword {
             pub const ALL: &[Keyword] = &[$(Keyword::$variant),*];
@@ -116,25 +116,25 @@ pub const COMMANDS: [&str; 9] =
     ["help", "quit", "exit", "undo", "reset", "tutorial", "step", "next", "solution"];
 
 impl Keyword {
-    pub fn entry(self) -> &'static Entry {
-        &ENTRIES[self as usize]
+    pub fn row(self) -> &'static Row {
+        &ROWS[self as usize]
     }
 
     pub fn text(self) -> &'static str {
-        self.entry().text
+        self.row().text
     }
 
     pub fn is_reserved(self) -> bool {
-        self.entry().is_reserved
+        self.row().is_reserved
     }
 
     pub fn starts_statement(self) -> bool {
-        matches!(self.entry().place, Place::Start | Place::StartShort)
+        matches!(self.row().place, Place::Start | Place::StartShort)
     }
 
     /// `count` is an aggregate too.
     pub fn is_in_formulas(self) -> bool {
-        self.entry().place == Place::Formula || self == Keyword::Count
+        self.row().place == Place::Formula || self == Keyword::Count
     }
 }
 

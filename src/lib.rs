@@ -9,18 +9,20 @@
 //!      priority price(day: A) > price(day: B) :- A > B.
 //!      certain price(tea, Amount, _).",
 //! )?;
-//! assert!(answers[0].to_json().contains("[[4]]"));
+//! assert_eq!(answers[0].rows(), [[repairlog::Value::from(4)]]);
 //! # Ok::<(), repairlog::Error>(())
 //! ```
 //!
-//! Data flows one way: `syntax`, `program`, `eval`, `conflict`, `repair`, `answer`, `render`.
-//! `engine` runs statements through them and keeps what can be reused.
+//! [`Engine`] runs statements and takes facts. Each question gives an [`Answer`], and each fault an
+//! [`Error`] made of [`Message`]s. The language is described in the project's manual.
 
+#![warn(missing_docs)]
 // The command is the only user of much of the engine's inner interface.
 #![cfg_attr(not(feature = "terminal"), allow(dead_code, unused_imports))]
 
 mod answer;
 mod api;
+mod assist;
 #[cfg(feature = "terminal")]
 mod cli;
 mod conflict;
@@ -45,9 +47,12 @@ mod source;
 mod store;
 mod syntax;
 
-pub use api::{Answer, Engine, Error};
+pub use api::{Answer, Engine, Error, Event, FileStore, Label, MemoryFiles, Message, Position};
 #[cfg(feature = "terminal")]
 #[doc(hidden)]
 pub use cli::{MeteredAllocator, cli_main};
+pub use diagnostic::Severity;
 #[doc(hidden)]
 pub use shortcuts::SHORTCUTS;
+pub use store::{Date, Number, Value};
+pub use syntax::ast::{Family, Truth};

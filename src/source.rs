@@ -18,6 +18,11 @@ impl Span {
     pub fn new(source: SourceId, start: usize, end: usize) -> Span {
         Span { source, start: start as u32, end: end as u32 }
     }
+
+    /// Whether the other one starts inside it.
+    pub fn contains(self, other: Span) -> bool {
+        self.source == other.source && (self.start..self.end).contains(&other.start)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +35,7 @@ pub struct Source {
     line_ends: OnceLock<Vec<u32>>,
 }
 
-/// Every text read so far. Nothing is ever taken out, so spans stay valid.
+/// Every text read so far. Only texts that nothing refers to are taken out, so spans stay valid.
 #[derive(Clone, Debug, Default)]
 pub struct Sources(Vec<Source>);
 
@@ -38,6 +43,11 @@ impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>, folder: PathBuf) -> SourceId {
         self.0.push(Source { name: name.into(), text: text.into(), folder, line_ends: OnceLock::new() });
         SourceId(self.0.len() as u32 - 1)
+    }
+
+    /// Drops this text and all later ones.
+    pub fn truncate(&mut self, first: SourceId) {
+        self.0.truncate(first.0 as usize);
     }
 
     pub fn get(&self, id: SourceId) -> &Source {

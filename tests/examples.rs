@@ -73,8 +73,8 @@ fn lessons_fail_in_their_exercise_and_nowhere_else() {
 fn a_solution_only_fills_in_the_answer() {
     const GAP: &str = "% Your answer:";
     for path in lessons_and_others().0 {
-        let (lesson, solution) =
-            (read(&path), read(&path.with_file_name("solutions").join(path.file_name().unwrap())));
+        let lesson = read(&path);
+        let solution = read(&path.with_file_name("solutions").join(path.file_name().unwrap()));
         let (given, marking) = lesson.split_once(GAP).expect("a lesson has a place for the answer");
         assert!(solution.starts_with(given) && solution.ends_with(marking), "{}", path.display());
         assert!(
@@ -122,7 +122,8 @@ fn the_tasks_write_the_files_that_their_comments_offer() {
         ("rooms/bookings.rules", "% repair to", "plan/booking.csv", "Guest talk", "Choir"),
     ];
     for (script, offer, output, kept, removed) in offers {
-        let (path, folder) = (root().join("examples").join(script), common::Folder::new());
+        let path = root().join("examples").join(script);
+        let folder = common::Folder::new();
         for entry in fs::read_dir(path.parent().unwrap()).unwrap().map(Result::unwrap) {
             if entry.path().is_file() {
                 fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();

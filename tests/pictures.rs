@@ -71,8 +71,10 @@ fn area(element: Node) -> Area {
 
 /// Points along a path, less than three pixels apart.
 fn trace(path: &str) -> Vec<Point> {
-    let (corners, commands): (_, Vec<_>) = (points(path), path.split(' ').collect());
-    let (mut along, mut at) = (vec![], 0);
+    let corners = points(path);
+    let commands: Vec<_> = path.split(' ').collect();
+    let mut along = vec![];
+    let mut at = 0;
     while at + 1 < corners.len() {
         let controls = &corners[at..at + if commands[at + 1].starts_with('C') { 4 } else { 2 }];
         let length: f64 =
@@ -151,7 +153,8 @@ fn picture(program: &str, question: &str, file: &str) -> String {
 fn the_papers_figures_are_legible() {
     let mut seen = 0;
     for entry in fs::read_dir(root().join("examples/paper")).unwrap() {
-        let (path, folder) = (entry.unwrap().path(), Folder::new());
+        let path = entry.unwrap().path();
+        let folder = Folder::new();
         // The counter for any n has too many facts to draw. Its figure is counter-chain.rules.
         if path.extension().is_some_and(|extension| extension == "rules") && !path.ends_with("counter.rules")
         {
@@ -284,7 +287,8 @@ fn tool(folder: &Folder, name: &str, arguments: &[&str]) -> Option<String> {
 
 #[test]
 fn text_stays_text_in_dot() {
-    let (dot, folder) = (picture(MARKUP, "graph", "g.dot"), Folder::new());
+    let dot = picture(MARKUP, "graph", "g.dot");
+    let folder = Folder::new();
     assert!(dot.contains(r#"[label="t(1, \"\\\\N\\\"]; a -> b\")""#), "{dot}");
     let Some(svg) = tool(folder.write("g.dot", dot), "dot", &["-Tsvg", "g.dot"]) else { return };
     let document = Document::parse(&svg[svg.find("<svg").unwrap()..]).unwrap();
@@ -302,7 +306,8 @@ fn text_stays_text_in_dot() {
 
 #[test]
 fn tikz_compiles_alone_and_inside_a_document() {
-    let (tikz, folder) = (picture(MARKUP, "graph", "g.tex"), Folder::new());
+    let tikz = picture(MARKUP, "graph", "g.tex");
+    let folder = Folder::new();
     assert!(
         tikz.contains(r"\symbol{92}input\symbol{123}x\symbol{125}\symbol{36}\symbol{95}\symbol{37}"),
         "{tikz}"
@@ -337,7 +342,8 @@ fn the_report_stands_alone_and_explains_each_repair() {
 #[test]
 fn a_graph_too_large_is_refused_with_a_way_to_narrow_it() {
     let facts: String = (0..100).map(|number| format!("r({number}, a). r({number}, b). ")).collect();
-    let (program, folder) = (format!("relation r(k, v). key r(k). {facts}"), Folder::new());
+    let program = format!("relation r(k, v). key r(k). {facts}");
+    let folder = Folder::new();
     folder.script(&format!("{program} graph to \"g.svg\"."), &[]).exits(3).says(&[
         "too large",
         "200 facts",

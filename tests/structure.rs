@@ -49,13 +49,15 @@ fn sources(folder: &Path, module: &[String], found: &mut BTreeMap<Module, String
 
 /// The full paths of what the lines that start with `lead` name.
 fn named(module: &[String], text: &str, lead: &str) -> Vec<Module> {
-    let statements = text.split(&format!("\n{lead} ")).skip(1).map(|rest| rest.split(';').next().unwrap());
+    let lead = format!("\n{lead} ");
+    let statements = text.split(&lead).skip(1).map(|rest| rest.split(';').next().unwrap());
     let spell_out = |statement: &str| -> Vec<Module> {
         let (start, names) = statement.split_once('{').unwrap_or(("", statement));
         let names = names.split([',', '}']).filter_map(|name| name.split_whitespace().next());
-        let resolve = |name| {
+        let resolve = |name: &str| {
             let mut path = module.to_vec();
-            for part in format!("{start}{name}").split("::") {
+            let spelt = format!("{start}{name}");
+            for part in spelt.split("::") {
                 match part {
                     "crate" => path.clear(),
                     "super" => drop(path.pop()),

@@ -66,8 +66,8 @@ pub fn decide(
 fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Control) -> Result<Vec<Tag>> {
     let mut impossible = vec![];
     if space.choices.len() > 0 {
-        let (mut chooser, steps) =
-            (Chooser::new(space, circuit), (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1));
+        let mut chooser = Chooser::new(space, circuit);
+        let steps = (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1);
         open.retain(|&tag| {
             let possible = if control.check().is_ok() { chooser.is_possible(tag, steps) } else { Ok(true) };
             possible.map(|possible| impossible.extend((!possible).then_some(tag))).is_err()
@@ -81,7 +81,8 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
         && !open.is_empty()
         && expected * FACTS_PER_SEARCH > seeds.len() * circuit.len() as usize
     {
-        let (words, before) = (sample(space, seeds.clone(), control)?, open.len());
+        let words = sample(space, seeds.clone(), control)?;
+        let before = open.len();
         let used = seeds.clone().fold(0, |used, seed| used | 1 << seed);
         let valuation =
             Valuation::new(circuit, |node| [words[node as usize], !words[node as usize]], control)?;

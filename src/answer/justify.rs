@@ -12,7 +12,9 @@ pub enum Ground<'a> {
 
 /// An outline of why the tag is true in the valuation's first world.
 pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec<(usize, Ground<'a>)> {
-    let (mut grounds, mut seen, mut pending) = (vec![], Set::default(), vec![(0, tag)]);
+    let mut grounds = vec![];
+    let mut seen = Set::default();
+    let mut pending = vec![(0, tag)];
     while let Some((mut depth, tag)) = pending.pop() {
         let inputs = circuit.inputs(tag).iter().map(|input| input ^ (tag & 1));
         match circuit.gate(tag) {
@@ -42,7 +44,9 @@ pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec
 
 /// The leaves that the tag plainly needs kept, and those that it needs removed.
 pub fn forced(circuit: &Circuit, tag: Tag) -> [Vec<u32>; 2] {
-    let (mut leaves, mut seen, mut pending) = ([vec![], vec![]], Set::default(), vec![tag]);
+    let mut leaves = [vec![], vec![]];
+    let mut seen = Set::default();
+    let mut pending = vec![tag];
     while let Some(tag) = pending.pop() {
         let inputs = circuit.inputs(tag);
         match circuit.gate(tag) {

@@ -15,12 +15,12 @@ const MOST_CONFLICTS: usize = 250;
 impl Reporter<'_> {
     /// The whole graph, or the facts in `focus` and their neighbours.
     pub fn picture(&self, space: &Space, focus: Option<&[FactId]>) -> Result<Graph> {
-        let (facts, focus) = (
-            focus,
-            focus.map(|facts| facts.iter().filter_map(|&fact| self.graph.node(fact)).collect::<Vec<_>>()),
-        );
+        let facts = focus;
+        let focus =
+            facts.map(|facts| facts.iter().filter_map(|&fact| self.graph.node(fact)).collect::<Vec<_>>());
         let focus = focus.as_deref();
-        let (graph, untouched) = (self.graph, self.removable_count() - self.graph.len());
+        let graph = self.graph;
+        let untouched = self.removable_count() - self.graph.len();
         let mut picture = Graph {
             prefer: space.family,
             facts: vec![],
@@ -110,7 +110,9 @@ impl Reporter<'_> {
     }
 
     fn conflicts_among(&self, nodes: &[Node]) -> Vec<(Group, Vec<Node>)> {
-        let (graph, shown, mut found) = (self.graph, nodes.iter().copied().collect::<Set<_>>(), vec![]);
+        let graph = self.graph;
+        let shown = nodes.iter().copied().collect::<Set<_>>();
+        let mut found = vec![];
         for (node, seat) in
             nodes.iter().flat_map(|&node| graph.seats[node].iter().map(move |&seat| (node, seat)))
         {

@@ -58,7 +58,8 @@ impl Reporter<'_> {
         } else if outline.is_full() {
             return outline.add(depth, String::new);
         }
-        let (fact, attacks) = (self.fact(node), |victim| space.priority.attacks(self.graph, victim));
+        let fact = self.fact(node);
+        let attacks = |victim| space.priority.attacks(self.graph, victim);
         let earlier = |other: Node, fate: Fate| {
             settled.fates[other as usize] == fate
                 && settled.times[other as usize] < settled.times[node as usize]
@@ -149,8 +150,8 @@ impl Reporter<'_> {
     fn keeping(&self, node: Node, named: &Set<Node>) -> String {
         let clashes = |all: bool| -> Vec<String> {
             let clash = |&seat: &u32| {
-                let (group, mut rivals) =
-                    (self.graph.group(seat), self.graph.rivals(seat).collect::<Vec<_>>());
+                let group = self.graph.group(seat);
+                let mut rivals = self.graph.rivals(seat).collect::<Vec<_>>();
                 if !self.graph.is_cluster(group) {
                     let named = all || rivals.iter().all(|rival| named.contains(rival));
                     return named.then(|| {
@@ -170,10 +171,9 @@ impl Reporter<'_> {
 
     fn removing(&self, space: &Space, node: Node) -> String {
         let attacks: Vec<_> = space.priority.attacks(self.graph, node).collect();
-        let (fact, ranks) = (
-            self.fact(node),
-            self.outranking(space, node, |_| true).map(|ranks| format!("; {ranks}")).unwrap_or_default(),
-        );
+        let fact = self.fact(node);
+        let ranks =
+            self.outranking(space, node, |_| true).map(|ranks| format!("; {ranks}")).unwrap_or_default();
         if attacks.is_empty() {
             return format!("{fact} cannot be removed{ranks}");
         }

@@ -102,7 +102,8 @@ impl Reporter<'_> {
         for (group, mut nodes) in found {
             self.control.check()?;
             nodes.sort_unstable();
-            let (constraints, constraint) = (distinct.entry(nodes).or_default(), self.constraint(group));
+            let constraints = distinct.entry(nodes).or_default();
+            let constraint = self.constraint(group);
             constraints.extend((!constraints.contains(&constraint)).then_some(constraint));
         }
         Ok(distinct)
@@ -201,7 +202,8 @@ impl Reporter<'_> {
 
     /// Facts in no conflict are in the winnow from the start, and are taken first.
     fn replay(&self, order: &[Node], steps: &mut Vec<Step>) -> Result<()> {
-        let (mut run, untouched) = (WinnowRun::new(self.graph, self.priority), self.sorted(self.untouched()));
+        let mut run = WinnowRun::new(self.graph, self.priority);
+        let untouched = self.sorted(self.untouched());
         let mut winnow: BTreeSet<Fact> = untouched.iter().cloned().collect();
         let shown = if self.removable_count() > 10_000 { 3 } else { WINNOW_SHOWN };
         for (fact, node) in untouched

@@ -28,10 +28,12 @@ pub struct Lineage {
 
 impl Lineage {
     pub fn new(db: &mut Database, graph: &Hypergraph, clause: &Clause) -> Result<Lineage> {
-        let (mut tags, mut starts, mut next) = (Map::default(), vec![], graph.len() as u32);
+        let mut tags = Map::default();
+        let mut starts = vec![];
+        let mut next = graph.len() as u32;
         for relation in db.program.reached_by(&clause.body) {
-            let (fact, rows) =
-                (|row| FactId { relation: relation as u32, row }, db.stored[relation].len as u32);
+            let fact = |row| FactId { relation: relation as u32, row };
+            let rows = db.stored[relation].len as u32;
             let leaves = (0..rows).map(|row| Circuit::leaf(graph.node(fact(row)).unwrap_or(next + row)));
             tags.insert(relation, Arc::new(leaves.collect()));
             starts.push((next, relation as u32));
@@ -102,7 +104,8 @@ impl Reporter<'_> {
         tag: Tag,
         (kept, valuation): &(Vec<bool>, Valuation),
     ) -> Witness {
-        let (mut keeps, mut removes) = (vec![], vec![]);
+        let mut keeps = vec![];
+        let mut removes = vec![];
         for (_, ground) in justify(&lineage.circuit, valuation, tag) {
             match ground {
                 Ground::Fact(node, true) if (node as usize) < self.graph.len() => keeps.push(node),
@@ -151,8 +154,8 @@ impl Reporter<'_> {
         truth: bool,
         outline: &mut Outline,
     ) -> Result<bool> {
-        let (tag, settled) =
-            (lineage.tag ^ u32::from(!truth), Settled::new(self.graph, &space.priority, self.control)?);
+        let tag = lineage.tag ^ u32::from(!truth);
+        let settled = Settled::new(self.graph, &space.priority, self.control)?;
         let leaf = |leaf: u32| match settled.fates.get(leaf as usize) {
             None | Some(Fate::Accepted) => [1, 0],
             Some(Fate::Rejected) => [0, 1],

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
 
-use anstyle::{AnsiColor, Style};
 use directories::ProjectDirs;
 use rustyline::completion::{Completer, Pair};
 use rustyline::error::ReadlineError;
@@ -14,10 +13,9 @@ use rustyline::history::FileHistory;
 use rustyline::validate::Validator;
 use rustyline::{Behavior, ColorMode, CompletionType, Config, Context, Helper};
 
-use super::complete::{Words, complete};
-use super::input::COMMANDS;
-use super::output::{QUIET, STRONG, paint};
-use crate::syntax::lexer::{Token, lex};
+use super::output::{QUIET, STRONG, coloured, paint};
+use crate::assist::{Candidate, FolderEntry, complete};
+use crate::engine::Vocabulary;
 
 const HISTORY_ENTRIES: usize = 2_000;
 /// A longer paste is data, which nobody wants to recall or to see recoloured at each key.
@@ -54,7 +52,7 @@ impl Editor {
     }
 
     /// `earlier` is the start of the statement, and `hint` is shown while the line is empty.
-    pub fn read(&mut self, prompt: &str, earlier: &str, hint: &'static str, words: Words) -> Typed {
+    pub fn read(&mut self, prompt: &str, earlier: &str, hint: &'static str, words: Vocabulary) -> Typed {
         let earlier = if earlier.is_empty() { String::new() } else { format!("{earlier}\n") };
         self.inner.set_helper(Some(Assistant { words, earlier, hint }));
         let prompt = if stdin().is_terminal() { prompt } else { "" };
@@ -88,39 +86,9 @@ fn history_file() -> Option<PathBuf> {
     Some(folders.state_dir().unwrap_or(folders.data_local_dir()).join("history"))
 }
 
-/// Colours statements. Whatever comes before `from` only gives the context.
-pub fn highlight(text: &str, from: usize) -> String {
-    let (mut coloured, mut done) = (String::new(), from);
-    let mut previous = Token::Period;
-    for (start, token, end) in lex(text, 0) {
-        let is_name = text[end..].starts_with(['(', ':']);
-        let style = match token {
-            Token::Keyword(keyword) if keyword.is_reserved() || !is_name => AnsiColor::Magenta.on_default(),
-            Token::Word if !is_name && previous == Token::Period && COMMANDS.contains(&&text[start..end]) => {
-                AnsiColor::Magenta.on_default()
-            }
-            Token::Ask | Token::If => AnsiColor::Magenta.on_default(),
-            Token::Variable | Token::Wildcard => AnsiColor::Cyan.on_default(),
-            Token::Number => AnsiColor::Yellow.on_default(),
-            Token::Text | Token::UnclosedText => AnsiColor::Green.on_default(),
-            Token::Comment | Token::UnclosedComment => QUIET,
-            Token::Stray | Token::BadNumber | Token::BareDate => AnsiColor::Red.on_default(),
-            _ => Style::new(),
-        };
-        previous = token;
-        if end > done {
-            let start = start.max(done);
-            coloured += &text[done..start];
-            coloured += &paint(true, style, &text[start..end]);
-            done = end;
-        }
-    }
-    coloured + &text[done..]
-}
-
 #[derive(Default)]
 struct Assistant {
-    words: Words,
+    words: Vocabulary,
     earlier: String,
     hint: &'static str,
 }
@@ -132,15 +100,24 @@ impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let (typed, candidates) = complete(&format!("{}{}", self.earlier, &line[..cursor]), &self.words);
-        Ok((cursor.saturating_sub(typed), candidates))
+        let (typed, candidates) =
+            complete(&format!("{}{}", self.earlier, &line[..cursor]), &self.words, &list_folder);
+        let pair = |Candidate { display, replacement }| Pair { display, replacement };
+        Ok((cursor.saturating_sub(typed), candidates.into_iter().map(pair).collect()))
     }
+}
+
+fn list_folder(folder: &str) -> Vec<FolderEntry> {
+    let entry = |entry: std::fs::DirEntry| {
+        Some(FolderEntry { name: entry.file_name().into_string().ok()?, is_folder: entry.path().is_dir() })
+    };
+    std::fs::read_dir(folder).into_iter().flatten().flatten().filter_map(entry).collect()
 }
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
         match self.earlier.len() + line.len() <= LONGEST_ENTRY {
-            true => highlight(&format!("{}{line}", self.earlier), self.earlier.len()).into(),
+            true => coloured(&format!("{}{line}", self.earlier), self.earlier.len()).into(),
             false => line.into(),
         }
     }

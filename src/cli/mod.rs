@@ -1,11 +1,9 @@
 //! The command: flags, scripts and the prompt.
 
 mod ceiling;
-mod complete;
+mod converse;
 mod editor;
 mod flags;
-mod help;
-mod input;
 mod memory;
 mod output;
 mod repl;
@@ -21,7 +19,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::status::Status;
-use crate::diagnostic::{Failure, Severity};
+use crate::parallel::Threads;
 use flags::Flags;
 use session::Session;
 
@@ -30,15 +28,11 @@ pub use memory::MeteredAllocator;
 /// Enough that the engine need not map a stack of its own for each statement. Unused pages cost nothing.
 const STACK_BYTES: usize = 80 << 20;
 
-/// Runs the `repairlog` command. It must be called before the process starts any thread.
+/// Runs the `repairlog` command.
 pub fn cli_main() -> ExitCode {
     let flags = Flags::parse();
-    if let Some(threads @ 1..) = flags.threads {
-        let most = std::thread::available_parallelism().map_or(1, usize::from).max(16);
-        // SAFETY: no other thread exists yet. Set this way, the pool starts only once there is work for it.
-        unsafe { std::env::set_var("RAYON_NUM_THREADS", threads.min(most).to_string()) };
-    }
-    ExitCode::from(stacker::grow(STACK_BYTES, || run(&flags)) as u8)
+    let threads = Threads::new(flags.threads.unwrap_or(0));
+    ExitCode::from(stacker::grow(STACK_BYTES, || threads.serve(|| run(&flags))) as u8)
 }
 
 fn run(flags: &Flags) -> Status {
@@ -63,5 +57,5 @@ fn run(flags: &Flags) -> Status {
             Status::of(&failure)
         }
     };
-    if prompt { repl::run(session, flags) } else { status }
+    if prompt { converse::run(session, flags) } else { status }
 }

@@ -3,12 +3,13 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write, stderr, stdout};
 
-use anstyle::Style;
+use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
 use terminal_size::{Height, Width, terminal_size};
 
 use super::flags::{Flags, Format};
 use super::status::Status;
+use crate::assist::{Class, Piece, highlight};
 use crate::control::Stats;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::render::{self, Look, Outcome};
@@ -29,7 +30,10 @@ pub struct Output {
 
 impl Output {
     pub fn new(flags: &Flags) -> Output {
-        let (format, color, guard, stats) = (flags.format, flags.color, !flags.no_guard, flags.stats);
+        let format = flags.format;
+        let color = flags.color;
+        let guard = !flags.no_guard;
+        let stats = flags.stats;
         Output { format, color, guard, stats, crowded: false, failed_expects: 0 }
     }
 
@@ -97,6 +101,17 @@ impl Output {
         self.talk(|look, out| writeln!(out, "{}", paint(look.color, style, text)));
     }
 
+    pub fn show(&self, pieces: &[Piece]) {
+        self.talk(|look, out| {
+            pieces.iter().try_for_each(|piece| match piece {
+                Piece::Code(code) if look.color => out.write_all(coloured(code, 0).as_bytes()),
+                Piece::Plain(text) | Piece::Code(text) => out.write_all(text.as_bytes()),
+                Piece::Strong(text) => out.write_all(paint(look.color, STRONG, text).as_bytes()),
+                Piece::Quiet(text) => out.write_all(paint(look.color, QUIET, text).as_bytes()),
+            })
+        });
+    }
+
     pub fn diagnostic(&self, diagnostic: &Diagnostic, sources: &Sources) {
         let report = render::diagnostic_for(diagnostic, sources, &self.look(stderr()));
         stderr().write_all(report.as_bytes()).ok();
@@ -119,4 +134,25 @@ impl Output {
 
 pub fn paint(color: bool, style: Style, text: impl Display) -> String {
     if color { format!("{style}{text}{style:#}") } else { text.to_string() }
+}
+
+/// Colours statements. Whatever comes before `from` only gives the context.
+pub fn coloured(text: &str, from: usize) -> String {
+    let mut coloured = String::new();
+    let mut done = from;
+    for (range, class) in highlight(text).filter(|(range, _)| range.end > from) {
+        let style = match class {
+            Class::Keyword => AnsiColor::Magenta.on_default(),
+            Class::Variable => AnsiColor::Cyan.on_default(),
+            Class::Number => AnsiColor::Yellow.on_default(),
+            Class::Text => AnsiColor::Green.on_default(),
+            Class::Comment => QUIET,
+            Class::Fault => AnsiColor::Red.on_default(),
+        };
+        let start = range.start.max(done);
+        coloured += &text[done..start];
+        coloured += &paint(true, style, &text[start..range.end]);
+        done = range.end;
+    }
+    coloured + &text[done..]
 }

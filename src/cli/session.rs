@@ -8,6 +8,7 @@ use super::flags::Flags;
 use super::memory;
 use super::output::Output;
 use super::watchdog::Watchdog;
+use crate::assist::with_period;
 use crate::control::{Signal, Stop, stopped};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::engine::{Core, Event, Settings};
@@ -36,7 +37,10 @@ impl Session {
             folders.push(PathBuf::new());
         }
         let disk = if flags.sandbox { Disk::sandboxed(&folders) } else { Disk::new() };
-        let (prefer, seed, max_rows, timed) = (flags.prefer, flags.seed, flags.max_rows, flags.stats);
+        let prefer = flags.prefer;
+        let seed = flags.seed;
+        let max_rows = flags.max_rows;
+        let timed = flags.stats;
         let settings = Settings { prefer, seed, max_rows, timed, ..Settings::default() };
         Session {
             core: Core::new(settings, Files::new(Box::new(disk)), signal.clone()),
@@ -84,7 +88,7 @@ impl Session {
     /// The text of `-e`, where the last period may be left out.
     pub fn run_argument(&mut self, text: &str) -> Result<()> {
         let text = decode_script(text.as_bytes(), "-e")?;
-        let text = super::input::with_period(&text).unwrap_or(text);
+        let text = with_period(&text).unwrap_or(text);
         let source = self.core.sources.add("-e", text, PathBuf::new());
         self.run_script(source)
     }
@@ -101,7 +105,7 @@ impl Session {
         self.watchdog.start();
         while let Some(statement) = reader.next() {
             let statement = statement?;
-            if !checked && is_visible(&statement) {
+            if !checked && statement.is_visible() {
                 self.check_syntax(reader.clone())?;
                 checked = true;
             }
@@ -160,15 +164,10 @@ fn is_pipe(path: &Path) -> bool {
     return path.starts_with(r"\\.\pipe");
 }
 
-fn is_visible(statement: &Statement) -> bool {
-    use StatementKind::{DenyFrom, Include, Load, Question};
-    matches!(statement.kind, Question { .. } | Include(_) | Load(_) | DenyFrom { .. })
-}
-
 fn deliver(output: &mut Output, watchdog: &Watchdog, event: Event, sources: &Sources) {
     match event {
         // A run of plain definitions is timed as one: a million facts are each quick, and slow together.
-        Event::Started(statement) | Event::Finished(statement, _) if !is_visible(statement) => {}
+        Event::Started(statement) | Event::Finished(statement, _) if !statement.is_visible() => {}
         Event::Started(_) => watchdog.start(),
         Event::Outcome(outcome, stats) => {
             watchdog.stop();

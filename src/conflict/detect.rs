@@ -10,14 +10,16 @@ use crate::program::ir::{Clause, Constraint, Restriction};
 use crate::store::{Lists, Map, NULL, Table};
 
 pub fn detect(db: &mut Database) -> Result<Hypergraph> {
-    let (program, stored) = (db.program, db.stored);
+    let program = db.program;
+    let stored = db.stored;
     let mut graph = Hypergraph::new(program.relations.len());
     let removable = |relation: RelationId| program.relations[relation].is_removable();
     let mut witnesses = Witnesses::new(db, removable);
     for (number, constraint) in program.constraints.iter().enumerate() {
         match &constraint.restriction {
             Restriction::Dependency { relation, left, right } => {
-                let (table, mut facts) = (&stored[*relation], vec![]);
+                let table = &stored[*relation];
+                let mut facts = vec![];
                 let repeats = table.repeats(left, witnesses.evaluator.db.control)?;
                 for same_left in
                     repeats.chunk_by(|a, b| a.0 == b.0).filter(|rows| !table.has_null(left, rows[0].0))
@@ -100,7 +102,9 @@ impl<'a, 'db> Witnesses<'a, 'db> {
             Restriction::Denial(clause) => db.program.reached_by(&clause.body),
             Restriction::Dependency { .. } => vec![],
         });
-        let (mut tags, mut starts, mut next) = (Map::default(), vec![], 0);
+        let mut tags = Map::default();
+        let mut starts = vec![];
+        let mut next = 0;
         for relation in bodies.filter(|&relation| tagged(relation) && db.stored[relation].len > 0) {
             tags.entry(relation).or_insert_with(|| {
                 let start = next;

@@ -60,7 +60,8 @@ impl Hypergraph {
         constraint: usize,
         stored: &[Arc<Table>],
     ) {
-        let (group, mut start) = (self.members.len() as Group, self.places.len() as Seat);
+        let group = self.members.len() as Group;
+        let mut start = self.places.len() as Seat;
         for part in facts.chunk_by(|a, b| a.1 == b.1) {
             let end = start + part.len() as Seat;
             self.places.extend(part.iter().map(|_| (group, start, end)));
@@ -149,7 +150,8 @@ impl Hypergraph {
     /// The seats of the group outside this seat's part. In a whole conflict, that is all the others.
     #[inline]
     pub fn across(&self, seat: Seat) -> [Range<Seat>; 2] {
-        let (all, part) = (self.seats_of(self.group(seat)), self.part(seat));
+        let all = self.seats_of(self.group(seat));
+        let part = self.part(seat);
         [all.start..part.start, part.end..all.end]
     }
 

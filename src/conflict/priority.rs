@@ -48,7 +48,8 @@ impl Priority {
     /// The nodes that nothing outranks.
     pub fn winnow(&self) -> Vec<Node> {
         let mut iteration = Iteration::new();
-        let (facts, winnow) = (iteration.variable::<(Node, ())>("facts"), iteration.variable("winnow"));
+        let facts = iteration.variable::<(Node, ())>("facts");
+        let winnow = iteration.variable("winnow");
         let outranked = Relation::from_iter(self.below.items().iter().copied());
         facts.extend((0..self.below.len() as Node).map(|node| (node, ())));
         while iteration.changed() {

@@ -14,7 +14,9 @@ use crate::syntax::ast::Comparison;
 type Ranked = (Node, Node, u32);
 
 pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
-    let (program, mut ranked, mut number) = (db.program, Vec::<Ranked>::new(), 0);
+    let program = db.program;
+    let mut ranked = Vec::<Ranked>::new();
+    let mut number = 0;
     for (tier, rules) in program.tiers.iter().enumerate() {
         let mut pairs = vec![];
         for rule in rules {
@@ -64,7 +66,9 @@ fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(No
     // ranked(B, W) :- better(…, G, P, B), worse(…, G, Q, W), P != Q, BODY.
     let [group, better_part, worse_part, better, worse] =
         std::array::from_fn(|at| rule.clause.variables + at);
-    let (mut body, mut evaluator, mut last) = (rule.clause.body.clone(), Evaluator::raw(db), None);
+    let mut body = rule.clause.body.clone();
+    let mut evaluator = Evaluator::raw(db);
+    let mut last = None;
     for (goal, extra) in body.iter_mut().zip([[group, better_part, better], [group, worse_part, worse]]) {
         let Goal::Atom(atom) = goal else { unreachable!("a priority rule starts with its two atoms") };
         // The two sides usually read the same columns of the same relation.
@@ -146,7 +150,8 @@ fn cycle_error(
     (start, second, _): Ranked,
 ) -> Failure {
     const SHOWN: usize = 8;
-    let (mut reached_from, mut queue) = (Map::default(), VecDeque::from([second]));
+    let mut reached_from = Map::default();
+    let mut queue = VecDeque::from([second]);
     while let Some(node) = queue.pop_front().filter(|_| !reached_from.contains_key(&start)) {
         queue.extend(
             priority.below[node].iter().filter(|&&next| *reached_from.entry(next).or_insert(node) == node),

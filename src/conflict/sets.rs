@@ -24,7 +24,9 @@ impl DisjointSets {
     /// The sets of the nodes that pass the test, in the order of their first members.
     pub fn into_lists(self, wanted: impl Fn(Node) -> bool) -> Lists {
         let roots = self.0.into_labeling();
-        let (mut numbers, mut count, mut pairs) = (vec![u32::MAX; roots.len()], 0, vec![]);
+        let mut numbers = vec![u32::MAX; roots.len()];
+        let mut count = 0;
+        let mut pairs = vec![];
         for node in (0..roots.len() as Node).filter(|&node| wanted(node)) {
             let number = &mut numbers[roots[node as usize] as usize];
             if *number == u32::MAX {

@@ -59,7 +59,8 @@ impl Core {
     }
 
     pub fn ranked(&mut self, prepared: &Prepared) -> Result<Ranked> {
-        let (graph, program) = (self.graph(prepared)?, &prepared.program);
+        let graph = self.graph(prepared)?;
+        let program = &prepared.program;
         let key =
             prepared.fingerprint(program.tiers.iter().flatten().map(|rule| &*rule.item), program.ranked());
         if self.analysis().priority.as_ref().is_none_or(|(known, _)| *known != key) {
@@ -92,7 +93,9 @@ impl Core {
             self.analysis().families.insert(family, preferred.clone());
             return Ok(preferred);
         }
-        let (graph, priority, control) = (ranked.graph.clone(), ranked.priority.clone(), &self.control);
+        let graph = ranked.graph.clone();
+        let priority = ranked.priority.clone();
+        let control = &self.control;
         let space = control
             .phase("settling", || Space::new(graph, priority, family, self.settings.shortcuts, control))?;
         let preferred =
@@ -107,7 +110,9 @@ impl Core {
         graph: &'a Hypergraph,
         priority: &'a Priority,
     ) -> Reporter<'a> {
-        let (program, stored, citations) = (&prepared.program, &prepared.stored, Default::default());
+        let program = &prepared.program;
+        let stored = &prepared.stored;
+        let citations = Default::default();
         Reporter {
             program,
             stored,

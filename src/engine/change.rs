@@ -4,12 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::core::Core;
-use super::state::{Change, ChangeKind, OpenLoad};
-use crate::diagnostic::{Diagnostic, Result};
+use super::state::{AddedRows, Change, ChangeKind, OpenLoad};
+use crate::diagnostic::{Diagnostic, Result, counted, excerpt};
 use crate::files::{Input, Script};
 use crate::program::{Definition, Item};
 use crate::source::{SourceId, Span};
-use crate::syntax::ast::{Load, Name, Statement, StatementKind};
+use crate::store::{Table, Value, composed};
+use crate::syntax::ast::{Argument, Atom, Load, Name, Statement, StatementKind, Term, TermKind};
+use crate::syntax::lexer::is_relation_name;
 
 impl Core {
     pub fn change(&mut self, statement: &Statement) -> Result<()> {
@@ -37,8 +39,60 @@ impl Core {
         Ok(())
     }
 
+    /// Stores facts that are given as values. `columns` names their values; with none, they go by position.
+    pub fn add_rows(
+        &mut self,
+        relation: &str,
+        columns: &[&str],
+        rows: &mut dyn Iterator<Item = Vec<Value>>,
+    ) -> Result<()> {
+        if !is_relation_name(relation) {
+            let error = Diagnostic::error(format!("`{}` cannot name a relation", excerpt(relation)));
+            return Err(error
+                .help("use a word that starts with a lower-case letter, and is not reserved")
+                .into());
+        }
+        let mut rows = rows.peekable();
+        let Some(width) = Some(columns.len()).filter(|&width| width > 0).or(rows.peek().map(Vec::len)) else {
+            return Ok(());
+        };
+        let mut table = Table::empty(width);
+        let mut ids = vec![];
+        for row in rows {
+            if row.len() != width {
+                return Err(Diagnostic::error(format!(
+                    "row {} has {}, and should have {width}",
+                    table.len + 1,
+                    counted(row.len(), "value")
+                ))
+                .into());
+            }
+            ids.clear();
+            ids.extend(row.iter().map(|value| match value {
+                Value::Text(text) => self.pool.intern_text(&composed(text)),
+                other => self.pool.intern(other),
+            }));
+            table.push(&ids);
+            self.control.check_rows(table.len, "the table")?;
+        }
+        let text = format!(
+            "{relation}({})",
+            if columns.is_empty() { vec!["_"; width] } else { columns.to_vec() }.join(", ")
+        );
+        let span = Span::new(self.sources.add("added facts", text.as_str(), PathBuf::new()), 0, text.len());
+        let name = |text: &str| Name { text: composed(text).into(), span };
+        let argument = |position: usize| Argument {
+            column: columns.get(position).map(|column| name(column)),
+            term: Term { kind: TermKind::Wildcard, span },
+        };
+        let shape = Atom { relation: name(relation), arguments: (0..width).map(argument).collect(), span };
+        self.record(&name(relation), ChangeKind::Rows(Box::new(AddedRows { shape, table })));
+        Ok(())
+    }
+
     fn load(&mut self, load: &Load, span: Span) -> Result<()> {
-        let (folder, relation) = (self.folder(span), self.names.id(&load.relation.text));
+        let folder = self.folder(span);
+        let relation = self.names.id(&load.relation.text);
         let input =
             self.control.phase("reading", || Input::open(load, &folder, &mut self.files, &self.control))?;
         // Loading a table again, perhaps with better options, must not leave its first reading behind.
@@ -87,7 +141,8 @@ impl Core {
     }
 
     fn record(&mut self, relation: &Name, kind: ChangeKind) {
-        let (relation, serial) = (self.names.id(&relation.text), self.next_serial());
+        let relation = self.names.id(&relation.text);
+        let serial = self.next_serial();
         Arc::make_mut(self.state.changes.entry(relation).or_default())
             .push(Arc::new(Change { serial, kind }));
         self.state.version = serial;
@@ -104,7 +159,8 @@ impl Core {
             return Err(error.help(format!("choose another name, or first `drop {}.`", label.text)).into());
         }
         drop(labels);
-        let (serial, state) = (self.next_serial(), &mut self.state);
+        let serial = self.next_serial();
+        let state = &mut self.state;
         if let StatementKind::Template(new) = &statement.kind {
             let replaced = |old: &Statement| matches!(&old.kind, StatementKind::Template(old) if old.name.text == new.name.text);
             state.definitions.0.retain(|old| !replaced(&old.statement));
@@ -124,7 +180,8 @@ impl Core {
 
     /// The definition with that handle; failing that, applications of that template, or a relation's rules.
     fn drop_named(&mut self, name: &Name) -> Result<()> {
-        let (definitions, handles) = (&self.state.definitions, self.state.definitions.handles());
+        let definitions = &self.state.definitions;
+        let handles = self.state.definitions.handles();
         let rank = |at: usize| match definitions.0[at].statement.droppable_as() {
             Some((rank, known)) if known == name.text => Some(rank),
             _ => (handles[at] == name.text).then_some(u8::MAX),
@@ -140,7 +197,8 @@ impl Core {
     }
 
     fn nothing_to_drop(&self, name: &Name) -> Diagnostic {
-        let (definitions, handles) = (&self.state.definitions, self.state.definitions.handles());
+        let definitions = &self.state.definitions;
+        let handles = self.state.definitions.handles();
         let mut error = Diagnostic::error(format!("no constraint or priority rule is named `{}`", name.text));
         let is_candidate = |statement: &Statement| {
             ["constraint", "priority rule", "application"].contains(&statement.noun())

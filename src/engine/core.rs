@@ -26,18 +26,22 @@ pub struct Settings {
     pub timed: bool,
     /// Check each definition at once, and refuse one that nothing later could mend.
     pub interactive: bool,
+    /// Without it, a question is only checked.
+    pub answers: bool,
     pub shortcuts: Shortcuts,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        let (prefer, shortcuts) = (Family::default(), Shortcuts::default());
+        let prefer = Family::default();
+        let shortcuts = Shortcuts::default();
         Settings {
             prefer,
             seed: None,
             max_rows: DEFAULT_MAX_ROWS,
             timed: false,
             interactive: false,
+            answers: true,
             shortcuts,
         }
     }
@@ -48,7 +52,7 @@ pub struct Core {
     pub files: Files,
     pub settings: Settings,
     pub(super) state: State,
-    pub(super) control: Control,
+    pub control: Control,
     pub(super) pool: Pool,
     pub(super) names: Names,
     pub(super) library: Option<Arc<Library>>,
@@ -90,6 +94,14 @@ impl Core {
 
     pub fn mark_included(&mut self, identity: PathBuf) {
         self.state.included.push(identity);
+    }
+
+    pub fn set_prefer(&mut self, family: Family) {
+        self.state.prefer = family;
+    }
+
+    pub fn set_max_rows(&mut self, rows: usize) {
+        self.control.max_rows = rows;
     }
 
     pub fn prefer(&self) -> Family {

@@ -28,6 +28,9 @@ impl Core {
     pub fn execute(&mut self, statement: &Statement, sink: &mut Sink) -> Result<()> {
         sink(Event::Started(statement), &self.sources);
         let done = match &statement.kind {
+            StatementKind::Question { question, .. } if !self.settings.answers => {
+                with_stack(|| self.review_question(question))
+            }
             StatementKind::Question { question, to } => {
                 with_stack(|| self.ask(statement, question, to.as_ref(), sink))
                     .inspect_err(|_| self.send_remarks(sink))
@@ -143,7 +146,8 @@ impl Core {
             return Err(error.at(path.span, "included here").into());
         }
         self.state.included.push(identity);
-        let (statements, tier) = (parse(source, &self.sources.get(source).text)?, self.state.tier);
+        let statements = parse(source, &self.sources.get(source).text)?;
+        let tier = self.state.tier;
         self.depth += 1;
         let done = statements
             .iter()

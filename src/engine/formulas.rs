@@ -52,9 +52,10 @@ impl Core {
     /// Every row that may hold, each with its lineage.
     pub fn lineage(&mut self, prepared: &Prepared, query: &Query) -> Result<(Preferred, View, Circuit)> {
         let preferred = self.preferred(prepared, self.state.prefer)?;
-        let (mut db, algebra) =
-            (self.database(prepared), Algebra::new(Tagging::Lineage, preferred.space.graph.len()));
-        let (control, mut evaluator) = (db.control, Evaluator::new(&mut db, algebra, preferred.tags.clone()));
+        let mut db = self.database(prepared);
+        let algebra = Algebra::new(Tagging::Lineage, preferred.space.graph.len());
+        let control = db.control;
+        let mut evaluator = Evaluator::new(&mut db, algebra, preferred.tags.clone());
         let rows = control.phase("evaluating", || evaluator.rows(&query.clause))?;
         Ok((preferred, rows, evaluator.algebra.circuit))
     }

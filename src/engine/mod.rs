@@ -14,11 +14,14 @@ mod prompt;
 mod questions;
 mod remarks;
 mod replay;
+mod review;
 mod state;
 mod stepper;
 mod stored;
 
 pub use self::core::{Core, Settings};
 pub use execute::Event;
+pub use prompt::Vocabulary;
 pub use questions::OneRepair;
 pub use state::Snapshot;
+pub use stepper::Stepper;

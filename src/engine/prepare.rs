@@ -11,7 +11,6 @@ use crate::eval::Database;
 use crate::files::constraints;
 use crate::lint;
 use crate::program::{Item, Library, RelationId, Schema, check, expand};
-use crate::source::Span;
 use crate::store::{Map, Table};
 use crate::syntax::ast::StatementKind;
 
@@ -46,10 +45,9 @@ impl Core {
     /// At a prompt there is no file to edit, so an error says how to take its definition back.
     fn with_way_out(&self, error: Diagnostic) -> Diagnostic {
         let definitions = &self.state.definitions;
-        let holds =
-            |outer: Span, at: Span| outer.source == at.source && (outer.start..outer.end).contains(&at.start);
+
         let at = error.labels.first().map(|&(at, _)| at).filter(|_| self.settings.interactive);
-        match at.and_then(|at| definitions.statements().position(|statement| holds(statement.span, at))) {
+        match at.and_then(|at| definitions.statements().position(|statement| statement.span.contains(at))) {
             Some(position) => {
                 error.note(format!("`drop {}.` takes this definition back", definitions.handles()[position]))
             }
@@ -80,7 +78,10 @@ impl Core {
     }
 
     fn prepare(&mut self, dates: &[(RelationId, usize)]) -> Result<(Prepared, Vec<(RelationId, usize)>)> {
-        let (mut errors, mut remarks, mut facts, mut schemas) = (vec![], vec![], Map::default(), vec![]);
+        let mut errors = vec![];
+        let mut remarks = vec![];
+        let mut facts = Map::default();
+        let mut schemas = vec![];
         let items = self.items(&mut errors);
         let storing: Vec<Arc<Item>> =
             items.iter().filter(|item| item.stores_in().is_some()).cloned().collect();

@@ -24,7 +24,8 @@ pub struct Vocabulary {
 
 impl Core {
     pub fn vocabulary(&mut self) -> Vocabulary {
-        let (prepared, library) = (with_stack(|| self.prepared(&[])).ok(), self.library());
+        let prepared = with_stack(|| self.prepared(&[])).ok();
+        let library = self.library();
         let schemas = prepared
             .iter()
             .flat_map(|prepared| &prepared.program.relations)
@@ -33,7 +34,8 @@ impl Core {
         let relations = relations.map(|schema| {
             (schema.name.to_string(), schema.columns.iter().map(|column| column.name.clone()).collect())
         });
-        let (own, mut seen) = (self.state.definitions.statements(), Set::default());
+        let own = self.state.definitions.statements();
+        let mut seen = Set::default();
         let mut named: Vec<String> =
             own.clone().filter_map(Statement::droppable_as).map(|(_, name)| name.to_string()).collect();
         named.extend(
@@ -62,11 +64,13 @@ impl Core {
         let now = std::mem::replace(&mut self.state, before.0.clone());
         let old = self.size();
         self.state = now;
-        let ((old_facts, old_conflicts), (facts, conflicts)) = (old?, self.size()?);
+        let (old_facts, old_conflicts) = old?;
+        let (facts, conflicts) = self.size()?;
         let mut parts = vec![];
         parts.extend((facts > old_facts).then(|| counted(facts - old_facts, "fact")));
         parts.extend((facts < old_facts).then(|| format!("{} removed", counted(old_facts - facts, "fact"))));
-        let (old, new) = (&before.0.definitions.0, &self.state.definitions.0);
+        let old = &before.0.definitions.0;
+        let new = &self.state.definitions.0;
         let added: Vec<_> = new.iter().filter(|definition| definition.serial > before.0.version).collect();
         let mut nouns: Vec<&str> = added.iter().map(|definition| definition.statement.noun()).collect();
         nouns.sort_unstable();

@@ -11,7 +11,7 @@ use super::state::{Change, ChangeKind};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::files::{Declared, Input, Loaded, read_tables, told_apart};
-use crate::program::{Column, ColumnType, Schema, Serial, ground_row};
+use crate::program::{Column, ColumnType, Schema, Serial, ground_row, ground_table};
 use crate::source::Span;
 use crate::store::{Id, Pool, Table, Type};
 use crate::syntax::ast::{Atom, Name};
@@ -58,9 +58,7 @@ impl StoredFacts {
             loaded = read_tables(&self.inputs, self.declared.as_deref(), pool, control)?;
             self.adopt(&loaded, &first.statement.relation, first.span);
         }
-        let first_fact = changes
-            .iter()
-            .find_map(|change| if let ChangeKind::Fact(atom) = &change.kind { Some(atom) } else { None });
+        let first_fact = changes.iter().find_map(|change| change.kind.shape());
         let Some(mut schema) = self.schema.take().or(first_fact.map(Schema::implied_by)) else {
             return Ok(());
         };
@@ -81,6 +79,9 @@ impl StoredFacts {
                     table.push(&row.into_iter().flatten().collect::<Vec<Id>>());
                 }),
                 ChangeKind::Retract(atom) => self.retract(&mut schema.clone(), atom, &table, &mut keep, pool),
+                ChangeKind::Rows(rows) => {
+                    ground_table(&mut schema, &rows.shape, &rows.table, pool).map(|rows| table.append(&rows))
+                }
                 ChangeKind::Load(load) => {
                     let columns = tables.next().unwrap_or_default();
                     let start = table.len;

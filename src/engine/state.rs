@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::files::Input;
 use crate::program::{Definitions, RelationId, Serial, Tier};
 use crate::source::{SourceId, Span};
-use crate::store::Map;
+use crate::store::{Map, Table};
 use crate::syntax::ast::{Atom, Family, Load};
 
 /// One step in the history of a relation's stored facts. Their order matters.
@@ -19,6 +19,7 @@ pub struct Change {
 pub enum ChangeKind {
     Fact(Atom),
     Load(Box<OpenLoad>),
+    Rows(Box<AddedRows>),
     Retract(Atom),
 }
 
@@ -28,7 +29,31 @@ pub struct OpenLoad {
     pub input: Arc<Input>,
 }
 
+/// Facts that a program has handed over as values.
+pub struct AddedRows {
+    /// The relation and the names of the columns, with `_` for each value.
+    pub shape: Atom,
+    pub table: Table,
+}
+
 impl ChangeKind {
+    pub fn span(&self) -> Span {
+        match self {
+            ChangeKind::Fact(atom) | ChangeKind::Retract(atom) => atom.span,
+            ChangeKind::Rows(rows) => rows.shape.span,
+            ChangeKind::Load(load) => load.span,
+        }
+    }
+
+    /// The atom that gives an undeclared relation its columns, if it states facts.
+    pub fn shape(&self) -> Option<&Atom> {
+        match self {
+            ChangeKind::Fact(atom) => Some(atom),
+            ChangeKind::Rows(rows) => Some(&rows.shape),
+            ChangeKind::Load(_) | ChangeKind::Retract(_) => None,
+        }
+    }
+
     pub fn load(&self) -> Option<&OpenLoad> {
         if let ChangeKind::Load(load) = self { Some(load) } else { None }
     }
@@ -58,12 +83,11 @@ pub struct Snapshot(pub State);
 
 impl State {
     pub fn new(prefer: Family) -> State {
-        let (definitions, changes, constraint_files, included) = Default::default();
         State {
-            definitions,
-            changes,
-            constraint_files,
-            included,
+            definitions: Definitions::default(),
+            changes: BTreeMap::new(),
+            constraint_files: Map::default(),
+            included: vec![],
             prefer,
             tier: 0,
             weakest_tier: 0,

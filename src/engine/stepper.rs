@@ -34,8 +34,8 @@ impl Core {
                 return Err(error.help("`trace repair.` shows the steps of any run").into());
             }
             let reporter = self.reporter(&prepared, &space.graph, &space.priority);
-            let (facts, removable) =
-                (space.graph.nodes().map(|node| reporter.fact(node)).collect(), reporter.removable_count());
+            let facts = space.graph.nodes().map(|node| reporter.fact(node)).collect();
+            let removable = reporter.removable_count();
             let constraints = space.graph.groups().map(|group| reporter.constraint(group)).collect();
             let untouched = (removable <= MOST_FACTS).then(|| reporter.sorted(reporter.untouched()));
             Ok(Stepper { space: space.clone(), facts, constraints, untouched, removable, taken: vec![] })

@@ -77,7 +77,8 @@ impl Core {
                 .insert(changes.partition_point(|earlier| earlier.serial <= change.serial), change.clone());
             facts.from_templates.push(change);
         }
-        let (control, pool) = (&self.control, &mut self.pool);
+        let control = &self.control;
+        let pool = &mut self.pool;
         control.phase("loading", || facts.replay(&changes, &dates, pool, control))?;
         let facts = Arc::new(facts);
         self.cache.facts.insert(relation, facts.clone());

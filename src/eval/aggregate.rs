@@ -33,8 +33,8 @@ impl Evaluator<'_, '_> {
             let holds = |row: usize| tags.is_none_or(|tags| !this.algebra.is_never(tags[row]));
             let pool = &this.db.pool;
             for (row, &origin) in origins.iter().enumerate().filter(|&(row, _)| holds(row)) {
-                let (tally, id) =
-                    (&mut tallies[origin as usize], operands.map_or(NULL, |operands| operands[row]));
+                let tally = &mut tallies[origin as usize];
+                let id = operands.map_or(NULL, |operands| operands[row]);
                 tally.count += i64::from(id != NULL || aggregation.function == Aggregate::Count);
                 match (aggregation.function, pool.value(id)) {
                     (_, Value::Null) => {}

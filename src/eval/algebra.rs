@@ -37,7 +37,9 @@ pub struct Algebra {
 
 impl Algebra {
     pub fn new(tagging: Tagging, leaves: usize) -> Algebra {
-        let (circuit, always, set_numbers) = (Circuit::new(leaves), Set::default(), HashTable::new());
+        let circuit = Circuit::new(leaves);
+        let always = Set::default();
+        let set_numbers = HashTable::new();
         Algebra {
             tagging,
             circuit,
@@ -177,7 +179,8 @@ impl Algebra {
         facts.extend(self.facts(a).chain(self.facts(b)));
         facts.sort_unstable();
         facts.dedup();
-        let (sets, hash) = (&self.sets, |facts: &[u32]| hash_ids(facts.iter().copied()));
+        let sets = &self.sets;
+        let hash = |facts: &[u32]| hash_ids(facts.iter().copied());
         let entry = self.set_numbers.entry(
             hash(&facts),
             |&number| sets[number] == facts[..],

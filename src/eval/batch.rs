@@ -1,11 +1,8 @@
 //! Bindings on their way through a plan.
 
-use std::sync::Arc;
-
-use super::{Evaluator, FALSE, TRUE, Tag, Tagging, View};
-use crate::diagnostic::Result;
+use super::{FALSE, TRUE, Tag};
 use crate::program::ir::{Arg, Var};
-use crate::store::{Id, Table};
+use crate::store::Id;
 
 /// Small enough for the cache, and for the stop signal to be seen in time.
 pub const BATCH_ROWS: usize = 4096;

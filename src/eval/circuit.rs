@@ -5,8 +5,6 @@ use std::sync::OnceLock;
 
 use super::Valuation;
 use super::tag::{FALSE, TRUE, Tag};
-use crate::control::Control;
-use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::store::{Id, Lists, Map, strong_components};
 
@@ -99,7 +97,8 @@ impl Circuit {
             (tag >> 1).checked_sub(first).map_or(tag, |gate| new[gate as usize] ^ (tag & 1))
         };
         for component in strong_components(&reads).iter() {
-            let (mut gates, start) = (component.to_vec(), self.len());
+            let mut gates = component.to_vec();
+            let start = self.len();
             gates.sort_unstable();
             let is_cyclic = gates.len() > 1 || reads[gates[0]].contains(&gates[0]);
             let (loops, others): (Vec<u32>, Vec<u32>) =

@@ -40,7 +40,8 @@ impl Collector {
         let keeps_apart = evaluator.algebra.tagging == Tagging::Witness;
         let key: Vec<usize> = (0..width + usize::from(keeps_apart)).collect();
         let repeats = self.table.repeats(&key, evaluator.db.control)?;
-        let (tags, mut merged) = (&mut self.table.columns[width], vec![]);
+        let tags = &mut self.table.columns[width];
+        let mut merged = vec![];
         for group in repeats.chunk_by(|a, b| a.0 == b.0) {
             let first = group[0].0 as usize;
             merged.clear();

@@ -75,7 +75,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 
     fn union_of_rules(&mut self, relation: RelationId) -> Result<View> {
-        let (stored, program) = (self.stored(relation), self.db.program);
+        let stored = self.stored(relation);
+        let program = self.db.program;
         let mut rows = Collector::new(stored.table.columns.len());
         let tags: Vec<Tag> = (0..stored.table.len as u32).map(|row| stored.tag(row)).collect();
         rows.add(self, stored.table.columns.clone(), &tags)?;

@@ -21,7 +21,8 @@ const MAX_NEW_TEXT: usize = 256 << 20;
 impl Evaluator<'_, '_> {
     /// The rows of a recursive stratum that may hold, or with `sure`, that hold in every repair.
     pub(super) fn fixpoint(&mut self, members: &[RelationId], sure: bool) -> Result<Vec<Arc<Table>>> {
-        let (program, mut iteration) = (self.db.program, Iteration::new());
+        let program = self.db.program;
+        let mut iteration = Iteration::new();
         let width = |member: RelationId| program.relations[member].arity();
         let mut variables: Vec<_> =
             members.iter().map(|&member| growing(&mut iteration, width(member))).collect();
@@ -67,7 +68,8 @@ impl Evaluator<'_, '_> {
             );
         let max_rounds = MAX_ROUNDS.saturating_mul(self.db.control.max_rows.div_ceil(DEFAULT_MAX_ROWS));
         // A recursion that pairs its own rows grows too slowly to meet the other limits.
-        let (mut derivations, max_derivations) = (0, self.db.control.max_rows.saturating_mul(2));
+        let mut derivations = 0;
+        let max_derivations = self.db.control.max_rows.saturating_mul(2);
         for round in 0.. {
             variables.iter_mut().for_each(|variable| variable.flush());
             if !iteration.changed() {
@@ -113,9 +115,11 @@ impl Evaluator<'_, '_> {
     pub(super) fn recursive_lineage(&mut self, members: &[RelationId]) -> Result<Vec<View>> {
         let sure = self.fixpoint(members, true)?;
         let possible = self.fixpoint(members, false)?;
-        let (first_gate, mut numbered) = (self.algebra.circuit.len(), vec![]);
+        let first_gate = self.algebra.circuit.len();
+        let mut numbered = vec![];
         for ((&member, table), sure) in members.iter().zip(possible).zip(sure) {
-            let (rows, sure) = (row_set(&table), row_set(&sure));
+            let rows = row_set(&table);
+            let sure = row_set(&sure);
             let tags =
                 (0..table.len as u32).map(|row| self.algebra.new_loop(sure.find(rows.row(row)).is_some()));
             self.views[member] = Some(View { tags: Some(Arc::new(tags.collect())), table });
@@ -137,7 +141,9 @@ impl Evaluator<'_, '_> {
     }
 
     fn define_loops(&mut self, member: RelationId, rows: &RowSet) -> Result<()> {
-        let (view, stored, mut supports) = (self.view(member).clone(), self.stored(member), vec![]);
+        let view = self.view(member).clone();
+        let stored = self.stored(member);
+        let mut supports = vec![];
         let doubtful = |row: &[Id]| rows.find(row).filter(|&number| view.tag(number) != TRUE);
         for row in 0..stored.table.len as u32 {
             supports.extend(

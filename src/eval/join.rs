@@ -161,7 +161,8 @@ struct Pending {
 impl<'a, 'db> Evaluator<'a, 'db> {
     pub(super) fn join(&mut self, join: &Join, batch: &Batch, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
         let view = self.view(join.relation).clone();
-        let (mut pending, mut found) = (Pending::default(), vec![]);
+        let mut pending = Pending::default();
+        let mut found = vec![];
         let decides = |row: u32, binding| view.tag(row) == TRUE && join.fits(&view, row, batch, binding);
         let mut offer = |this: &mut Self, binding: u32, mut rows: &[u32]| {
             if let Some(at) =

@@ -31,7 +31,9 @@ impl OrderedIndex {
         control: &Control,
     ) -> Result<Self> {
         let ranks = compared.first().map(|(values, _)| pool.sort_keys(values));
-        let (mut distinct, mut entries, mut key) = (RowSet::new(keys.len()), vec![], vec![]);
+        let mut distinct = RowSet::new(keys.len());
+        let mut entries = vec![];
+        let mut key = vec![];
         for at in 0..rows.len() {
             control.check()?;
             key.clear();
@@ -56,7 +58,8 @@ impl OrderedIndex {
             let mut tree = [vec![NULL; width], arranged(values)].concat();
             tree.resize(2 * width, NULL);
             for node in (1..width).rev() {
-                let (left, right) = (tree[2 * node], tree[2 * node + 1]);
+                let left = tree[2 * node];
+                let right = tree[2 * node + 1];
                 tree[node] =
                     if right != NULL && comparison.accepts(pool.compare(right, left)) { right } else { left };
             }
@@ -69,7 +72,8 @@ impl OrderedIndex {
     /// Visits the rows with this key whose values compare rightly with `limits`, until `visit` says no.
     pub fn find(&self, key: &[Id], limits: &[Id], pool: &Pool, visit: &mut impl FnMut(u32) -> bool) {
         let Some(group) = self.keys.find(key).filter(|_| !limits.contains(&NULL)) else { return };
-        let (start, end) = (self.starts[group as usize], self.starts[group as usize + 1]);
+        let start = self.starts[group as usize];
+        let end = self.starts[group as usize + 1];
         let mut ranges = [start..end, 0..0];
         if let Some((values, comparison)) = &self.sorted {
             let below =

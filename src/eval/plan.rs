@@ -74,8 +74,8 @@ pub struct Task<'g> {
 
 impl<'g> Task<'g> {
     fn of(clause: &'g Clause) -> Self {
-        let (goals, wanted) =
-            (clause.body.iter().collect(), clause.head.iter().filter_map(Arg::var).collect());
+        let goals = clause.body.iter().collect();
+        let wanted = clause.head.iter().filter_map(Arg::var).collect();
         let divides = all_goals(&clause.body)
             .into_iter()
             .flat_map(|(goal, _)| goal.terms())
@@ -84,7 +84,8 @@ impl<'g> Task<'g> {
     }
 
     fn nested(&self, goals: impl IntoIterator<Item = &'g Goal>, wanted: &[Var]) -> Task<'g> {
-        let (goals, enclosing) = (goals.into_iter().collect(), self.others());
+        let goals = goals.into_iter().collect();
+        let enclosing = self.others();
         Task { goals, bound: self.bound.clone(), wanted: wanted.to_vec(), enclosing, divides: self.divides }
     }
 
@@ -161,7 +162,8 @@ impl Evaluator<'_, '_> {
             let cheapest = costs.min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             let stuck = || task.goals.iter().position(|goal| matches!(goal, Goal::Or { .. }));
             let Some(at) = cheapest.map(|(at, _)| at).or_else(stuck) else { return Ok(steps) };
-            let (goal, before) = (task.goals.remove(at), task.live());
+            let goal = task.goals.remove(at);
+            let before = task.live();
             match goal {
                 Goal::Atom(atom) => {
                     steps.push(self.plan_atom(goal, atom, &mut task));
@@ -379,7 +381,8 @@ impl Evaluator<'_, '_> {
         let plan =
             |branch: &'g Vec<Goal>| self.plan(task.nested(branch.iter().chain(rest.iter().copied()), &binds));
         let branches = branches.iter().map(plan).collect::<Result<_>>()?;
-        let (needs, live) = (task.passed_in(&needs), task.live());
+        let needs = task.passed_in(&needs);
+        let live = task.live();
         binds.iter().for_each(|&var| task.bound[var] = true);
         Ok(Step::Or { branches, needs, binds, live })
     }

@@ -59,7 +59,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             }
             Step::Bind(var, value, others) => {
                 let mut calculator = self.calculator();
-                let (values, zero_divisors) = (calculator.values(value, &batch)?, calculator.zero_divisors);
+                let values = calculator.values(value, &batch)?;
+                let zero_divisors = calculator.zero_divisors;
                 self.warn_of(zero_divisors, others, &batch)?;
                 batch.bind(*var, values);
             }
@@ -88,7 +89,9 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         solve: impl FnOnce(&mut Self, Batch) -> Result<Vec<u32>>,
     ) -> Result<Vec<u32>> {
         let (asked, answers) = &mut *nested.answers.borrow_mut();
-        let (mut numbers, mut new_rows, mut key) = (vec![], vec![], vec![]);
+        let mut numbers = vec![];
+        let mut new_rows = vec![];
+        let mut key = vec![];
         for row in 0..batch.len() {
             key.clear();
             key.extend(nested.needs.iter().map(|&var| batch.columns[var][row]));
@@ -101,7 +104,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 
     fn any_match(&mut self, plan: &Plan, inputs: Batch) -> Result<Vec<Tag>> {
-        let (mut found, mut doubtful) = (vec![FALSE; inputs.len()], vec![]);
+        let mut found = vec![FALSE; inputs.len()];
+        let mut doubtful = vec![];
         self.run(plan, inputs, &mut |this, batch| {
             for (&origin, &tag) in batch.origins.iter().zip(&batch.tags) {
                 match tag {

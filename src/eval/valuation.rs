@@ -71,8 +71,8 @@ impl Valuation {
             gates.len(),
             gates.clone().flat_map(|gate| inside(gate).map(move |input| (input - gates.start, gate))),
         );
-        let (mut queue, mut queued) =
-            (gates.clone().collect::<std::collections::VecDeque<_>>(), vec![true; gates.len()]);
+        let mut queue = gates.clone().collect::<std::collections::VecDeque<_>>();
+        let mut queued = vec![true; gates.len()];
         while let Some(gate) = queue.pop_front() {
             control.check()?;
             queued[(gate - gates.start) as usize] = false;

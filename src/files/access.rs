@@ -26,6 +26,19 @@ impl Files {
         self.signal = signal;
     }
 
+    pub fn read_so_far(&self) -> Set<PathBuf> {
+        self.read.clone()
+    }
+
+    pub fn set_read(&mut self, read: Set<PathBuf>) {
+        self.read = read;
+    }
+
+    pub fn set_system(&mut self, system: Box<dyn FileSystem>) {
+        self.system = system;
+        self.read.clear();
+    }
+
     pub fn identity(&self, path: &Path) -> PathBuf {
         self.system.identity(path)
     }

@@ -15,8 +15,8 @@ mod write;
 pub use access::Files;
 pub use disk::Disk;
 pub use infer::{Declared, Loaded, read_tables, told_apart};
-pub use read::{Input, Script, constraints, decode_script};
-#[cfg(fuzzing)]
+pub use read::{Input, LOAD_OPTIONS, Script, constraints, decode_script};
+
 pub use system::FileSystem;
 pub use write::{
     CsvWriter, StoredRelation, WriteOptions, guard_note, unwritable, write_database, write_folder,

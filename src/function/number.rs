@@ -57,7 +57,7 @@ pub fn pow(arguments: &[Value], _: &mut Context) -> Applied {
 pub fn to_number(arguments: &[Value], _: &mut Context) -> Applied {
     let number = match &arguments[0] {
         Value::Number(number) => Some(number.clone()),
-        Value::Text(text) => Number::parse(text.trim()).or_else(|| Number::parse_ratio(text.trim())),
+        Value::Text(text) => Number::from_text(text.trim()),
         _ => None,
     };
     number.map(Value::Number).ok_or(Refusal::Unconvertible)

@@ -134,12 +134,16 @@ fn lower_item(
     program: &mut Program,
     tiers: &mut BTreeMap<Vec<u32>, Vec<Rule>>,
 ) -> Result<()> {
-    let (base, names, span, mut goals) = (lowering.program, lowering.names, item.statement.span, vec![]);
+    let base = lowering.program;
+    let names = lowering.names;
+    let span = item.statement.span;
+    let mut goals = vec![];
     let dependency = |relation: &Name, left: &[Name], right: Option<&[Name]>| -> Result<Constraint> {
         let (relation, schema) = base.resolve(names, relation)?;
         let columns =
             |names: &[Name]| names.iter().map(|name| column_of(schema, name)).collect::<Result<Vec<_>>>();
-        let (left, right) = (columns(left)?, right.map(columns).transpose()?);
+        let left = columns(left)?;
+        let right = right.map(columns).transpose()?;
         Ok(Constraint { restriction: Restriction::Dependency { relation, left, right }, item: item.clone() })
     };
     match &item.statement.kind {
@@ -198,11 +202,13 @@ fn lower_item(
 /// A key or FD over a relation that has rules cannot be kept as clusters of stored facts.
 fn as_denial(atom: Atom, arity: usize, left: &[usize], right: Option<&[usize]>) -> Clause {
     let twin = |column: usize| if left.contains(&column) { column } else { arity + column };
-    let (mut branches, mut shared) = (vec![], vec![]);
+    let mut branches = vec![];
+    let mut shared = vec![];
     for column in
         (0..arity).filter(|column| !left.contains(column) && right.is_none_or(|right| right.contains(column)))
     {
-        let (a, b) = (Expr::Var(column), Expr::Var(twin(column)));
+        let a = Expr::Var(column);
+        let b = Expr::Var(twin(column));
         branches.push(vec![Goal::Compare(a.clone(), Comparison::NotEqual, b.clone())]);
         branches.extend(right.is_none().then(|| vec![Goal::Null(a, true), Goal::Null(b, false)]));
         shared.extend([column, twin(column)]);
@@ -234,8 +240,8 @@ pub fn check_query(
 }
 
 fn lower_query(formula: &Formula, lowering: &mut Lowering) -> Result<Checked<Query>> {
-    let (mut shown, mut goals) =
-        (lowering.terms.scopes.open([], Some(formula), lowering.terms.types), vec![]);
+    let mut shown = lowering.terms.scopes.open([], Some(formula), lowering.terms.types);
+    let mut goals = vec![];
     lowering.formula(formula, &mut goals)?;
     let mut usage = lowering.usage();
     usage

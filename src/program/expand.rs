@@ -86,7 +86,8 @@ pub fn expand(definitions: &Definitions, library: &Library, errors: &mut Vec<Dia
     });
     let mut expander = Expander { templates: templates.collect(), items: vec![], applications: 0 };
     for (definition, handle) in definitions.0.iter().zip(definitions.handles()) {
-        let (statement, tier) = (definition.statement.clone(), vec![definition.tier]);
+        let statement = definition.statement.clone();
+        let tier = vec![definition.tier];
         let item = Item {
             statement,
             tier,

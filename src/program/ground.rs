@@ -1,10 +1,10 @@
 //! Atoms with no variables: facts, and the patterns that name stored ones.
 
 use super::schema::{ColumnType, Schema, place_arguments};
-use crate::diagnostic::{Diagnostic, Result, computed_at};
+use crate::diagnostic::{Diagnostic, Failure, Result, computed_at};
 use crate::function::{Context, Function, Refusal, Slot};
 use crate::source::Span;
-use crate::store::{Date, Id, Number, Pool, Type, Value};
+use crate::store::{Date, Id, Number, Pool, Table, Type, Value};
 use crate::syntax::ast::{Atom, Operator, Term, TermKind};
 
 /// The atom's value for each column. A `whole` one gives them all; a pattern may leave some open.
@@ -13,9 +13,34 @@ pub fn ground_row(schema: &mut Schema, atom: &Atom, whole: bool, pool: &mut Pool
     let mut row = vec![];
     for (column, term) in place_arguments(schema, atom, whole)?.into_iter().enumerate() {
         let term = term.filter(|term| whole || !matches!(term.kind, TermKind::Wildcard));
-        row.push(term.map(|term| cell(schema, column, term).map(|value| pool.intern(&value))).transpose()?);
+        let value = term.map(|term| cell(schema, column, value(term)?, term.span)).transpose()?;
+        row.push(value.map(|value| pool.intern(&value)));
     }
     Ok(row)
+}
+
+/// The same for many facts, whose columns are in the order of the atom's arguments.
+pub fn ground_table(schema: &mut Schema, shape: &Atom, table: &Table, pool: &mut Pool) -> Result<Table> {
+    let mut columns = vec![];
+    for (column, term) in place_arguments(schema, shape, true)?.into_iter().enumerate() {
+        let given = shape
+            .arguments
+            .iter()
+            .position(|argument| term.is_some_and(|term| std::ptr::eq(term, &argument.term)));
+        let mut ids = table.columns[given.expect("a fact gives every column")].clone();
+        for (row, id) in ids.iter_mut().enumerate() {
+            let given = pool.value(*id);
+            let value = cell(schema, column, given.clone(), shape.span).map_err(|Failure(errors)| {
+                let note = format!("row {} has {given} for {}", row + 1, schema.describe(column));
+                Failure(errors.into_iter().map(|error| error.note(&note)).collect())
+            })?;
+            if value.type_of() != given.type_of() {
+                *id = pool.intern(&value);
+            }
+        }
+        columns.push(ids);
+    }
+    Ok(Table::new(columns, table.len))
 }
 
 impl Operator {
@@ -31,15 +56,14 @@ impl Operator {
     }
 }
 
-fn cell(schema: &mut Schema, column: usize, term: &Term) -> Result<Value> {
-    let value = value(term)?;
+fn cell(schema: &mut Schema, column: usize, value: Value, span: Span) -> Result<Value> {
     let Some(kind) = value.type_of() else { return Ok(value) };
     let date = || if let Value::Text(text) = &value { Date::parse(text) } else { None };
     match &mut schema.columns[column].kind {
         None => {
             let known = ColumnType::plain(
                 kind,
-                term.span,
+                span,
                 format!("this makes {} {}", schema.describe(column), kind.phrase()),
             );
             schema.columns[column].kind =
@@ -52,11 +76,11 @@ fn cell(schema: &mut Schema, column: usize, term: &Term) -> Result<Value> {
             }
         }
         Some(known) => {
-            let found = || ColumnType::plain(kind, term.span, format!("this is {}", kind.phrase()));
+            let found = || ColumnType::plain(kind, span, format!("this is {}", kind.phrase()));
             return date()
                 .filter(|_| known.kind == Type::Date)
                 .map(Value::Date)
-                .ok_or_else(|| known.mismatch(&found(), term.span).into());
+                .ok_or_else(|| known.mismatch(&found(), span).into());
         }
     }
     Ok(value)

@@ -191,7 +191,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn negation(&mut self, lower: impl FnOnce(&mut Self, &mut Body) -> Result<()>) -> Result<Goal> {
-        let (outer, mut body) = (self.terms.scopes.variables.len(), vec![]);
+        let outer = self.terms.scopes.variables.len();
+        let mut body = vec![];
         self.with_wildcards(Wildcards::Existential, |this| lower(this, &mut body))?;
         Ok(Goal::Not { needs: variables(&body, outer), body })
     }
@@ -201,7 +202,8 @@ impl<'a> Lowering<'a> {
         count: usize,
         lower: impl Fn(&mut Self, usize, &mut Body) -> Result<()>,
     ) -> Result<Goal> {
-        let (outer, mut branches) = (self.terms.scopes.variables.len(), vec![vec![]; count]);
+        let outer = self.terms.scopes.variables.len();
+        let mut branches = vec![vec![]; count];
         let meaning = if self.wildcards == Wildcards::Counted { Wildcards::OneSided } else { self.wildcards };
         for (at, branch) in branches.iter_mut().enumerate() {
             self.with_wildcards(meaning, |this| lower(this, at, branch))?;
@@ -218,7 +220,8 @@ impl<'a> Lowering<'a> {
     ) -> Result<Aggregation> {
         let outer = self.terms.scopes.variables.len();
         let own = self.terms.scopes.open(operand, Some(inner), self.terms.types);
-        let (enclosing, mut body) = (std::mem::replace(&mut self.counted, own), vec![]);
+        let enclosing = std::mem::replace(&mut self.counted, own);
+        let mut body = vec![];
         let outer_one_sided = self.one_sided.take();
         self.with_wildcards(Wildcards::Counted, |this| this.formula(inner, &mut body))?;
         let mut counted = std::mem::replace(&mut self.counted, enclosing);

@@ -19,7 +19,7 @@ pub mod usage;
 pub use check::{check, check_query};
 pub use definitions::{Definition, Definitions, Serial, Tier};
 pub use expand::{Item, expand};
-pub use ground::ground_row;
+pub use ground::{ground_row, ground_table};
 pub use ir::Program;
 pub use schema::{Column, ColumnType, Names, RelationId, Schema};
 pub use stdlib::{Library, TemplateHelp};

@@ -94,7 +94,8 @@ pub fn check_constraints(program: &Program) -> Vec<Diagnostic> {
     };
     let errors = program.constraints.iter().filter_map(|constraint| {
         let Restriction::Denial(clause) = &constraint.restriction else { return None };
-        let (mut error, span) = (check(&clause.body)?, constraint.item.statement.span);
+        let mut error = check(&clause.body)?;
+        let span = constraint.item.statement.span;
         let at = error.labels[0].0;
         if at.source != span.source || !(span.start..span.end).contains(&at.start) {
             error = error.at(span, "reached from this constraint");

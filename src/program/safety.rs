@@ -24,7 +24,8 @@ pub fn closure(body: &[Goal], before: &[bool]) -> Vec<bool> {
         }
     }
     // Each `or` is looked at again only after news, or nested ones would cost exponential time.
-    let (mut news, mut seen) = (1, vec![0; body.len()]);
+    let mut news = 1;
+    let mut seen = vec![0; body.len()];
     loop {
         let start = news;
         for (goal, seen) in body.iter().zip(&mut seen) {

@@ -116,7 +116,8 @@ pub fn place_arguments<'a>(schema: &Schema, atom: &'a Atom, whole: bool) -> Resu
     let arity = schema.columns.len();
     let named = atom.arguments.first().map_or(!whole, |argument| argument.column.is_some());
     if !named && atom.arguments.len() != arity {
-        let (has, given) = (counted(arity, "column"), counted(atom.arguments.len(), "value"));
+        let has = counted(arity, "column");
+        let given = counted(atom.arguments.len(), "value");
         let error = Diagnostic::error(format!("`{}` has {has}, but is given {given}", schema.name))
             .at(atom.span, format!("{given} here"))
             .at(schema.span, format!("defined with {has} here"));

@@ -52,7 +52,8 @@ impl TemplateHelp {
             .map(|line| line.strip_prefix(' ').unwrap_or(line))
             .collect();
         lines.reverse();
-        let (name, signature) = (template.name.text.clone(), template.signature());
+        let name = template.name.text.clone();
+        let signature = template.signature();
         Some(TemplateHelp { name, signature, comment: lines.join("\n") })
     }
 }

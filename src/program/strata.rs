@@ -54,7 +54,8 @@ fn cycle_error(program: &Program, start: RelationId, closing: Read) -> Vec<Diagn
             });
         }
     }
-    let (mut steps, mut at) = (vec![], start);
+    let mut steps = vec![];
+    let mut at = start;
     while at != atom.relation {
         steps.push(reached_by[&at]);
         at = reached_by[&at].0;

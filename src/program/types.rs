@@ -116,7 +116,8 @@ impl Types {
 
     /// Merges two classes that meet at `at`.
     pub fn unify(&mut self, a: TypeVar, b: TypeVar, at: Span) -> Result<()> {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         if a == b {
             return Ok(());
         }

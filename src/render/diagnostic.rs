@@ -140,7 +140,9 @@ impl Excerpt {
         for mark in spans.iter().flat_map(|span| [span.start, span.end]) {
             marks_by_line.entry(line_start(text, mark)).or_default().push(mark);
         }
-        let (mut shown, mut positions, mut previous) = (String::new(), BTreeMap::new(), 0);
+        let mut shown = String::new();
+        let mut positions = BTreeMap::new();
+        let mut previous = 0;
         for (&start, marks) in &marks_by_line {
             shown += &"\n".repeat(newlines(previous..start));
             previous = start;

@@ -13,7 +13,7 @@ use crate::store::Type;
 use crate::syntax::ast::Truth;
 
 /// Its JSON fields are those that it derives with `Serialize`.
-pub trait Outcome: Json + Debug + Send + Sync + std::panic::RefUnwindSafe {
+pub trait Outcome: Json + Debug + Send + Sync + std::panic::RefUnwindSafe + std::panic::UnwindSafe {
     /// The `kind` of its JSON record.
     fn kind(&self) -> &'static str;
 

@@ -5,15 +5,14 @@ use std::io::{Result, Write};
 use heck::ToSnakeCase;
 
 use super::outcome::Outcome;
-use super::sheet::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::files::unwritable;
 use crate::keywords::is_reserved;
 use crate::record::Fact;
 use crate::source::Span;
-use crate::store::{Set, Type, Value};
+use crate::store::{Set, Type};
 use crate::syntax::ast::Name;
-use crate::syntax::lexer::{Token, lex};
+use crate::syntax::lexer::is_relation_name;
 
 /// Facts as a script, under a first line.
 pub fn facts_as_script(
@@ -21,9 +20,8 @@ pub fn facts_as_script(
     listed: &[Fact],
     columns: &Columns,
 ) -> crate::diagnostic::Result<String> {
-    let is_name = |name: &str| matches!(lex(name, 0).collect::<Vec<_>>()[..], [(0, Token::Word | Token::Keyword(_), end)] if end == name.len() && !is_reserved(name));
     // Only a template's quoted argument can name such a relation.
-    if let Some((name, _)) = columns.iter().find(|(name, _)| !is_name(name)) {
+    if let Some((name, _)) = columns.iter().find(|(name, _)| !is_relation_name(name)) {
         let error =
             Diagnostic::error(format!("no script can state a fact of `{name}`, as that is not a word"));
         return Err(error.help("rename the relation, or write a .csv file or a folder").into());
@@ -64,13 +62,7 @@ pub fn rows_as_script(outcome: &dyn Outcome, relation: &str, out: &mut impl Writ
         out.write_all(relation.as_bytes())?;
         for (position, cell) in cells.iter().enumerate() {
             out.write_all(if position == 0 { b"(" } else { b", " })?;
-            match cell {
-                Cell::Empty => out.write_all(b"null"),
-                Cell::Value(value) => write!(out, "{value}"),
-                Cell::Count(count) => write!(out, "{count}"),
-                Cell::Flag(flag) => write!(out, "{flag}"),
-                Cell::Text(text) => write!(out, "{}", Value::text(&text.to_string())),
-            }?;
+            write!(out, "{}", cell.to_value())?;
         }
         out.write_all(b").\n")
     })
@@ -81,7 +73,8 @@ fn column_names(headings: &[&str]) -> Vec<String> {
     let mut taken = Set::default();
     let name = |(position, heading): (usize, &&str)| {
         let base = word(heading).unwrap_or_else(|| format!("column_{}", position + 1));
-        let (mut name, mut copy) = (base.clone(), 1);
+        let mut name = base.clone();
+        let mut copy = 1;
         while !taken.insert(name.clone()) {
             copy += 1;
             name = format!("{base}_{copy}");

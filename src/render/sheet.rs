@@ -3,6 +3,18 @@
 use std::fmt::{self, Display};
 use std::io::Result;
 
+impl Cell<'_> {
+    pub fn to_value(&self) -> Value {
+        match *self {
+            Empty => Value::Null,
+            Cell::Value(value) => value.clone(),
+            Cell::Count(count) => count.into(),
+            Cell::Flag(flag) => flag.to_string().into(),
+            Text(text) => text.to_string().into(),
+        }
+    }
+}
+
 use Cell::{Empty, Text};
 
 use crate::record::{Citation, Repair};

@@ -7,7 +7,6 @@ use super::pareto::pareto_improvement;
 use crate::conflict::{Group, Hypergraph, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::store::Lists;
 
 /// As `record::Check`.
 pub enum Verdict {
@@ -21,8 +20,8 @@ pub enum Verdict {
 
 pub fn check(graph: &Hypergraph, priority: &Priority, kept: &[bool], control: &Control) -> Result<Verdict> {
     let is_kept = |node: Node| kept[node as usize];
-    let (nodes, mut greedy): (Vec<Node>, _) =
-        (graph.nodes().filter(|&node| is_kept(node)).collect(), Greedy::new(graph));
+    let nodes: Vec<Node> = graph.nodes().filter(|&node| is_kept(node)).collect();
+    let mut greedy = Greedy::new(graph);
     if let Some((group, conflict)) =
         nodes.iter().find(|&&node| !greedy.offer(node)).and_then(|&node| greedy.obstacle(node))
     {

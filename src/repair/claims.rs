@@ -14,7 +14,6 @@ use crate::control::Control;
 use crate::eval::{Circuit, Gate, Tag, Valuation};
 use crate::shortcuts::Shortcut;
 use crate::store::Map;
-use crate::syntax::ast::Family;
 
 /// Up to this many seats are named one by one.
 const SHORT_RUN: usize = 16;
@@ -64,7 +63,8 @@ pub struct Claims<'a> {
 
 impl<'a> Claims<'a> {
     pub fn new(space: &'a Space, circuit: &'a Circuit, control: &'a Control) -> Self {
-        let (solver, literals) = (Solver::new(control), Map::default());
+        let solver = Solver::new(control);
+        let literals = Map::default();
         Claims {
             space,
             circuit,
@@ -187,7 +187,8 @@ impl<'a> Claims<'a> {
                 self.derive_directly(tag, literal);
             }
             Claim::SomeKept(start, end) => {
-                let (middle, mut halves) = (start + (end - start) / 2, vec![]);
+                let middle = start + (end - start) / 2;
+                let mut halves = vec![];
                 self.cover(start..middle, &mut halves);
                 self.cover(middle..end, &mut halves);
                 self.some(plainly, halves);
@@ -242,7 +243,8 @@ impl<'a> Claims<'a> {
     /// number in binary, and so name no other fact.
     fn only_this_part(&mut self, seat: Seat) -> Vec<Lit> {
         let graph = &self.space.graph;
-        let (group, seats) = (graph.group(seat), graph.seats_of(graph.group(seat)));
+        let group = graph.group(seat);
+        let seats = graph.seats_of(graph.group(seat));
         if seats.len() <= self.short_run() {
             return graph.rivals(seat).map(|rival| !self.literal(Claim::Kept(rival))).collect();
         }
@@ -255,7 +257,8 @@ impl<'a> Claims<'a> {
     }
 
     fn remove(&mut self, node: Node, unless: [Lit; 2]) {
-        let (Space { graph, priority, .. }, mut attacks) = (self.space, vec![]);
+        let Space { graph, priority, .. } = self.space;
+        let mut attacks = vec![];
         for &seat in &graph.seats[node] {
             if graph.is_cluster(graph.group(seat)) {
                 self.cover_attackers(seat, &mut attacks);
@@ -287,7 +290,8 @@ impl<'a> Claims<'a> {
     /// Literals for the rivals in a cluster that this seat's fact does not outrank.
     fn cover_attackers(&mut self, seat: Seat, literals: &mut Vec<Lit>) {
         let Space { graph, priority, .. } = self.space;
-        let (node, group) = (graph.occupant(seat), graph.group(seat));
+        let node = graph.occupant(seat);
+        let group = graph.group(seat);
         if graph.members[group].len() <= self.short_run() {
             let attackers = graph.rivals(seat).filter(|&rival| !priority.outranks(node, rival));
             return literals.extend(attackers.map(|rival| self.literal(Claim::Kept(rival))));

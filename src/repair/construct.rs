@@ -7,7 +7,6 @@ use crate::conflict::{Fate, Group, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::store::hash_ids;
-use crate::syntax::ast::Family;
 
 /// A chain of swaps can be exponentially long, and each visits every fact. After this many visits,
 /// global starts over by winnow, as Pareto does at once.
@@ -53,7 +52,8 @@ pub fn construct(
                 order: &[Node],
                 log: &mut Option<&mut Vec<Move>>,
                 all: bool| {
-        let (mut greedy, mut offered) = (Greedy::new(graph), vec![false; graph.len()]);
+        let mut greedy = Greedy::new(graph);
+        let mut offered = vec![false; graph.len()];
         start.for_each(|node| offered[node as usize] = greedy.offer(node));
         for &node in
             order.iter().chain(&rest).filter(|&&node| !std::mem::replace(&mut offered[node as usize], true))
@@ -132,7 +132,8 @@ pub fn sample(space: &Space, seeds: std::ops::Range<u32>, control: &Control) -> 
     let mut words = vec![0; space.graph.len()];
     for seed in seeds {
         control.check()?;
-        let (mut run, mut random) = (start.clone(), fastrand::Rng::with_seed(seed.into()));
+        let mut run = start.clone();
+        let mut random = fastrand::Rng::with_seed(seed.into());
         while !run.arrivals.is_empty() {
             let node = run.arrivals.swap_remove(random.usize(..run.arrivals.len()));
             run.take(node);

@@ -14,7 +14,6 @@ use crate::eval::Circuit;
 use crate::parallel;
 use crate::shortcuts::Shortcut;
 use crate::store::Lists;
-use crate::syntax::ast::Family;
 
 /// Work, in the solver's decisions, that the pieces share when counting: a few seconds in all.
 const COUNT_BUDGET: usize = 20_000_000;
@@ -25,7 +24,8 @@ const MOST_BLOCKED: usize = 128;
 
 /// Sets of facts whose choices bear on each other and on nothing else. Lone clusters are not among them.
 fn pieces(space: &Space) -> Vec<Vec<Node>> {
-    let (graph, mut sets) = (&space.graph, DisjointSets::new(space.graph.len()));
+    let graph = &space.graph;
+    let mut sets = DisjointSets::new(space.graph.len());
     let undone = |node: &Node| !space.done[*node as usize];
     for group in graph.groups().filter(|&group| space.is_live(group)) {
         sets.join(graph.members[group].iter().copied().filter(undone));

@@ -119,7 +119,8 @@ impl<'a> WinnowRun<'a> {
 
     /// The same, but when none is left it takes the fact with the least key, if any has one.
     pub fn run<K: Ord>(&mut self, wanted: impl Fn(Node) -> bool, key: impl Fn(Node) -> Option<K>) {
-        let (mut forced, mut free) = (std::collections::VecDeque::new(), std::collections::BinaryHeap::new());
+        let mut forced = std::collections::VecDeque::new();
+        let mut free = std::collections::BinaryHeap::new();
         loop {
             for node in self.arrivals.drain(..) {
                 match wanted(node) || self.greedy.is_blocked(node) {

@@ -1,19 +1,15 @@
 //! Loop formulas for recursion. They are too many to encode ahead, so each model is checked, and those that it breaks are learnt.
 
-use std::collections::VecDeque;
-
 use super::circles::Supports;
-use super::claims::{Claim, Claims, Premise};
-use crate::conflict::{Fate, Node};
-use crate::control::Control;
-use crate::diagnostic::Result;
+use super::claims::{Claim, Claims};
 use crate::eval::{Circuit, Gate, Tag};
 use crate::store::Set;
 
 impl Claims<'_> {
     /// A recursive row may not rest on itself: this adds the loop formulas that the model breaks.
     pub fn learn_loops(&mut self) -> bool {
-        let (circuit, mut supports) = (self.circuit, Supports::default());
+        let circuit = self.circuit;
+        let mut supports = Supports::default();
         if circuit.recursions.is_empty() {
             return false;
         }
@@ -51,7 +47,8 @@ impl Claims<'_> {
 
 /// Whether a tag cannot hold without one of these, so that it is no support from outside them.
 fn rests_on(circuit: &Circuit, tag: Tag, circle: &Set<Tag>) -> bool {
-    let (mut pending, mut seen) = (vec![tag], Set::default());
+    let mut pending = vec![tag];
+    let mut seen = Set::default();
     while let Some(tag) = pending.pop() {
         match circuit.gate(tag) {
             _ if circle.contains(&tag) => return true,

@@ -36,7 +36,8 @@ pub fn pareto_improvement(graph: &Hypergraph, priority: &Priority, kept: &[bool]
         let mut remove = vec![];
         for &seat in &graph.seats[node] {
             let group = graph.group(seat);
-            let (others, outranked) = (&kept_in[group], |other: &Node| priority.outranks(node, *other));
+            let others = &kept_in[group];
+            let outranked = |other: &Node| priority.outranks(node, *other);
             if !graph.is_cluster(group) {
                 if others.len() + 1 == graph.members[group].len() {
                     remove.push(others.iter().copied().find(outranked)?);

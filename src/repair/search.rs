@@ -13,7 +13,6 @@ use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Tag};
 use crate::shortcuts::Shortcut;
-use crate::syntax::ast::Family;
 
 /// The least number of claims to encode between two calls.
 const FIRST_STEP: usize = 12;
@@ -80,7 +79,8 @@ impl<'a> Search<'a> {
         let mut search = Search::new(space, circuit, control).for_lineage(tag);
         search.claims.premises = Some(vec![]);
         search.solve(&[])?;
-        let (mut premises, solver) = (search.claims.premises.unwrap_or_default(), &mut search.claims.solver);
+        let mut premises = search.claims.premises.unwrap_or_default();
+        let solver = &mut search.claims.solver;
         premises.retain(|&(_, switch)| solver.blames(switch));
         let mut needed = 0;
         for _ in 0..SHRINK_ATTEMPTS {

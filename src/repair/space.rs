@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::criterion::{Criterion, OutrankedPart};
-use super::greedy::WinnowRun;
-use crate::conflict::{DisjointSets, Fate, Group, Hypergraph, Node, Priority, Seat, Settled};
+use crate::conflict::{Fate, Group, Hypergraph, Node, Priority, Seat, Settled};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, TRUE, Tag};
@@ -51,7 +50,8 @@ impl Space {
         };
         let done = (criterion.done)(&graph, &priority, &settled);
         let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node as usize] as usize];
-        let (tags, choice_of) = (graph.nodes().map(tag).collect(), vec![NONE; graph.len()]);
+        let tags = graph.nodes().map(tag).collect();
+        let choice_of = vec![NONE; graph.len()];
         let tangles = if priority.len() > 0 { (criterion.tangles)(&graph) } else { Lists::default() };
         let mut tangle_of = vec![NONE; if tangles.len() > 0 { graph.len() } else { 0 }];
         tangles.pairs().for_each(|(tangle, &node)| tangle_of[node as usize] = tangle);

@@ -33,8 +33,8 @@ impl Date {
         (time.year() >= 0).then_some(Date(time))
     }
 
-    /// Reads `2026-03-01`, with an optional time and offset.
-    pub(crate) fn parse(text: &str) -> Option<Date> {
+    /// Reads `2026-03-01`, with an optional time and offset, and so all that `Display` writes.
+    pub fn parse(text: &str) -> Option<Date> {
         let bytes = text.as_bytes();
         if bytes.len() < 10 || bytes[4] != b'-' || bytes[7] != b'-' || bytes.contains(&b'[') {
             return None;

@@ -41,6 +41,21 @@ impl Number {
         }
     }
 
+    /// The shortest decimal that gives this float. `None` for an infinity or NaN.
+    pub fn from_f64(float: f64) -> Option<Number> {
+        Number::parse(&float.to_string())
+    }
+
+    /// The nearest float.
+    pub fn to_f64(&self) -> f64 {
+        self.big().to_f64().unwrap_or(f64::NAN)
+    }
+
+    /// Reads `-12.5`, `1.5e-3` or `1/3`, and so all that `Display` writes. `None` for anything else, and past the limit on digits.
+    pub fn from_text(text: &str) -> Option<Number> {
+        Number::parse(text).or_else(|| Number::parse_ratio(text))
+    }
+
     /// Reads `-12.5` or `1.5e-3`. Gives `None` for anything else, and past the limit on digits.
     pub(crate) fn parse(text: &str) -> Option<Number> {
         if let Ok(integer) = text.parse::<i64>() {
@@ -54,7 +69,8 @@ impl Number {
         let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
         let digits = || whole.bytes().chain(fraction.bytes());
-        let (length, scale) = (whole.len() + fraction.len(), exponent - fraction.len() as i64);
+        let length = whole.len() + fraction.len();
+        let scale = exponent - fraction.len() as i64;
         let longest = (length as i64 + scale.max(0)).max(-scale);
         if length == 0 || longest > MAX_DIGITS as i64 || !digits().all(|digit| digit.is_ascii_digit()) {
             return None;
@@ -162,7 +178,8 @@ impl Number {
             (_, Some((0, _))) => None,
             (Some((a, b)), Some((c, d))) => Some(Number::ratio((a * d).mod_floor(&(c * b)), b * d)),
             _ => {
-                let (a, b) = (self.big(), other.big());
+                let a = self.big();
+                let b = other.big();
                 Some(Number::from_big(&*a - (&*a / &*b).floor() * &*b))
             }
         }
@@ -235,7 +252,8 @@ impl Number {
 
 fn decimal_places(denominator: &BigInt) -> Option<usize> {
     let twos = denominator.trailing_zeros().unwrap_or(0) as usize;
-    let (mut rest, mut fives) = (denominator >> twos, 0);
+    let mut rest = denominator >> twos;
+    let mut fives = 0;
     while (&rest % 5u8).is_zero() {
         rest /= 5u8;
         fives += 1;

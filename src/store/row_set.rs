@@ -29,7 +29,9 @@ impl RowSet {
     /// The row's number, and whether it is new.
     #[inline]
     pub fn insert(&mut self, row: &[Id]) -> (u32, bool) {
-        let (cells, width, next) = (&self.cells, self.width, self.numbers.len() as u32);
+        let cells = &self.cells;
+        let width = self.width;
+        let next = self.numbers.len() as u32;
         let known = |number: u32| cells[number as usize * width..][..width].iter().copied();
         let same = |&number: &u32| known(number).eq(row.iter().copied());
         match self.numbers.entry(hash_ids(row.iter().copied()), same, |&number| hash_ids(known(number))) {

@@ -204,7 +204,8 @@ impl Table {
             control.check()?;
             let size: usize = sorted.iter().map(|lists| lists[part].len()).sum();
             let mask = (2 * size).next_power_of_two() - 1;
-            let (mut slots, mut found) = (vec![(0, u32::MAX); mask + 1], vec![]);
+            let mut slots = vec![(0, u32::MAX); mask + 1];
+            let mut found = vec![];
             for &(hash, row) in sorted.iter().flat_map(|lists| &lists[part]) {
                 let mut slot = hash as usize & mask;
                 while slots[slot].1 != u32::MAX

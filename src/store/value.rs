@@ -27,6 +27,7 @@ impl Type {
 
 /// One cell. Values sort as result rows do: null first, text by code point.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Value {
     /// A missing value.
     Null,
@@ -53,6 +54,11 @@ impl Value {
         if let Value::Number(number) = self { Some(number) } else { None }
     }
 
+    /// The date, if it is one.
+    pub fn as_date(&self) -> Option<Date> {
+        if let Value::Date(date) = self { Some(*date) } else { None }
+    }
+
     pub(crate) fn type_of(&self) -> Option<Type> {
         match self {
             Value::Null => None,
@@ -60,6 +66,48 @@ impl Value {
             Value::Date(_) => Some(Type::Date),
             Value::Text(_) => Some(Type::Text),
         }
+    }
+}
+
+macro_rules! from_integers {
+($($integer:ty)*) => {$(
+impl From<$integer> for Value {
+fn from(integer: $integer) -> Value {
+Value::Number(Number::ratio(integer as i128, 1))
+}
+}
+)*};
+}
+from_integers!(i32 i64 u32 u64 usize);
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Value {
+        Value::text(text)
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Value {
+        Value::Text(text.into())
+    }
+}
+
+impl From<Number> for Value {
+    fn from(number: Number) -> Value {
+        Value::Number(number)
+    }
+}
+
+impl From<Date> for Value {
+    fn from(date: Date) -> Value {
+        Value::Date(date)
+    }
+}
+
+/// `None` is null.
+impl<T: Into<Value>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Value {
+        value.map_or(Value::Null, Into::into)
     }
 }
 

@@ -11,8 +11,8 @@ use super::ast::{
     StatementKind, Term, TermKind, Truth,
 };
 use super::lexer::Token;
-use super::wording::one_of;
 use crate::control::{MAX_DIGITS, MAX_NESTING};
+use crate::diagnostic::one_of;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::function::{FUNCTIONS, Function};
 use crate::source::{SourceId, Span};
@@ -266,12 +266,15 @@ impl Actions<'_> {
     ) -> Made<DeepFormula> {
         let span = self.span(result.node.span.start as usize, end);
         let depth = result.depth.max(body.depth).max(operand.as_ref().map_or(0, |term| term.depth));
-        let (result, operand, body) = (result.node, operand.map(|term| term.node), body.node);
+        let result = result.node;
+        let operand = operand.map(|term| term.node);
+        let body = body.node;
         formula(depth, span, FormulaKind::Aggregate { result, function, operand, body })
     }
 
     pub fn binary(&self, left: Deep<Term>, operator: Operator, right: Deep<Term>) -> Made<Deep<Term>> {
-        let (span, last) = (cover(left.node.span, right.node.span), right.node.span);
+        let span = cover(left.node.span, right.node.span);
+        let last = right.node.span;
         let kind = TermKind::Binary(Box::new(left.node), operator, Box::new(right.node));
         above(left.depth.max(right.depth), last, Term { kind, span })
     }

@@ -261,6 +261,28 @@ pub enum Operator {
     Modulo,
 }
 
+impl Statement {
+    /// Whether it reads a file or asks a question. Each such statement has the time limit to itself.
+    pub fn is_visible(&self) -> bool {
+        use StatementKind::{DenyFrom, Include, Load, Question};
+        matches!(self.kind, Question { .. } | Include(_) | Load(_) | DenyFrom { .. })
+    }
+}
+
+impl Question {
+    /// What can be checked of it without answering it.
+    pub fn parts(&self) -> (Option<&Formula>, &[Atom]) {
+        match self {
+            Question::Query(_, formula) | Question::Why(formula) | Question::ExpectTruth(_, formula) => {
+                (Some(formula), &[])
+            }
+            Question::Repair { trying: facts, .. } | Question::Check { facts, .. } => (None, facts),
+            Question::Graph(fact) => (None, fact.as_slice()),
+            _ => (None, &[]),
+        }
+    }
+}
+
 /// The other nodes are printed in `print.rs`. This stands here so that a new question changes one file of the tree.
 impl Display for Question {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {

@@ -157,7 +157,8 @@ impl Stuck<'_> {
         self.token(self.at)?;
         let first = self.start().max(self.at.saturating_sub(LOOK_BACK));
         (first..=self.at).rev().find_map(|index| {
-            let (word, span) = (self.text(index), self.span(index));
+            let word = self.text(index);
+            let span = self.span(index);
             let is_relation = self.token(index + 1) == Some(Token::Open);
             match self.tokens[index].1 {
                 Token::Keyword(keyword) if keyword.is_reserved() && self.mends(index, 1, &[Token::Word]) => {
@@ -230,7 +231,8 @@ impl Stuck<'_> {
     fn misconception(&self) -> Option<Diagnostic> {
         use crate::keywords::Keyword::{Count, Max, Mean, Min, Sum};
         use Token::*;
-        let (start, found) = (self.start(), self.token(self.at)?);
+        let start = self.start();
+        let found = self.token(self.at)?;
         let is_aggregate = |token| matches!(token, Some(Keyword(Count | Sum | Min | Max | Mean)));
         let is_comparison =
             |token| matches!(token, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual);
@@ -360,7 +362,7 @@ impl Stuck<'_> {
             }
         };
         match Keyword::of(self.text(start))
-            .and_then(|keyword| keyword.entry().model)
+            .and_then(|keyword| keyword.row().model)
             .filter(|_| self.at > start)
         {
             Some(example) => error.help(format!("for example `{example}`")),

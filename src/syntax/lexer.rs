@@ -3,7 +3,7 @@
 use logos::Logos;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::keywords::Keyword;
+use crate::keywords::{Keyword, is_reserved};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}]+")]
@@ -125,6 +125,10 @@ fn classify(word: &str) -> Token {
 /// Whether the text is one word, of either case.
 pub fn is_word(text: &str) -> bool {
     text.starts_with(|first: char| first == '_' || first.is_alphabetic()) && text.chars().all(continues_word)
+}
+
+pub fn is_relation_name(text: &str) -> bool {
+    is_word(text) && matches!(classify(text), Token::Word | Token::Keyword(_)) && !is_reserved(text)
 }
 
 pub fn continues_word(c: char) -> bool {

@@ -35,7 +35,9 @@ impl<'a> Reader<'a> {
     /// Takes the tokens up to a period, or to the end of a template. Gives the first that is too deep.
     fn cut(&mut self) -> Option<Lexeme> {
         self.tokens.clear();
-        let (mut depth, mut braces, mut excess) = (0usize, 0usize, None);
+        let mut depth = 0usize;
+        let mut braces = 0usize;
+        let mut excess = None;
         let mut rest = lex(self.actions.text, self.offset).filter(|&(_, token, _)| token != Token::Comment);
         while let Some(lexeme @ (_, token, _)) = rest.next() {
             self.tokens.push(lexeme);

@@ -2,13 +2,7 @@
 
 use super::actions::Actions;
 use super::lexer::{Token, continues_word};
-use crate::diagnostic::Diagnostic;
-
-/// `a, b or c`.
-pub fn one_of(mut choices: Vec<String>) -> String {
-    let last = choices.pop().unwrap_or_default();
-    if choices.is_empty() { last } else { format!("{} or {last}", choices.join(", ")) }
-}
+use crate::diagnostic::{Diagnostic, one_of};
 
 pub fn shorten(text: &str) -> String {
     text.char_indices().nth(40).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
@@ -42,7 +36,8 @@ pub fn describe_expected(expected: &[String]) -> String {
 
 /// The error for a token that no statement can hold.
 pub fn bad_token(actions: Actions, start: usize, token: Token, end: usize) -> Option<Diagnostic> {
-    let (text, span) = (&actions.text[start..end], actions.span(start, end));
+    let text = &actions.text[start..end];
+    let span = actions.span(start, end);
     let quote = format!("put it in quotes: \"{}\"", shorten(text));
     let glued = actions.text[..start].ends_with(continues_word);
     Some(match token {

@@ -70,7 +70,9 @@ fn value(kind: &str, random: &mut Rng) -> String {
 fn a_written_table_loads_back_unchanged() {
     for seed in 0..12 {
         let mut random = Rng::with_seed(seed);
-        let (mut declarations, mut facts, mut questions) = (String::new(), String::new(), String::new());
+        let mut declarations = String::new();
+        let mut facts = String::new();
+        let mut questions = String::new();
         let mut writes = String::from("repair to \"all/\". repair to \"all.sqlite\".\n");
         let paths = ["NAME.csv", "NAME.tsv", "all/NAME.csv", "all.sqlite"];
         let mut loads = paths.map(|_| String::new());

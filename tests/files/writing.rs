@@ -42,7 +42,8 @@ fn every_question_can_be_written_and_read_back() {
         "show",
     ];
     let folder = Folder::new();
-    let (mut writes, mut reads) = (String::from(PROGRAM), String::new());
+    let mut writes = String::from(PROGRAM);
+    let mut reads = String::new();
     for (number, question) in questions.iter().enumerate() {
         for extension in ["csv", "tsv", "json", "rules"] {
             writes += &format!("{question} to \"q{number}.{extension}\".\n");

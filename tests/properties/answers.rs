@@ -191,7 +191,8 @@ fn on_tables() {
 
 #[test]
 fn through_rules() {
-    let (mut cases, mut narrowed) = (0, 0);
+    let mut cases = 0;
+    let mut narrowed = 0;
     check_watching(PROGRAMS, 14, answers, |case| {
         cases += 1;
         narrowed += usize::from(case.oracle.narrows(Family::Pareto));
@@ -239,7 +240,8 @@ fn after_changes() {
 
 #[test]
 fn the_evaluator_agrees_with_nested_loops() {
-    let (mut queries, mut with_rows) = (0, 0);
+    let mut queries = 0;
+    let mut with_rows = 0;
     let raw: Property = |case, session, rng| {
         Evaluated::all(case, rng).iter().try_for_each(|query| query.check(session, "raw", Family::Pareto))
     };
@@ -253,7 +255,9 @@ fn the_evaluator_agrees_with_nested_loops() {
 
 #[test]
 fn a_cyclic_priority_or_a_violation_by_fixed_facts_is_refused() {
-    let (mut drawn, mut cyclic, mut violated) = (0, 0, 0);
+    let mut drawn = 0;
+    let mut cyclic = 0;
+    let mut violated = 0;
     for ((_, generator), seed) in TABLES.iter().flat_map(|it| seeds(150).map(move |seed| (it, seed))) {
         let mut rng = Rng::with_seed(seed);
         let program = generator(&mut rng);

@@ -163,8 +163,8 @@ fn copies_agree(copies: usize, cases: u64, all_modes: bool) {
                 let family = FAMILIES[rng.usize(..4)];
                 session.prefer(family)?;
                 for (position, narrow) in variants[0].queries.iter().enumerate() {
-                    let (formula, shown) =
-                        (in_each(&listed, &narrow.formula), [&narrow.shown[..], &[COPY]].concat());
+                    let formula = in_each(&listed, &narrow.formula);
+                    let shown = [&narrow.shown[..], &[COPY]].concat();
                     query(
                         session,
                         &variants,

@@ -144,7 +144,8 @@ impl Case {
 pub type Property = fn(&Case, &mut Session, &mut Rng) -> Verdict;
 
 fn fault(property: Property, case: &Case, seed: u64, mode: &[&'static str]) -> Option<String> {
-    let (mut session, mut rng) = (Session::new(mode), Rng::with_seed(seed));
+    let mut session = Session::new(mode);
+    let mut rng = Rng::with_seed(seed);
     let defined = session.define(&case.oracle.program.print(&mut rng));
     let fault = defined.and_then(|()| property(case, &mut session, &mut rng)).err()?;
     Some(session.report(&fault))
@@ -162,7 +163,8 @@ fn shrunk_fault(property: Property, mut case: Case, seed: u64) -> Option<String>
 
 /// Runs `cases` cases of each generator, and asserts that enough of them told the families apart.
 pub fn check(generators: &Generators, cases: u64, property: Property) {
-    let (mut drawn, mut narrowed) = (0, [0; 3]);
+    let mut drawn = 0;
+    let mut narrowed = [0; 3];
     check_watching(generators, cases, property, |case| {
         drawn += 1;
         for (count, family) in narrowed.iter_mut().zip(&FAMILIES[1..]) {

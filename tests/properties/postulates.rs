@@ -40,7 +40,8 @@ fn is_repair(drawing: &Drawing, removed: &[usize]) -> bool {
 
 /// Extends the priority in steps, from empty to total.
 fn postulates(session: &mut Session, rng: &mut Rng, strict: &mut [usize; 3]) -> Verdict {
-    let (size, widths) = (rng.usize(14..=18), pick(rng, &[&[2][..], &[2, 2, 2, 2, 2, 3]]));
+    let size = rng.usize(14..=18);
+    let widths = pick(rng, &[&[2][..], &[2, 2, 2, 2, 2, 3]]);
     let drawing = Drawing { ranked: Vec::new(), ..Drawing::random(rng, size, 1, widths) };
     let program = drawing.program(true);
     session.define(&program.print(rng))?;

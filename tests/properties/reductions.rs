@@ -62,7 +62,8 @@ fn from_sat(variables: usize, clauses: &[Clause]) -> (Drawing, usize) {
 /// So the goal is certain under global exactly if the formula is valid.
 fn from_qbf(outer: usize, inner: usize, clauses: &[Clause]) -> (Drawing, usize) {
     let mut drawing = Drawing::of_literals(outer + inner);
-    let (goal, rival) = (drawing.add_fact(), drawing.add_fact());
+    let goal = drawing.add_fact();
+    let rival = drawing.add_fact();
     let mut against: Vec<_> = (0..2 * outer).chain([rival]).collect();
     against.iter().for_each(|&fact| drawing.add_arrow(goal, fact));
     for literals in clauses {
@@ -115,7 +116,8 @@ fn qbf() {
     let mut valid = 0;
     for seed in seeds(10) {
         let mut rng = Rng::with_seed(seed);
-        let (outer, inner) = (rng.usize(4..=7), rng.usize(5..=7));
+        let outer = rng.usize(4..=7);
+        let inner = rng.usize(5..=7);
         let clause = |_| [literals(&mut rng, 0, outer, 1), literals(&mut rng, outer, inner, 3)].concat();
         let clauses: Vec<_> = (0..inner * 6).map(clause).collect();
         let has_reply =

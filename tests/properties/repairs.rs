@@ -18,7 +18,8 @@ pub const ALL: usize = 5000;
 
 fn listing(oracle: &Oracle, session: &mut Session, family: Family, limit: Option<usize>) -> Verdict {
     let reply = session.ask(&format!("repairs {}.", list(limit, |limit| limit.to_string())))?;
-    let (limit, count) = (limit.unwrap_or(20), oracle.repairs(family).len());
+    let limit = limit.unwrap_or(20);
+    let count = oracle.repairs(family).len();
     let listed = items(&reply["repairs"]).iter().map(|it| oracle.read_preferred(it, family));
     let distinct = listed.collect::<Verdict<BTreeSet<_>>>()?;
     same("repairs listed", limit.min(count), items(&reply["repairs"]).len())?;
@@ -145,7 +146,8 @@ fn algorithms(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
 fn graph_marks(case: &Case, session: &mut Session, _: &mut Rng) -> Verdict {
     for family in FAMILIES {
         session.prefer(family)?;
-        let (reply, repairs) = (session.ask("graph.")?, case.oracle.repairs(family));
+        let reply = session.ask("graph.")?;
+        let repairs = case.oracle.repairs(family);
         for drawn in items(&reply["facts"]) {
             let fact = case.oracle.read_fact(drawn)?;
             let expected = match repairs.iter().filter(|repair| *repair >> fact & 1 == 1).count() {

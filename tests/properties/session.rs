@@ -77,7 +77,8 @@ impl Session {
         let last = self.history.len().saturating_sub(1);
         let shown = self.history.iter().enumerate().filter(|(at, it)| !it.1 || *at == last);
         let script: Vec<_> = shown.map(|(_, it)| it.0.as_str()).collect();
-        let (off, reply) = (&self.switched_off, &self.last_reply);
+        let off = &self.switched_off;
+        let reply = &self.last_reply;
         format!("{fault}\n\n% shortcuts off: {off:?}\n{}\n% reply: {reply}", script.join("\n"))
     }
 }

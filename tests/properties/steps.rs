@@ -10,14 +10,17 @@ use crate::session::{Verdict, items, require, same};
 
 /// Applies a swap that must be an improvement of the given kind.
 pub fn swapped(oracle: &Oracle, swap: &Json, from: Set, kind: Family) -> Verdict<Set> {
-    let (remove, add) = (oracle.read_set(&swap["remove"])?, oracle.read_set(&swap["add"])?);
-    let (to, definitions) = (from & !remove | add, Definitions::of(&oracle.graph));
+    let remove = oracle.read_set(&swap["remove"])?;
+    let add = oracle.read_set(&swap["add"])?;
+    let to = from & !remove | add;
+    let definitions = Definitions::of(&oracle.graph);
     let applies = remove & !from == 0 && add & from == 0;
     let improves = definitions.is_consistent(to) && definitions.improves(kind, from, to);
     require(applies && improves, || format!("{swap} is no {kind} improvement of {}", oracle.print(from)))?;
     let mut explained = 0;
     for pair in items(&swap["because"]) {
-        let (better, worse) = (oracle.read_fact(&pair["better"])?, oracle.read_fact(&pair["worse"])?);
+        let better = oracle.read_fact(&pair["better"])?;
+        let worse = oracle.read_fact(&pair["worse"])?;
         let holds = oracle.graph.priority.contains(&(better, worse)) && add >> better & 1 == 1;
         require(holds, || format!("{pair} is no reason for the swap"))?;
         explained |= 1 << worse;
@@ -42,7 +45,8 @@ struct Loop<'a> {
 
 impl Loop<'_> {
     fn new(oracle: &Oracle) -> Loop<'_> {
-        let (all, definitions) = (oracle.graph.all(), Definitions::of(&oracle.graph));
+        let all = oracle.graph.all();
+        let definitions = Definitions::of(&oracle.graph);
         let in_no_conflict = oracle.graph.conflicts.iter().fold(all, |free, conflict| free & !conflict);
         Loop { oracle, definitions, in_no_conflict, left: all, kept: 0 }
     }
@@ -109,8 +113,8 @@ pub fn evidence(oracle: &Oracle, check: &Json, set: Set) -> Verdict {
         run.ends_in(set)
     } else if check["global"] == true {
         items(&check["taken"]).iter().try_for_each(|choice| run.take(choice, true))?;
-        let (winnow, stuck) =
-            (run.definitions.winnow(run.left) & !run.in_no_conflict, oracle.read_set(&check["stuck"])?);
+        let winnow = run.definitions.winnow(run.left) & !run.in_no_conflict;
+        let stuck = oracle.read_set(&check["stuck"])?;
         oracle.same_sets("the winnow that is stuck", &[winnow], &[stuck])?;
         let would_keep = |fact| !run.definitions.completes_conflict(run.kept, fact);
         let is_stuck = stuck != 0 && (run.kept & !set | stuck & set) == 0 && members(stuck).all(would_keep);

@@ -10,7 +10,9 @@ use crate::oracle::families::{FAMILIES, Family};
 
 #[test]
 fn ground_queries_make_no_solver_call() {
-    let (mut cases, mut global_differs, mut completion_differs) = (0, 0, 0);
+    let mut cases = 0;
+    let mut global_differs = 0;
+    let mut completion_differs = 0;
     for seed in seeds(40) {
         let mut rng = Rng::with_seed(seed);
         let mut case = Case::draw(tables::single_dependency, seed);

@@ -9,7 +9,9 @@ const START: &str =
     "relation r(k: number, v: number). relation s(k: number, v: number). relation t(k: number).";
 
 fn change(rng: &mut Rng) -> String {
-    let (k, v, name) = (rng.u8(..3), rng.u8(..3), rng.u8(..3));
+    let k = rng.u8(..3);
+    let v = rng.u8(..3);
+    let name = rng.u8(..3);
     let relation = ["r", "r", "s"][rng.usize(..3)];
     let tier = ["", "otherwise "][rng.usize(..2)];
     match rng.u8(..32) {
@@ -60,7 +62,8 @@ fn rounds(typed: &str) -> Vec<(String, Vec<Value>)> {
 
 #[test]
 fn answers_match_a_fresh_run_of_show() {
-    let (mut compared, mut with_conflicts) = (0, 0);
+    let mut compared = 0;
+    let mut with_conflicts = 0;
     for seed in 0..40 {
         let mut rng = Rng::with_seed(seed);
         let mut typed = format!("{START}\nr(0, 0). r(0, 1). s(0, 0). t(2).\n");

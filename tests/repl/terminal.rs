@@ -33,8 +33,8 @@ impl Terminal {
         command.env("TERM", "xterm-256color");
         variables.iter().for_each(|(name, value)| command.env(name, value));
         let child = pty.slave.spawn_command(command).unwrap();
-        let (mut reader, keyboard) =
-            (pty.master.try_clone_reader().unwrap(), pty.master.take_writer().unwrap());
+        let mut reader = pty.master.try_clone_reader().unwrap();
+        let keyboard = pty.master.take_writer().unwrap();
         let (sender, output) = channel();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];

@@ -43,7 +43,8 @@ fn each_comments_example_passes_and_needs_its_template() {
 
 #[test]
 fn the_manual_has_each_comment_and_no_other_entry() {
-    let (manual, entries) = (read("docs/stdlib.md"), entries());
+    let manual = read("docs/stdlib.md");
+    let entries = entries();
     for Entry { signature, prose, example } in &entries {
         let section = format!("### `{signature}`\n\n{prose}\n\n```prolog\n{example}\n```\n");
         assert!(manual.contains(&section), "docs/stdlib.md needs this section:\n\n{section}");

@@ -56,14 +56,10 @@ impl Core {
                 .help("list removable facts only")
                 .into());
         }
-        let (listed, ranked) = (
-            self.named_facts(&prepared, atoms)?.into_iter().collect::<Set<FactId>>(),
-            self.ranked(&prepared)?,
-        );
-        let (reporter, is_kept) =
-            (self.reporter(&prepared, &ranked.graph, &ranked.priority), |fact: &FactId| {
-                listed.contains(fact) != without
-            });
+        let listed = self.named_facts(&prepared, atoms)?.into_iter().collect::<Set<FactId>>();
+        let ranked = self.ranked(&prepared)?;
+        let reporter = self.reporter(&prepared, &ranked.graph, &ranked.priority);
+        let is_kept = |fact: &FactId| listed.contains(fact) != without;
         let check = reporter.check(&ranked.graph.facts.iter().map(is_kept).collect::<Vec<_>>())?;
         let left_out = reporter
             .untouched()

@@ -31,10 +31,11 @@ pub struct Comparison {
 impl Core {
     pub fn compare(&mut self, most: Option<usize>, with_graph: bool) -> Result<Comparison> {
         let prepared = self.checked(&[])?;
-        let (all, preferred) =
-            (self.preferred(&prepared, Family::None)?, self.preferred(&prepared, self.state.prefer)?);
+        let all = self.preferred(&prepared, Family::None)?;
+        let preferred = self.preferred(&prepared, self.state.prefer)?;
         let most = most.unwrap_or(LISTED_BY_DEFAULT);
-        let (mut found, mut seen) = (vec![], Set::default());
+        let mut found = vec![];
+        let mut seen = Set::default();
         // Where not all can be shown, the best ones matter most.
         let complete = list(&all.space, most, &self.control, |_| Ok(()))?;
         for family in Family::ALL.into_iter().rev().filter(|&family| !complete || family == Family::None) {

@@ -25,7 +25,8 @@ pub struct RepairCount {
 
 impl Core {
     pub fn count_repairs(&mut self) -> Result<RepairCount> {
-        let (prepared, prefer) = (self.checked(&[])?, self.state.prefer);
+        let prepared = self.checked(&[])?;
+        let prefer = self.state.prefer;
         let space = self.preferred(&prepared, prefer)?.space;
         let (count, exact) = self.control.phase("counting", || count(&space, &self.control))?;
         Ok(RepairCount { prefer, count, exact })

@@ -25,10 +25,12 @@ pub struct Repairs {
 
 impl Core {
     pub fn repairs(&mut self, most: Option<usize>) -> Result<Repairs> {
-        let (prepared, prefer) = (self.checked(&[])?, self.state.prefer);
+        let prepared = self.checked(&[])?;
+        let prefer = self.state.prefer;
         let space = self.preferred(&prepared, prefer)?.space;
-        let (reporter, mut repairs, mut size) =
-            (self.reporter(&prepared, &space.graph, &space.priority), vec![], 0);
+        let reporter = self.reporter(&prepared, &space.graph, &space.priority);
+        let mut repairs = vec![];
+        let mut size = 0;
         let complete = list(&space, most.unwrap_or(LISTED_BY_DEFAULT), &self.control, |kept| {
             let repair = reporter.repair(kept);
             size += 1 + repair.removed.len();

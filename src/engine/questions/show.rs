@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::diagnostic::Result;
 use crate::engine::core::Core;
 use crate::engine::replay::StoredFacts;
-use crate::engine::state::{Change, ChangeKind};
+use crate::engine::state::{AddedRows, Change, ChangeKind};
 use crate::program::{Column, Definition, RelationId, Serial};
 use crate::render::Outcome;
 use crate::render::escape::visible;
@@ -17,8 +17,8 @@ use crate::render::sheet::Cell::Text;
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
 use crate::source::Span;
-use crate::store::{NULL, Set};
-use crate::syntax::ast::{Family, Name, Statement, StatementKind};
+use crate::store::{NULL, Pool, Set, Type};
+use crate::syntax::ast::{Family, Name, Statement, StatementKind, TermKind};
 
 #[derive(Debug, Serialize)]
 pub struct Show {
@@ -51,16 +51,17 @@ impl Core {
         }
         ranking.sort_by_key(|definition| definition.tier);
         let spell = |change: &Change| {
-            let kind = match &change.kind {
-                ChangeKind::Fact(atom) => StatementKind::Fact(atom.clone()),
-                ChangeKind::Retract(atom) => StatementKind::Retract(atom.clone()),
+            let kinds = match &change.kind {
+                ChangeKind::Fact(atom) => vec![StatementKind::Fact(atom.clone())],
+                ChangeKind::Retract(atom) => vec![StatementKind::Retract(atom.clone())],
+                ChangeKind::Rows(rows) => as_facts(rows, &self.pool),
                 ChangeKind::Load(load) => {
                     let mut load = load.statement.clone();
                     rebase(&mut load.path);
-                    StatementKind::Load(load)
+                    vec![StatementKind::Load(load)]
                 }
             };
-            Statement { kind, span: Span::default() }
+            kinds.into_iter().map(|kind| Statement { kind, span: Span::default() })
         };
         // The data comes first, but for changes that must follow some `apply`.
         let mut data = vec![vec![]; ranking.len() + 1];
@@ -72,8 +73,9 @@ impl Core {
         for relation in relations {
             let changes = self.state.changes.get(&relation).unwrap_or(&no_changes);
             let facts = prepared.facts.get(&relation).map(|facts| &**facts);
+            declarations.extend(facts.filter(|_| has_rows(changes)).and_then(implied_declaration));
             for (applies_before, change) in placed(needed(changes, facts), facts, &ranking) {
-                data[applies_before].push(spell(change));
+                data[applies_before].extend(spell(change));
             }
         }
         let mut data = data.into_iter();
@@ -137,6 +139,38 @@ impl Outcome for Show {
     }
 }
 
+fn has_rows(changes: &[Arc<Change>]) -> bool {
+    changes.iter().any(|change| matches!(change.kind, ChangeKind::Rows(_)))
+}
+
+fn as_facts(rows: &AddedRows, pool: &Pool) -> Vec<StatementKind> {
+    let fact = |row: u32| {
+        let mut atom = rows.shape.clone();
+        for (argument, id) in atom.arguments.iter_mut().zip(rows.table.row(row)) {
+            argument.term.kind = TermKind::Literal(pool.value(id));
+        }
+        StatementKind::Fact(atom)
+    };
+    (0..rows.table.len as u32).map(fact).collect()
+}
+
+/// Values can say what no fact in a script can: that a column holds dates, or that there are no rows.
+fn implied_declaration(facts: &StoredFacts) -> Option<Statement> {
+    let schema = facts.schema.as_ref().filter(|_| facts.declared.is_none() && facts.inputs.is_empty())?;
+    let is_date = |column: &Column| column.kind.as_ref().is_some_and(|known| known.kind == Type::Date);
+    let name = |text: &str| Name { text: text.into(), span: Span::default() };
+    let declare = |(position, column): (usize, &Column)| {
+        let text = if column.name.is_empty() { &format!("column_{}", position + 1) } else { &column.name };
+        (name(text), is_date(column).then_some(Type::Date))
+    };
+    let kind = StatementKind::Relation {
+        name: name(&schema.name),
+        columns: schema.columns.iter().enumerate().map(declare).collect(),
+    };
+    (facts.table.len == 0 || schema.columns.iter().any(is_date))
+        .then_some(Statement { kind, span: Span::default() })
+}
+
 /// Each change, with how many of the `ranking` definitions must stand before it.
 fn placed<'a>(
     changes: Vec<&'a Arc<Change>>,
@@ -181,7 +215,8 @@ fn needed<'a>(changes: &'a [Arc<Change>], facts: Option<&StoredFacts>) -> Vec<&'
             change.kind.is_retract() && first_applied.is_none_or(|first| change.serial < first)
         })
         .count()..];
-    let facts = facts.filter(|facts| facts.errors.is_empty() && facts.inputs.is_empty());
+    let facts =
+        facts.filter(|facts| facts.errors.is_empty() && facts.inputs.is_empty() && !has_rows(changes));
     let speaks_for_itself = |facts: &&StoredFacts| {
         let typed =
             |(column, ids): (&Column, &Vec<u32>)| column.kind.is_none() || ids.iter().any(|&id| id != NULL);
@@ -207,7 +242,8 @@ fn relative(path: &Path, folder: &Path) -> Option<PathBuf> {
     if path.is_absolute() || folder.as_os_str().is_empty() {
         return None;
     }
-    let (path, folder) = (std::path::absolute(path).ok()?, std::path::absolute(folder).ok()?);
+    let path = std::path::absolute(path).ok()?;
+    let folder = std::path::absolute(folder).ok()?;
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     let up = folder
         .components()

@@ -90,7 +90,8 @@ fn a_lower_bound_says_that_it_is_one() {
 #[test]
 fn colour_adds_nothing_but_colour() {
     let outcome = table(3, 2, |row, column| if row == column { Value::Null } else { number(row) });
-    let (plain, colored) = (shown(&outcome, false, Some((80, 24))), shown(&outcome, true, Some((80, 24))));
+    let plain = shown(&outcome, false, Some((80, 24)));
+    let colored = shown(&outcome, true, Some((80, 24)));
     assert!(!plain.contains('\u{1b}') && colored.contains('\u{1b}'));
     let stripped: String =
         colored.split('\u{1b}').map(|piece| piece.split_once('m').unwrap_or_default().1).collect();

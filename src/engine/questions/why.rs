@@ -27,10 +27,12 @@ impl Core {
 
     pub fn explain(&mut self, prepared: &Prepared, query: &Query, formula: &Formula) -> Result<Why> {
         let (preferred, rows, circuit) = self.lineage(&prepared, &query)?;
-        let (space, tag) = (&*preferred.space, if rows.table.len == 0 { FALSE } else { rows.tag(0) });
+        let space = &*preferred.space;
+        let tag = if rows.table.len == 0 { FALSE } else { rows.tag(0) };
         let witness =
             |tag| self.control.phase("solving", || Search::witness(space, &circuit, tag, &self.control));
-        let (holds, fails) = (witness(tag)?, witness(tag ^ 1)?);
+        let holds = witness(tag)?;
+        let fails = witness(tag ^ 1)?;
         let mut db = self.database(&prepared);
         let lineage =
             db.control.phase("explaining", || Lineage::new(&mut db, &space.graph, &query.clause))?;

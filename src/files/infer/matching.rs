@@ -23,14 +23,16 @@ pub struct Offer {
 impl Offer {
     /// `wanted` is how many columns the relation has, if that is known.
     pub fn new(input: &Input, scan: &Scan, wanted: Option<usize>) -> Result<Offer> {
-        let (headers, headless) = (input.headers(), input.is_headless());
+        let headers = input.headers();
+        let headless = input.is_headless();
         // Without a header only its position tells what a column is, so an empty one may count.
         let keep_all =
             headless && wanted.is_none_or(|wanted| wanted == headers.len() + input.constants.len());
         let cells: Vec<usize> = (0..headers.len())
             .filter(|&cell| keep_all || !headers[cell].is_empty() || !scan.is_blank(cell))
             .collect();
-        let (mut columns, mut renamed) = (vec![], vec![]);
+        let mut columns = vec![];
+        let mut renamed = vec![];
         for ((name, made_up), &cell) in
             column_names(cells.iter().map(|&cell| &*headers[cell])).into_iter().zip(&cells)
         {
@@ -149,7 +151,8 @@ impl Offer {
         declared: Option<&[Declared]>,
     ) -> Result<Vec<Origin>> {
         if self.columns.len() != names.len() {
-            let (has, wanted) = (counted(self.columns.len(), "column"), names.len());
+            let has = counted(self.columns.len(), "column");
+            let wanted = names.len();
             let mut error = input.error(format!("{} gives {has}, but the relation has {wanted}", input.name));
             error
                 .labels

@@ -68,7 +68,8 @@ impl Part<'_> {
 
     /// What to say of a reading that was guessed and is not the plain one.
     pub fn detected(&self, reading: Reading) -> Option<String> {
-        let (options, unusual) = (&self.input.options, self.counts.tally(self.kind).unusual);
+        let options = &self.input.options;
+        let unusual = self.counts.tally(self.kind).unusual;
         match reading {
             Reading::Number(_) if options.decimal.is_some() => None,
             Reading::Number(Decimal::Comma) => {
@@ -87,7 +88,8 @@ impl Part<'_> {
 
     /// The readings that the options allow, each with how many cells it accepts.
     fn candidates(&self) -> Vec<(Reading, usize)> {
-        let (options, accepted) = (&self.input.options, self.counts.tally(self.kind).accepted);
+        let options = &self.input.options;
+        let accepted = self.counts.tally(self.kind).accepted;
         match self.kind {
             Type::Date => {
                 let orders = options.dates.map_or(vec![Order::Dmy, Order::Mdy], |order| vec![order]);

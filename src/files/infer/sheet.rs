@@ -60,7 +60,8 @@ impl Sheet<'_> {
                 .part(column, kind, declared)
                 .map_or(Ok(Reading::Text), |part| part.reading(&self.evidence));
         };
-        let ((name, value), counts) = (&self.input.constants[constant], &self.counts[column]);
+        let (name, value) = &self.input.constants[constant];
+        let counts = &self.counts[column];
         match kind {
             Type::Text => Ok(Reading::Text),
             _ if counts.tally(kind).alike < counts.values => Err(Obstacle {

@@ -47,7 +47,8 @@ pub fn note_merged(
 
 /// The spelling with no exponent, separator or needless zero. Most cells need no arithmetic for it.
 fn shortest(cell: &str, decimal: Decimal) -> Option<Cow<'_, str>> {
-    let (mark, unsigned) = (decimal.symbol(), cell.strip_prefix('-').unwrap_or(cell));
+    let mark = decimal.symbol();
+    let unsigned = cell.strip_prefix('-').unwrap_or(cell);
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let mark_char = char::from(mark.as_bytes()[0]);
     if let Some((whole, fraction)) = unsigned.split_once(mark_char)

@@ -121,7 +121,8 @@ fn match_columns<'a>(
             first.unwrap_or(input),
         )?;
         offer.remarks.extend(suspicions::on_rows(input, &scan));
-        let (detected, remarks) = (suspicions::on_cells(input, &scan), offer.remarks);
+        let detected = suspicions::on_cells(input, &scan);
+        let remarks = offer.remarks;
         sheets.push(Sheet {
             input,
             scan,

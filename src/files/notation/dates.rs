@@ -77,7 +77,9 @@ impl<'a> Fields<'a> {
         if !(6..=48).contains(&cell.len()) {
             return None;
         }
-        let (mut parts, mut gaps, mut rest) = ([""; 3], [""; 3], cell);
+        let mut parts = [""; 3];
+        let mut gaps = [""; 3];
+        let mut rest = cell;
         for (part, gap) in parts.iter_mut().zip(&mut gaps) {
             let word = is_word(rest);
             let ends = |c: char| if word { !c.is_ascii_alphabetic() } else { !c.is_ascii_digit() };

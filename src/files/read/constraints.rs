@@ -32,7 +32,8 @@ pub fn constraints(
 ) -> Result<Vec<Statement>> {
     let finder = Finder::new(columns.iter().map(|(name, _)| name.as_str()));
     let reader = Reader { relation, columns, finder, source, text };
-    let (mut statements, mut errors) = (vec![], vec![]);
+    let mut statements = vec![];
+    let mut errors = vec![];
     for line in text.lines().map(str::trim) {
         if !line.is_empty() && !["#", "%", "//"].iter().any(|comment| line.starts_with(comment)) {
             match reader.statement(line) {
@@ -77,7 +78,8 @@ impl<'a> Reader<'a> {
     }
 
     fn statement(&self, line: &'a str) -> Result<Statement> {
-        let (mut tuples, mut predicates) = (vec![], vec![]);
+        let mut tuples = vec![];
+        let mut predicates = vec![];
         for piece in split(line, '&') {
             let is_word = !piece.is_empty() && piece.chars().all(|c| c.is_alphanumeric() || c == '_');
             if tuples.len() + predicates.len() >= MAX_CONDITIONS {
@@ -163,7 +165,10 @@ impl<'a> Reader<'a> {
 
     /// The FD that the line states, if it equates columns of two tuples and has one column differ.
     fn dependency(&self, predicates: &[Predicate]) -> Option<StatementKind> {
-        let (mut left, mut right, mut seen, mut pair) = (vec![], vec![], vec![], None);
+        let mut left = vec![];
+        let mut right = vec![];
+        let mut seen = vec![];
+        let mut pair = None;
         for predicate in predicates {
             let [(Operand::Cell { tuple: a, column }, span), (Operand::Cell { tuple: b, column: other }, _)] =
                 predicate.operands
@@ -248,8 +253,11 @@ impl<'a> Reader<'a> {
 
 /// Splits at the separator, but not inside a quoted constant or parentheses, and trims each piece.
 fn split(text: &str, separator: char) -> Vec<&str> {
-    let (mut pieces, mut start, mut depth) = (vec![], 0, 0usize);
-    let (mut quote, mut previous) = (None, ',');
+    let mut pieces = vec![];
+    let mut start = 0;
+    let mut depth = 0usize;
+    let mut quote = None;
+    let mut previous = ',';
     for (offset, c) in text.char_indices() {
         match c {
             // An apostrophe inside a word neither opens nor closes a constant.

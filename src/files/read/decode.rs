@@ -158,7 +158,8 @@ fn code_page(bytes: &[u8], name: &str) -> Result<&'static Encoding> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, false);
     let guess = western_if_unproved(detector.guess(None, Utf8Detection::Deny), &sample);
-    let (mut sound, mut broken) = (0, 0);
+    let mut sound = 0;
+    let mut broken = 0;
     for chunk in sample.utf8_chunks() {
         sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
         broken += usize::from(!chunk.invalid().is_empty());
@@ -198,7 +199,9 @@ fn convert(bytes: Vec<u8>, encoding: &'static Encoding, name: &str, signal: &Sig
             .map_err(|error| malformed(&error.as_bytes()[..error.utf8_error().valid_up_to()]).into());
     }
     let mut decoder = encoding.new_decoder_without_bom_handling();
-    let (mut text, mut piece, mut rest) = (String::new(), String::with_capacity(SAMPLE), &bytes[..]);
+    let mut text = String::new();
+    let mut piece = String::with_capacity(SAMPLE);
+    let mut rest = &bytes[..];
     loop {
         let (result, read) = decoder.decode_to_string_without_replacement(rest, &mut piece, true);
         rest = &rest[read..];

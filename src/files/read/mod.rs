@@ -19,4 +19,5 @@ pub use decode::decode_script;
 #[cfg(not(feature = "sqlite"))]
 pub use formats::not_built_in;
 pub use input::Input;
+pub use options::LOAD_OPTIONS;
 pub use script::Script;

@@ -91,7 +91,8 @@ impl<'a> Repaired<'a> {
                 hash(relation.rows, row as usize)
             });
         }
-        let (mut stored, mut traced) = (vec![], vec![false; relation.len]);
+        let mut stored = vec![];
+        let mut traced = vec![false; relation.len];
         for (table, scan) in loaded.tables.iter().zip(&scans) {
             let trace = |row: usize| {
                 let same =

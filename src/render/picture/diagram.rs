@@ -73,7 +73,8 @@ impl Diagram {
         let mut nodes: Vec<Node> = vec![];
         for (node, (fact, kept_by)) in graph.facts.iter().enumerate() {
             let tooltip = format!("{fact}: {}", words::kept_by_phrase(*kept_by, graph.prefer));
-            let (lines, focus) = (label(&fact.to_string()), graph.focus == Some(node));
+            let lines = label(&fact.to_string());
+            let focus = graph.focus == Some(node);
             nodes.push(Node { shape: Shape::Fact(*kept_by), lines, tooltip, focus });
         }
         let mut edges: Vec<Edge> = vec![];

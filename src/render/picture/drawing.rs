@@ -77,8 +77,10 @@ impl Drawing {
         const ROW: f64 = 24.0;
         const SAMPLE: Point = Point { x: 32.0, y: 16.0 };
         let top = self.size.y + if legend.is_empty() { 0.0 } else { 26.0 };
-        let (mut left, mut right) = (MARGIN, MARGIN);
-        let (mut row, mut bottom) = (0, top);
+        let mut left = MARGIN;
+        let mut right = MARGIN;
+        let mut row = 0;
+        let mut bottom = top;
         for (position, (sample, text)) in legend.into_iter().enumerate() {
             if position == 3 {
                 (left, row) = (right + 28.0, 0);
@@ -114,7 +116,8 @@ impl Stroke {
     fn new(line: Line, mut path: Vec<Point>, boxes: &[Rect]) -> Stroke {
         let last = path.len() - 1;
         let arrowhead = (line != Line::Conflict).then(|| {
-            let (tip, before) = (path[last], path[last - 1]);
+            let tip = path[last];
+            let before = path[last - 1];
             let base = towards(tip, before, ARROWHEAD.0);
             let side = base.sub(tip).scale(ARROWHEAD.1 / ARROWHEAD.0);
             let side = Point::new(-side.y, side.x);

@@ -36,13 +36,16 @@ impl Rect {
     }
 
     pub fn is_crossed_by(&self, from: Point, to: Point) -> bool {
-        let (low, high) = (self.low(), self.high());
-        let (mut enter, mut leave) = (0f64, 1f64);
+        let low = self.low();
+        let high = self.high();
+        let mut enter = 0f64;
+        let mut leave = 1f64;
         for (start, step, low, high) in
             [(from.x, to.x - from.x, low.x, high.x), (from.y, to.y - from.y, low.y, high.y)]
         {
             if step != 0.0 {
-                let (a, b) = ((low - start) / step, (high - start) / step);
+                let a = (low - start) / step;
+                let b = (high - start) / step;
                 (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
             } else if start <= low || start >= high {
                 return false;

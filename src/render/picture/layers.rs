@@ -121,7 +121,8 @@ impl Layers {
 fn spaced(wishes: &[((f64, f64), f64)]) -> Vec<f64> {
     // Runs of slots that touch: where the row would start if all did, the weight and the length.
     let mut runs: Vec<(f64, f64, usize)> = vec![];
-    let (mut offsets, mut used) = (vec![], 0.0);
+    let mut offsets = vec![];
+    let mut used = 0.0;
     for &((wish, weight), extent) in wishes {
         let offset = used + extent / 2.0;
         let mut run = (wish - offset, weight, 1);

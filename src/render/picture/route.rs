@@ -44,7 +44,8 @@ impl Part {
         let ports = ports(&layers.chains, &boxes, &centres);
         let mut paths = vec![];
         for ((chain, link), [top_port, bottom_port]) in layers.chains.iter().zip(links).zip(ports) {
-            let (top, bottom) = (chain[0], chain[chain.len() - 1]);
+            let top = chain[0];
+            let bottom = chain[chain.len() - 1];
             let mut path = vec![
                 Point::new(top_port, boxes[top].high().y),
                 Point::new(top_port, bands[layers.layer(top)].1),
@@ -89,7 +90,8 @@ impl Part {
 
 /// The top and bottom of each layer. Edges that move far sideways get more room to do it in.
 fn bands(layers: &Layers, sizes: &[Point], centres: &[f64]) -> Vec<(f64, f64)> {
-    let (mut heights, mut sideways) = (vec![0f64; layers.count()], vec![0f64; layers.count()]);
+    let mut heights = vec![0f64; layers.count()];
+    let mut sideways = vec![0f64; layers.count()];
     for (node, size) in sizes.iter().enumerate() {
         heights[layers.layer(node)] = heights[layers.layer(node)].max(size.y);
     }
@@ -144,7 +146,8 @@ fn straightened(path: &[Point], boxes: &[Rect], ends: [usize; 2]) -> Vec<Point> 
         let mut others = boxes.iter().enumerate().filter(|(node, _)| !ends.contains(node));
         is_steep && !others.any(|(_, rect)| rect.grown(CLEARANCE).is_crossed_by(from, to))
     };
-    let (mut kept, mut at) = (vec![path[0]], 0);
+    let mut kept = vec![path[0]];
+    let mut at = 0;
     while at + 1 < path.len() {
         at = (at + 2..path.len()).rev().find(|&next| is_clear(path[at], path[next])).unwrap_or(at + 1);
         kept.push(path[at]);

@@ -23,7 +23,8 @@ pub fn escaped(text: impl Display) -> String {
 }
 
 fn write(drawing: &Drawing, out: &mut Formatter) -> fmt::Result {
-    let (width, height) = (drawing.size.x.ceil(), drawing.size.y.ceil());
+    let width = drawing.size.x.ceil();
+    let height = drawing.size.y.ceil();
     writeln!(
         out,
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="Prioritized conflict graph" font-family="{FONTS}" font-size="{FONT_SIZE}" fill="#{INK}">"##
@@ -43,7 +44,8 @@ fn write(drawing: &Drawing, out: &mut Formatter) -> fmt::Result {
         writeln!(out, "</g>")?;
     }
     for (at, text) in &drawing.captions {
-        let (x, y) = (at.x, at.y + BASELINE * CAPTION_SIZE);
+        let x = at.x;
+        let y = at.y + BASELINE * CAPTION_SIZE;
         writeln!(out, r#"<text x="{x:.1}" y="{y:.1}" font-size="{CAPTION_SIZE}">{}</text>"#, escaped(text))?;
     }
     writeln!(out, "</svg>")
@@ -88,7 +90,8 @@ fn node(node: &Node, rect: &Rect, out: &mut Formatter) -> fmt::Result {
         Shape::Junction => return write!(out, r#"<polygon points="{}"/>"#, rect.diamond().map(xy).join(" ")),
         Shape::Cross => {
             let [a, b, c, d] = rect.cross().map(xy);
-            let (Point { x, y }, radius) = (rect.center, rect.size.x / 2.0);
+            let Point { x, y } = rect.center;
+            let radius = rect.size.x / 2.0;
             write!(
                 out,
                 r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="#ffffff" stroke="#{INK}" stroke-width="1.4"/>"##
@@ -103,7 +106,8 @@ fn node(node: &Node, rect: &Rect, out: &mut Formatter) -> fmt::Result {
         KeptBy::None => (0.0, r#"stroke-width="1.4" stroke-dasharray="4 3""#),
     };
     let mut outline = |rect: Rect, fill: &str| {
-        let (Point { x, y }, Point { x: width, y: height }) = (rect.low(), rect.size);
+        let Point { x, y } = rect.low();
+        let Point { x: width, y: height } = rect.size;
         write!(
             out,
             r##"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{rounding}" fill="{fill}" stroke="#{ink}" {pen}/>"##
@@ -115,7 +119,8 @@ fn node(node: &Node, rect: &Rect, out: &mut Formatter) -> fmt::Result {
     }
     let weight = if node.focus { r#" font-weight="bold""# } else { "" };
     label_lines(node, rect).try_for_each(|(at, text)| {
-        let (x, y) = (at.x, at.y + BASELINE * FONT_SIZE);
+        let x = at.x;
+        let y = at.y + BASELINE * FONT_SIZE;
         write!(
             out,
             r#"<text x="{x:.1}" y="{y:.1}" text-anchor="middle" xml:space="preserve"{weight}>{}</text>"#,

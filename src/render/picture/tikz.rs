@@ -116,7 +116,8 @@ impl Pen<'_, '_> {
             Shape::Junction => return self.polygon(&rect.diamond()),
             Shape::Cross => {
                 let [a, b, c, d] = rect.cross().map(|end| self.at(end));
-                let (center, radius) = (self.at(rect.center), rect.size.x / 2.0 * self.scale);
+                let center = self.at(rect.center);
+                let radius = rect.size.x / 2.0 * self.scale;
                 return writeln!(
                     self.out,
                     r"\draw[priority] {center} circle ({radius:.1}pt) {a} -- {b} {c} -- {d};"

@@ -142,7 +142,8 @@ impl Lines<'_> {
         caption: bool,
         cell: impl Fn(usize, &mut String) -> Tone,
     ) -> Result<()> {
-        let (mut line, mut height) = (0, 1);
+        let mut line = 0;
+        let mut height = 1;
         while line < height {
             for slot in self.slots {
                 let buffer = &mut self.buffer;

@@ -14,8 +14,9 @@ impl Claims<'_> {
     /// Under completion, a fact must be blocked before its turn. Of facts that wait for each other,
     /// the first to be taken is kept, or is blocked from outside.
     pub fn learn_cycles(&mut self) -> bool {
-        let (graph, priority, mut supports) =
-            (&*self.space.graph, &*self.space.priority, Supports::default());
+        let graph = &*self.space.graph;
+        let priority = &*self.space.priority;
+        let mut supports = Supports::default();
         for claim in self.true_claims() {
             match claim {
                 Claim::Kept(node) => supports.add(node, priority.above[node].iter().copied()),
@@ -33,8 +34,8 @@ impl Claims<'_> {
         let circles = supports.circles();
         for circle in &circles {
             // What a waiting fact outranks waits too, and so can block nothing either.
-            let (mut inside, mut pending) =
-                (circle.iter().copied().collect::<Set<_>>(), VecDeque::from(circle.clone()));
+            let mut inside = circle.iter().copied().collect::<Set<_>>();
+            let mut pending = VecDeque::from(circle.clone());
             while let Some(node) = pending.pop_front().filter(|_| inside.len() < circle.len() + WAITING_REACH)
             {
                 pending.extend(priority.below[node].iter().filter(|&&worse| inside.insert(worse)));

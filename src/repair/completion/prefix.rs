@@ -7,13 +7,14 @@ use crate::store::{Map, Set};
 /// `true` shows that some completion-optimal repair keeps all of these facts. `false` shows
 /// nothing. `space` is that of completion.
 pub fn can_start_with(space: &Space, wanted: &[Node]) -> bool {
-    let (graph, priority) = (&*space.graph, &*space.priority);
+    let graph = &*space.graph;
+    let priority = &*space.priority;
     let undone = |node: &Node| !space.done[*node as usize];
     if wanted.iter().any(|&node| space.fate(node) == Fate::Rejected) {
         return false;
     }
-    let (mut waiting, mut pending) =
-        (Map::<Node, usize>::default(), wanted.iter().copied().filter(undone).collect::<Vec<_>>());
+    let mut waiting = Map::<Node, usize>::default();
+    let mut pending = wanted.iter().copied().filter(undone).collect::<Vec<_>>();
     while let Some(node) = pending.pop() {
         waiting.entry(node).or_insert_with(|| {
             pending.extend(priority.above[node].iter().copied().filter(undone));
@@ -27,11 +28,13 @@ pub fn can_start_with(space: &Space, wanted: &[Node]) -> bool {
             false => graph.rivals(seat).all(is_in),
         })
     };
-    let (mut winnow, mut kept): (Vec<Node>, Set<Node>) = Default::default();
+    let mut winnow: Vec<Node> = Default::default();
+    let mut kept: Set<Node> = Default::default();
     winnow.extend(waiting.iter().filter(|&(_, &betters)| betters == 0).map(|(&node, _)| node));
     winnow.sort_unstable();
     // A fact that would stand in a wanted one's way is put off, as a later choice may block it.
-    let (mut put_off, mut progressed) = (vec![], false);
+    let mut put_off = vec![];
+    let mut progressed = false;
     loop {
         let Some(node) = winnow.pop() else {
             if put_off.is_empty() || !std::mem::take(&mut progressed) {

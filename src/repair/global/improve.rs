@@ -87,7 +87,8 @@ fn part_of_swap(
     stays: &impl Fn(Node) -> bool,
 ) -> Swap {
     let mut swap = Swap { remove: vec![], add: vec![seed] };
-    let (mut touched, mut next) = (Set::from_iter([seed]), 0);
+    let mut touched = Set::from_iter([seed]);
+    let mut next = 0;
     while let Some(&node) = swap.add.get(next) {
         next += 1;
         for &seat in &graph.seats[node] {

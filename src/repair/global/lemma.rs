@@ -17,7 +17,9 @@ impl Claims<'_> {
         sharpener: Option<&mut Sharpener>,
         control: &Control,
     ) -> Result<bool> {
-        let (space, graph, priority) = (self.space, &*self.space.graph, &*self.space.priority);
+        let space = self.space;
+        let graph = &*self.space.graph;
+        let priority = &*self.space.priority;
         let mut kept = self.kept();
         for claim in self.true_claims() {
             if let Claim::Whole(tangle) = claim {

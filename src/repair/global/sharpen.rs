@@ -66,7 +66,8 @@ impl<'a> Sharpener<'a> {
 
     /// Consistent facts that still improve on the kept ones, with no more escapes than `start`.
     pub fn sharpen(&mut self, start: &[Node], is_kept: impl Fn(Node) -> bool) -> Vec<Node> {
-        let (space, graph) = (self.space, &*self.space.graph);
+        let space = self.space;
+        let graph = &*self.space.graph;
         let cost = |node: Node| if is_kept(node) { TAKEN } else { i64::from(space.fate(node) == Fate::Open) };
         let in_conflict_with_itself =
             |node: Node| graph.seats[node].iter().any(|&seat| !graph.is_cluster(graph.group(seat)));

@@ -188,7 +188,8 @@ impl<'a> Formulas<'a> {
 
     fn forall(&mut self, scope: &Scope, depth: usize) -> Formula {
         let (premise, inner, local) = self.nested(scope, 0);
-        let (premise, conclusion) = (Box::new(premise), Box::new(self.test(&inner, depth)));
+        let premise = Box::new(premise);
+        let conclusion = Box::new(self.test(&inner, depth));
         if local.is_empty() {
             Formula::Implies(premise, conclusion)
         } else {

@@ -87,7 +87,8 @@ pub fn wide(rng: &mut Rng) -> Program {
 }
 
 pub fn components(rng: &mut Rng) -> Program {
-    let (size, parts) = (rng.usize(8..=12), rng.usize(2..=3));
+    let size = rng.usize(8..=12);
+    let parts = rng.usize(2..=3);
     Drawing::random(rng, size, parts, &[2, 2, 2, 2, 2, 3]).written(rng)
 }
 

@@ -15,7 +15,8 @@ pub fn add_tiers(rng: &mut Rng, program: &mut Program, tables: &[Relation]) {
 }
 
 fn rule(rng: &mut Rng, program: &mut Program, tables: &[Relation], may_cycle: bool) -> Priority {
-    let (table, other) = (pick(rng, tables), pick(rng, tables));
+    let table = pick(rng, tables);
+    let other = pick(rng, tables);
     let column = rng.usize(..table.columns.len());
     let kind = table.columns[column];
     let shared = rng.usize(..table.columns.len());
@@ -66,7 +67,8 @@ fn rule(rng: &mut Rng, program: &mut Program, tables: &[Relation], may_cycle: bo
         _ => {
             let better = program.relation(vec![Kind::Number; 2], true, true);
             let rows = program.removable().len();
-            let (rank, percent) = (permutation(rng, rows), pick(rng, &[15, 30, 50, 70]));
+            let rank = permutation(rng, rows);
+            let percent = pick(rng, &[15, 30, 50, 70]);
             for (a, b) in (0..rows).flat_map(|a| (0..rows).map(move |b| (a, b))) {
                 if (rank[a] > rank[b] || may_cycle && chance(rng, 20)) && chance(rng, percent) {
                     program.insert(&better, vec![Value::int(a), Value::int(b)]);

@@ -97,7 +97,8 @@ pub fn datalog(rng: &mut Rng) -> Program {
         }
     }
     for _ in 0..rng.usize(1..=3) {
-        let (lower, recursive) = (program.relations.clone(), rng.bool());
+        let lower = program.relations.clone();
+        let recursive = rng.bool();
         add_stratum(rng, &mut program, &lower, &lower, recursive);
     }
     program

@@ -20,7 +20,8 @@ fn table(
     let kinds = vec![Kind::Number, pick(rng, &[Kind::Number, Kind::Text]), Kind::Number, Kind::Number];
     let relation = program.relation(kinds, false, true);
     // Without distinct row numbers, a key can cover all the columns in which two facts differ.
-    let (first, numbered) = (program.removable().len(), chance(rng, 85));
+    let first = program.removable().len();
+    let numbered = chance(rng, 85);
     for row in 0..rows {
         let mut values = vec![Value::int(first + if numbered { row } else { row % 2 })];
         for (&kind, spread) in relation.columns[1..].iter().zip(spreads) {
@@ -50,7 +51,8 @@ fn finish(rng: &mut Rng, mut program: Program, tables: &[Relation]) -> Program {
 /// Several overlapping keys and FDs, with nulls.
 pub fn dependencies(rng: &mut Rng) -> Program {
     let mut program = Program::default();
-    let (rows, percent_null) = (rng.usize(4..=10), pick(rng, &[0, 10, 25]));
+    let rows = rng.usize(4..=10);
+    let percent_null = pick(rng, &[0, 10, 25]);
     let spreads = [rng.usize(2..=4), rng.usize(2..=4), 3];
     let relation = table(rng, &mut program, rows, spreads, percent_null);
     program.constraints = (0..rng.usize(1..=3)).map(|_| dependency(rng, &relation)).collect();
@@ -60,7 +62,8 @@ pub fn dependencies(rng: &mut Rng) -> Program {
 /// One cluster of 10 to 14 facts, alone or crossed by another constraint.
 pub fn large_cluster(rng: &mut Rng) -> Program {
     let mut program = Program::default();
-    let (rows, percent_null) = (rng.usize(10..=14), pick(rng, &[0, 0, 8]));
+    let rows = rng.usize(10..=14);
+    let percent_null = pick(rng, &[0, 0, 8]);
     let spreads = [1, rng.usize(2..=6), rng.usize(2..=7)];
     let relation = table(rng, &mut program, rows, spreads, percent_null);
     program.constraints.push(match rng.u8(..4) {
@@ -112,7 +115,10 @@ fn inequality(rng: &mut Rng, one: &Relation, other: &Relation) -> Constraint {
             Term::Binary(Box::new(var(b)), pick(rng, &["+", "-", "*"]), Box::new(int(rng.usize(1..=2))));
         Formula::Compare(var(a), pick(rng, &COMPARISONS), if chance(rng, 20) { offset } else { var(b) })
     };
-    let (first, second, band, rows) = (compare(1, 3), compare(2, 4), compare(1, 4), compare(5, 6));
+    let first = compare(1, 3);
+    let second = compare(2, 4);
+    let band = compare(1, 4);
+    let rows = compare(5, 6);
     parts.extend(match rng.u8(..10) {
         0 | 1 => vec![first],
         2 => vec![first, band],
@@ -191,7 +197,8 @@ pub fn denials(rng: &mut Rng) -> Program {
 /// Random rules, recursive and negated, over a table in conflict.
 pub fn under_rules(rng: &mut Rng) -> Program {
     let mut program = Program::default();
-    let (rows, percent_null) = (rng.usize(5..=7), pick(rng, &[0, 10]));
+    let rows = rng.usize(5..=7);
+    let percent_null = pick(rng, &[0, 10]);
     let relation = table(rng, &mut program, rows, [3, 3, 3], percent_null);
     program.constraints = (0..rng.usize(1..=2)).map(|_| dependency(rng, &relation)).collect();
     add_tiers(rng, &mut program, &[relation]);
@@ -222,7 +229,9 @@ pub fn reachability(rng: &mut Rng) -> Program {
     };
     let [path, odd, even, lost, stranded] =
         [2, 1, 1, 1, 1].map(|width| program.relation(vec![Kind::Number; width], false, true));
-    let (x, y, z) = (|| var(0), || var(1), || var(2));
+    let x = || var(0);
+    let y = || var(1);
+    let z = || var(2);
     let longer = match rng.u8(..3) {
         0 => vec![atom(&path, &[x(), y()]), edge(y(), z())],
         1 => vec![edge(x(), y()), atom(&path, &[y(), z()])],

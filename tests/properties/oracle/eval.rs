@@ -45,7 +45,8 @@ impl Match {
             Term::Constant(value) => *value,
             Term::Minus(operand) => Value::Number(-number(operand)?),
             Term::Binary(left, operator, right) => {
-                let (left, right) = (number(left)?, number(right)?);
+                let left = number(left)?;
+                let right = number(right)?;
                 Value::Number(match *operator {
                     "+" => left + right,
                     "-" => left - right,

@@ -56,7 +56,8 @@ impl Definitions {
 
     /// Whether going from one consistent set to another is a swap of the kind that this family forbids.
     pub fn improves(&self, family: Family, from: Set, to: Set) -> bool {
-        let (removed, added) = (from & !to, to & !from);
+        let removed = from & !to;
+        let added = to & !from;
         let justified = |fact: usize| match family {
             Family::Pareto => self.above[fact] & added == added,
             _ => self.above[fact] & added != 0,

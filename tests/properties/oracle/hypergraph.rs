@@ -114,7 +114,8 @@ fn ranks(rule: &Priority, better: &Fact, worse: &Fact, stored: &Database) -> boo
 }
 
 pub fn reaches(edges: &Pairs, from: usize, to: usize) -> bool {
-    let (mut before, mut reached): (Set, Set) = (0, 1 << from);
+    let mut before: Set = 0;
+    let mut reached: Set = 1 << from;
     while before != reached {
         before = reached;
         for &(a, b) in edges {

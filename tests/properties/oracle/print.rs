@@ -92,7 +92,8 @@ fn formula(it: &Formula, context: u8, rng: &mut Rng) -> String {
             format!("exists {} ({})", list(variables, name), formula(body, 0, rng))
         }
         Formula::Forall(variables, premise, conclusion) => {
-            let (premise, conclusion) = (formula(premise, 1, rng), formula(conclusion, 0, rng));
+            let premise = formula(premise, 1, rng);
+            let conclusion = formula(conclusion, 0, rng);
             format!("forall {} ({premise} -> {conclusion})", list(variables, name))
         }
         Formula::Aggregate { result, function, over, body } => {
@@ -157,7 +158,8 @@ impl Program {
                 let opening = if tier > 0 && position == 0 { "otherwise " } else { "" };
                 let neck = if rule.body.is_empty() { "" } else { " :- " };
                 let body = shuffled(&rule.body, 2, [", ", " and "], rng);
-                let (better, worse) = (atom(&rule.better, rng), atom(&rule.worse, rng));
+                let better = atom(&rule.better, rng);
+                let worse = atom(&rule.worse, rng);
                 lines.push(format!("{opening}priority {better} > {worse}{neck}{body}."));
             }
         }

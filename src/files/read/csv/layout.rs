@@ -150,7 +150,8 @@ struct Sample<'a> {
 impl<'a> Sample<'a> {
     fn new(text: &'a str, start: usize, dialect: &'a Dialect, options: &LoadOptions) -> Sample<'a> {
         let mut sample = Sample { dialect, ragged: options.ragged, rows: vec![], broken: None, header: 0 };
-        let (mut records, mut cells) = (Records::new(text, start, dialect), vec![]);
+        let mut records = Records::new(text, start, dialect);
+        let mut cells = vec![];
         while sample.rows.len() < SAMPLE_ROWS {
             let limit =
                 sample.rows.first().map_or(text.len(), |first| text.len().min(first.end + SAMPLE_BYTES));
@@ -224,7 +225,8 @@ impl<'a> Sample<'a> {
 
     /// Whether the row can head a table of rows `width` long, with nothing but titles above it.
     fn is_header(&self, index: usize, width: usize, used: usize) -> bool {
-        let (header, below) = (&self.rows[index], &self.rows[index + 1..]);
+        let header = &self.rows[index];
+        let below = &self.rows[index + 1..];
         let fitting = below.iter().filter(|row| row.cells.len() == width).count();
         let set_apart = self.rows[..=index].iter().any(|row| row.after_gap);
         let plain = !header.has_data();
@@ -301,7 +303,8 @@ impl<'a> Sample<'a> {
     }
 
     fn layout(&self, text: &str, options: &LoadOptions, rival: Option<u8>) -> Layout {
-        let (first, below) = (&self.rows[self.header], &self.rows[self.header + 1..]);
+        let first = &self.rows[self.header];
+        let below = &self.rows[self.header + 1..];
         let has_header = options.header != Some(false);
         let name =
             |cell: &Cell| if has_header { cell.text(self.dialect).into_owned() } else { String::new() };

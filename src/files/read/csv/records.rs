@@ -142,7 +142,8 @@ impl<'a> Records<'a> {
             self.bare_until = 0;
             return false;
         };
-        let (row, mut start) = (&self.text[self.position..], 0);
+        let row = &self.text[self.position..];
+        let mut start = 0;
         cells.extend(self.ends[..count].iter().enumerate().map(|(delimiters, end)| {
             let raw = trim(&row[start..end + delimiters]);
             start = end + delimiters + 1;

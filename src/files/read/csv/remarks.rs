@@ -82,7 +82,8 @@ pub fn on_layout(request: &Request, text: &str, found: Option<Found>, layout: &L
             format!("add `({})`, or leave the option out", delimiter_option(rival)),
         );
     } else if let Some(rival) = layout.rival {
-        let (used, other) = (delimiter_name(delimiter), delimiter_name(rival));
+        let used = delimiter_name(delimiter);
+        let other = delimiter_name(rival);
         warn(
             format!("{name} was split at {used}, but {other} fit as well"),
             format!("say which with `({})` or `({})`", delimiter_option(delimiter), delimiter_option(rival)),

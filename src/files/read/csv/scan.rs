@@ -60,14 +60,16 @@ impl<'a> Scanner<'a> {
     /// Each block is read on the guess that its first line starts a row. The block before shows
     /// whether that is so; if a quoted cell ran over the border, the block is read again.
     fn blocks(&self, control: &Control) -> Result<Vec<Block>, Fault> {
-        let (mut ranges, mut start) = (vec![], self.layout.body);
+        let mut ranges = vec![];
+        let mut start = self.layout.body;
         while start < self.text.len() {
             let limit = next_line(self.text, start + BLOCK_BYTES);
             ranges.push((start, limit));
             start = limit;
         }
         let guesses = parallel::map(ranges.clone(), |(start, limit)| self.block(start, limit, control));
-        let (mut blocks, mut reached) = (vec![], 0);
+        let mut blocks = vec![];
+        let mut reached = 0;
         for ((start, limit), guess) in ranges.into_iter().zip(guesses) {
             let (block, end) = if reached <= start { guess } else { self.block(reached, limit, control) }?;
             blocks.push(block);
@@ -84,7 +86,8 @@ impl<'a> Scanner<'a> {
         let expected = memchr::memchr_iter(b'\n', bytes).count().min(bytes.len() / width);
         let columns = (0..width).map(|_| Cells::with_capacity(expected)).collect();
         let mut block = Block { start, columns, ..Block::default() };
-        let (mut records, mut cells) = (Records::new(self.text, start, &self.layout.dialect), vec![]);
+        let mut records = Records::new(self.text, start, &self.layout.dialect);
+        let mut cells = vec![];
         records.look_ahead(limit);
         while let Some(offset) = records.next(limit, &mut cells).map_err(Fault::Quote)? {
             if self.is_empty_row(&cells) {
@@ -158,7 +161,8 @@ impl<'a> Scanner<'a> {
     /// Where each row of a block of `scan` begins.
     pub fn offsets(mut self, scan: &Scan, block: &Block) -> Vec<usize> {
         self.empty_is_null = scan.empty_is_null;
-        let (mut records, mut cells) = (Records::new(self.text, block.start, &self.layout.dialect), vec![]);
+        let mut records = Records::new(self.text, block.start, &self.layout.dialect);
+        let mut cells = vec![];
         let mut offsets = vec![];
         while offsets.len() < block.rows
             && let Ok(Some(offset)) = records.next(self.text.len(), &mut cells)

@@ -120,11 +120,10 @@ false => "close the quote, and double each quote inside a cell; if quotes are pl
 }
 
 fn wrong_length(name: &str, text: &str, layout: &Layout, offset: usize, cells: usize) -> Diagnostic {
-    let (line, width) = (line_at(text.as_bytes(), offset), layout.headers.len());
-    let (first, first_line) = (
-        if layout.body == layout.start { "first row" } else { "header" },
-        line_at(text.as_bytes(), layout.start),
-    );
+    let line = line_at(text.as_bytes(), offset);
+    let width = layout.headers.len();
+    let first = if layout.body == layout.start { "first row" } else { "header" };
+    let first_line = line_at(text.as_bytes(), layout.start);
     let row = line_from(text, offset);
     let comment =
         comment_mark(row).map(|mark| format!("if such lines are comments, add `(comment: \"{mark}\")`"));

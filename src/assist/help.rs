@@ -1,9 +1,6 @@
 //! `help`. In help.txt, `#` starts a group, `==` a topic and its other names, and an indent its example.
 
-use std::fmt::Write;
-
-use super::editor::highlight;
-use super::output::{Output, QUIET, STRONG, paint};
+use super::piece::Piece;
 use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::function::{FUNCTIONS, Function};
 use crate::program::TemplateHelp;
@@ -47,22 +44,19 @@ pub fn topic_names() -> impl Iterator<Item = &'static str> {
     topics().map(|topic| topic.names[0]).chain(["templates"])
 }
 
-pub fn show(output: &Output, asked: &str, templates: &[TemplateHelp]) -> Result<()> {
+pub fn page(asked: &str, templates: &[TemplateHelp]) -> Result<Vec<Piece>> {
     let word = asked.split_whitespace().next().unwrap_or_default();
     let topic = topics().find(|topic| topic.names.contains(&word.to_lowercase().as_str()));
-    let template = templates.iter().rfind(|template| template.name == word);
-    let page: &dyn Fn(bool) -> String = match (word, &topic, template) {
-        ("", ..) => &index,
-        ("templates" | "stdlib", ..) => &|color| catalogue(templates, color),
-        (_, Some(topic), _) => &|color| explain(topic, color),
-        _ if template.is_none()
-            && let Some(function) = Function::named(word) =>
-        {
-            &move |color| format!("{}\n{}\n", paint(color, STRONG, function.usage), function.meaning)
+    let entry =
+        |title: &str, body: &str| vec![Piece::Strong(title.into()), Piece::Plain(format!("\n{body}\n"))];
+    Ok(match word {
+        "" => index(),
+        "templates" | "stdlib" => catalogue(templates),
+        _ if let Some(topic) = topic => explain(&topic),
+        _ if let Some(template) = templates.iter().rfind(|template| template.name == word) => {
+            entry(&template.signature, &template.comment)
         }
-        (_, _, Some(template)) => {
-            &move |color| format!("{}\n{}\n", paint(color, STRONG, &template.signature), template.comment)
-        }
+        _ if let Some(function) = Function::named(word) => entry(function.usage, function.meaning),
         _ => {
             let known = topics().flat_map(|topic| topic.names).map(|name| name as &str);
             let known = known.chain(templates.iter().map(|template| template.name.as_str()));
@@ -70,44 +64,47 @@ pub fn show(output: &Output, asked: &str, templates: &[TemplateHelp]) -> Result<
             let error = Diagnostic::error(format!("there is no help on `{word}`"));
             return Err(error.help(help.unwrap_or("`help` lists the topics".into())).into());
         }
-    };
-    output.talk(|look, out| out.write_all(page(look.color).as_bytes()));
-    Ok(())
+    })
 }
 
-fn example(text: &str, color: bool) -> String {
-    let text = SAMPLES.iter().fold(text.to_owned(), |text, (name, sample)| text.replace(name, sample));
-    if color { highlight(&text, 0) } else { text }
+fn example(text: &str) -> Piece {
+    Piece::Code(SAMPLES.iter().fold(text.to_owned(), |text, (name, sample)| text.replace(name, sample)))
 }
 
-fn explain(topic: &Topic, color: bool) -> String {
+fn explain(topic: &Topic) -> Vec<Piece> {
     let (prose, code) = topic.body.split_at(topic.body.find(INDENT).unwrap_or(topic.body.len()));
     let names: Vec<&str> = FUNCTIONS.iter().map(Function::name).collect();
     let prose = prose.replace("@functions", &wrap(&names.join(" "), 78).join("\n"));
-    format!("{prose}\n{}\n", example(code.trim_end(), color))
+    vec![Piece::Plain(prose + "\n"), example(code.trim_end()), Piece::line_end()]
 }
 
-fn index(color: bool) -> String {
-    let mut page =
-        String::from("State facts and constraints, then ask what holds however the conflicts end:\n\n");
-    page += &example("    @sample\n    ?- lives(Who, City, _).\n", color);
-    let (mut group, mut width) = ("", 0);
+fn index() -> Vec<Piece> {
+    let mut page = vec![
+        Piece::Plain(
+            "State facts and constraints, then ask what holds however the conflicts end:\n\n".into(),
+        ),
+        example("    @sample\n    ?- lives(Who, City, _).\n"),
+    ];
+    let mut group = "";
+    let mut width = 0;
     for topic in topics() {
         let name = topic.names[0];
         if topic.group != group || width + name.len() > 68 {
             let heading = if topic.group == group { "" } else { topic.group };
-            write!(page, "\n{}", paint(color, STRONG, format!("{heading:<7}"))).ok();
-            (group, width) = (topic.group, 0);
+            page.extend([Piece::line_end(), Piece::Strong(format!("{heading:<7}"))]);
+            group = topic.group;
+            width = 0;
         }
-        write!(page, " {name}").ok();
+        page.push(Piece::Plain(format!(" {name}")));
         width += name.len() + 1;
     }
     let footer = "`help TOPIC` explains one. `help templates` lists ready-made definitions.";
-    format!("{page}\n\n{}\n", paint(color, QUIET, footer))
+    page.extend([Piece::Plain("\n\n".into()), Piece::Quiet(footer.into()), Piece::line_end()]);
+    page
 }
 
-fn catalogue(templates: &[TemplateHelp], color: bool) -> String {
-    let mut page = String::new();
+fn catalogue(templates: &[TemplateHelp]) -> Vec<Piece> {
+    let mut page = vec![];
     for template in templates {
         let comment = template.comment.replace('\n', " ");
         let summary = comment.split_inclusive(". ").next().unwrap_or_default().trim_end();
@@ -115,8 +112,9 @@ fn catalogue(templates: &[TemplateHelp], color: bool) -> String {
             Some((cut, _)) => format!("{}…", summary[..cut].rsplit_once(' ').map_or("", |(start, _)| start)),
             None => summary.into(),
         };
-        writeln!(page, "{}\n    {summary}", paint(color, STRONG, &template.signature)).ok();
+        page.extend([Piece::Strong(template.signature.clone()), Piece::Plain(format!("\n    {summary}\n"))]);
     }
     let footer = "`help NAME` explains one, and `apply NAME(…).` uses it.";
-    format!("{page}{}\n", paint(color, QUIET, footer))
+    page.extend([Piece::Quiet(footer.into()), Piece::line_end()]);
+    page
 }

@@ -1,15 +1,11 @@
 //! Gathers typed or pasted lines into whole entries.
 
-use crate::keywords::Keyword;
 use std::collections::VecDeque;
 
+use crate::keywords::{COMMANDS, Keyword, Place};
 use crate::source::SourceId;
 use crate::syntax::lexer::{Lexeme, Token, lex};
 use crate::syntax::{could_go_on, parse, unfinished};
-
-/// What only the prompt understands.
-pub const COMMANDS: [&str; 9] =
-    ["help", "quit", "exit", "undo", "reset", "tutorial", "step", "next", "solution"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Entry {
@@ -19,13 +15,13 @@ pub enum Entry {
 }
 
 #[derive(Default)]
-pub struct Input {
+pub struct Entries {
     lines: VecDeque<String>,
     /// The lines of a statement that has not ended.
     pub pending: String,
 }
 
-impl Input {
+impl Entries {
     /// Takes a line, or a pasted block.
     pub fn push(&mut self, text: &str) {
         let text = text.replace("\r\n", "\n");
@@ -86,34 +82,15 @@ impl Input {
     }
 
     fn needs_no_period(&self, tokens: &[Lexeme]) -> bool {
-        use Keyword::*;
         let is_short = match tokens {
             [(_, Token::Keyword(_), _), (_, Token::Open, _), ..] => false,
-            [(_, Token::Keyword(first), _), ..] => matches!(
-                first,
-                Prefer
-                    | Conflicts
-                    | Priorities
-                    | Winnow
-                    | Repair
-                    | Repairs
-                    | Trace
-                    | Count
-                    | Compare
-                    | Check
-                    | Graph
-                    | Show
-                    | Relations
-                    | Drop
-                    | Retract
-                    | Include
-            ),
+            [(_, Token::Keyword(first), _), ..] => first.row().place == Place::StartShort,
             _ => matches!(tokens, [(_, Token::Word, _)]),
         };
         let next: Vec<_> = self.lines.front().iter().flat_map(|line| lex(line, 0).take(2)).collect();
         let goes_on = matches!(
             next[..],
-            [(_, Token::Keyword(To | Trying), _), (_, Token::Text | Token::OpenBrace, _)]
+            [(_, Token::Keyword(Keyword::To | Keyword::Trying), _), (_, Token::Text | Token::OpenBrace, _)]
                 | [(_, Token::Period | Token::Open, _), ..]
         );
         is_short && !goes_on
@@ -137,7 +114,8 @@ impl Input {
 /// The text with a period after its last statement, if that is all that this statement lacks.
 pub fn with_period(text: &str) -> Option<String> {
     let tokens = unfinished(text)?;
-    let (start, end) = (tokens.first()?.0, tokens.last()?.2);
+    let start = tokens.first()?.0;
+    let end = tokens.last()?.2;
     let closed = format!("{}.", &text[..end]);
     parse(SourceId::default(), &closed[start..]).is_ok().then_some(closed)
 }
@@ -178,7 +156,8 @@ mod tests {
     use super::*;
 
     fn entries(typed: &[&str]) -> Vec<String> {
-        let (mut input, mut entries) = (Input::default(), vec![]);
+        let mut input = Entries::default();
+        let mut entries = vec![];
         for text in typed {
             input.push(text);
             entries.extend(std::iter::from_fn(|| input.entry()).map(|entry| match entry {

@@ -1,0 +1,14 @@
+//! The public face of the library. Whatever is here must keep working.
+
+mod answer;
+mod deadline;
+mod engine;
+mod error;
+mod files;
+mod message;
+
+pub use answer::Answer;
+pub use engine::{Engine, Event};
+pub use error::Error;
+pub use files::{FileStore, MemoryFiles};
+pub use message::{Label, Message, Position};

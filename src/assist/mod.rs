@@ -1,0 +1,17 @@
+//! What helps a person to write scripts and to learn: data in, data out, and no terminal.
+
+mod advice;
+mod complete;
+mod entry;
+pub mod help;
+mod highlight;
+pub mod lesson;
+mod piece;
+mod step;
+
+pub use advice::{advise, relation_asked_for};
+pub use complete::{Candidate, FolderEntry, complete};
+pub use entry::{Entries, Entry, with_period};
+pub use highlight::{Class, highlight};
+pub use piece::Piece;
+pub use step::{Progress, Walk};
