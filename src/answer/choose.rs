@@ -58,7 +58,7 @@ impl<'a> Chooser<'a> {
             return Ok(false);
         }
         let circuit = self.circuit;
-        let sides = |disjunction: Tag| circuit.inputs(disjunction).iter().map(|input| input ^ 1);
+        let sides = |disjunction: Tag| circuit.inputs(disjunction).iter().map(|&input| !input);
         let cost: usize = disjunctions.iter().map(|&disjunction| sides(disjunction).len()).sum();
         disjunctions.retain(|&disjunction| !sides(disjunction).any(|side| self.assumed.contains(&side)));
         let open = |disjunction: Tag| sides(disjunction).filter(|&side| !self.contradicts(side));
@@ -85,10 +85,9 @@ impl<'a> Chooser<'a> {
         let cluster = |node: Node| {
             self.space.choice(node).and_then(|choice| Some((choice, self.clusters.get(&choice)?)))
         };
-        self.assumed.contains(&(tag ^ 1))
-            || matches!(self.circuit.gate(tag), Gate::Leaf(node) if cluster(node).is_some_and(|(choice, cluster)| match tag & 1 {
-                0 => cluster.chosen.is_some_and(|chosen| chosen != node),
-                _ => cluster.excluded + 1 == self.space.choices[choice].len(),
+        self.assumed.contains(&(!tag))
+            || matches!(self.circuit.gate(tag), Gate::Leaf(node) if cluster(node).is_some_and(|(choice, cluster)| match tag.is_negated() { false => cluster.chosen.is_some_and(|chosen| chosen != node),
+                true => cluster.excluded + 1 == self.space.choices[choice].len(),
             }))
     }
 
@@ -102,14 +101,14 @@ impl<'a> Chooser<'a> {
                 return Ok(false);
             }
             match self.circuit.gate(tag) {
-                Gate::True if tag & 1 == 1 => return Ok(false),
+                Gate::True if tag.is_negated() => return Ok(false),
                 Gate::True => {}
                 Gate::Loop => return Err(Beyond),
-                Gate::And(inputs) if tag & 1 == 0 => pending.extend(inputs),
+                Gate::And(inputs) if !tag.is_negated() => pending.extend(inputs),
                 Gate::And(_) => disjunctions.push(tag),
                 Gate::Leaf(node) => {
                     let cluster = self.clusters.entry(self.space.choice(node).ok_or(Beyond)?).or_default();
-                    if tag & 1 == 0 { cluster.chosen = Some(node) } else { cluster.excluded += 1 }
+                    if !tag.is_negated() { cluster.chosen = Some(node) } else { cluster.excluded += 1 }
                 }
             }
             self.assumed.insert(tag);
@@ -125,7 +124,7 @@ impl<'a> Chooser<'a> {
                 && let Some(cluster) =
                     self.space.choice(node).and_then(|choice| self.clusters.get_mut(&choice))
             {
-                if tag & 1 == 0 { cluster.chosen = None } else { cluster.excluded -= 1 }
+                if !tag.is_negated() { cluster.chosen = None } else { cluster.excluded -= 1 }
             }
         }
     }

@@ -53,13 +53,13 @@ pub fn decide(
     control: &Control,
 ) -> Result<Vec<Status>> {
     let doubtful = tags.iter().copied().filter(|&tag| tag > FALSE);
-    let sides = |tag: Tag| goals.possible.then_some(tag).into_iter().chain(goals.certain.then_some(tag ^ 1));
+    let sides = |tag: Tag| goals.possible.then_some(tag).into_iter().chain(goals.certain.then_some(!tag));
     let mut asked: Vec<Tag> = doubtful.flat_map(sides).collect();
     parallel::sort(&mut asked);
     asked.dedup();
     let impossible = impossible(space, circuit, asked, control)?;
     let never = |tag: Tag| tag == FALSE || tag != TRUE && impossible.binary_search(&tag).is_ok();
-    Ok(tags.iter().map(|&tag| Status { possible: !never(tag), certain: never(tag ^ 1) }).collect())
+    Ok(tags.iter().map(|&tag| Status { possible: !never(tag), certain: never(!tag) }).collect())
 }
 
 /// Of these sorted tags, those that no preferred repair makes true.
@@ -84,8 +84,7 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
         let words = sample(space, seeds.clone(), control)?;
         let before = open.len();
         let used = seeds.clone().fold(0, |used, seed| used | 1 << seed);
-        let valuation =
-            Valuation::new(circuit, |node| [words[node as usize], !words[node as usize]], control)?;
+        let valuation = Valuation::new(circuit, |node| [words[node], !words[node]], control)?;
         open.retain(|&tag| valuation.worlds(tag) & used == 0);
         (seeds, expected) = (seeds.end..2 * seeds.end, (before - open.len()).min(open.len()));
     }

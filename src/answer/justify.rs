@@ -1,11 +1,11 @@
 //! The few facts, and the rules, that give a lineage its value in one world.
 
-use crate::eval::{Circuit, Gate, Label, Tag, Valuation};
+use crate::eval::{Circuit, Gate, Label, Node, Tag, Valuation};
 use crate::store::Set;
 
 pub enum Ground<'a> {
     /// A leaf, and whether it is kept.
-    Fact(u32, bool),
+    Fact(Node, bool),
     /// A derived fact. What it follows from comes next, one level deeper.
     Derived(&'a Label),
 }
@@ -16,15 +16,15 @@ pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec
     let mut seen = Set::default();
     let mut pending = vec![(0, tag)];
     while let Some((mut depth, tag)) = pending.pop() {
-        let inputs = circuit.inputs(tag).iter().map(|input| input ^ (tag & 1));
+        let inputs = circuit.inputs(tag).iter().map(|input| input.signed_like(tag));
         match circuit.gate(tag) {
-            Gate::Leaf(leaf) if depth > 0 && tag & 1 == 0 || seen.insert(tag) => {
-                grounds.push((depth, Ground::Fact(leaf, tag & 1 == 0)))
+            Gate::Leaf(leaf) if depth > 0 && !tag.is_negated() || seen.insert(tag) => {
+                grounds.push((depth, Ground::Fact(leaf, !tag.is_negated())))
             }
             Gate::True | Gate::Leaf(_) => {}
             _ if !seen.insert(tag) => {}
-            _ if tag & 1 == 0 => {
-                if let Some(label) = circuit.labels.get(&(tag >> 1)) {
+            _ if !tag.is_negated() => {
+                if let Some(label) = circuit.labels.get(&(tag.gate())) {
                     grounds.push((depth, Ground::Derived(label)));
                     depth += 1;
                 }
@@ -43,7 +43,7 @@ pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec
 }
 
 /// The leaves that the tag plainly needs kept, and those that it needs removed.
-pub fn forced(circuit: &Circuit, tag: Tag) -> [Vec<u32>; 2] {
+pub fn forced(circuit: &Circuit, tag: Tag) -> [Vec<Node>; 2] {
     let mut leaves = [vec![], vec![]];
     let mut seen = Set::default();
     let mut pending = vec![tag];
@@ -51,9 +51,9 @@ pub fn forced(circuit: &Circuit, tag: Tag) -> [Vec<u32>; 2] {
         let inputs = circuit.inputs(tag);
         match circuit.gate(tag) {
             _ if !seen.insert(tag) => {}
-            Gate::Leaf(leaf) => leaves[tag as usize & 1].push(leaf),
-            _ if tag & 1 == 0 || inputs.len() == 1 => {
-                pending.extend(inputs.iter().rev().map(|input| input ^ (tag & 1)))
+            Gate::Leaf(leaf) => leaves[usize::from(tag.is_negated())].push(leaf),
+            _ if !tag.is_negated() || inputs.len() == 1 => {
+                pending.extend(inputs.iter().rev().map(|input| input.signed_like(tag)))
             }
             _ => {}
         }

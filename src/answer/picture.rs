@@ -64,7 +64,7 @@ impl Reporter<'_> {
         let position = |node: &Node| {
             nodes.iter().position(|other| other == node).expect("conflicts lie among the nodes")
         };
-        let tags: Vec<_> = nodes.iter().map(|&node| space.tags[node as usize]).collect();
+        let tags: Vec<_> = nodes.iter().map(|&node| space.tags[node]).collect();
         let statuses = decide(
             space,
             &Circuit::new(graph.len()),

@@ -1,7 +1,7 @@
 //! Sentences that a reader can check by hand: why a fact is settled, and what a refutation rests on.
 
 use super::report::Reporter;
-use crate::conflict::{Fate, Node, Settled};
+use crate::conflict::{Fate, Node, Seat, Settled};
 use crate::record::Reason;
 use crate::repair::{Premise, Space};
 use crate::store::Set;
@@ -61,16 +61,14 @@ impl Reporter<'_> {
         let fact = self.fact(node);
         let attacks = |victim| space.priority.attacks(self.graph, victim);
         let earlier = |other: Node, fate: Fate| {
-            settled.fates[other as usize] == fate
-                && settled.times[other as usize] < settled.times[node as usize]
+            settled.fates[other] == fate && settled.times[other] < settled.times[node]
         };
         let mut grounds: Vec<Node>;
-        if settled.fates[node as usize] == Fate::Rejected {
+        if settled.fates[node] == Fate::Rejected {
             let won = attacks(node)
                 .filter(|attack| attack.attackers.iter().all(|&attacker| earlier(attacker, Fate::Accepted)));
-            let attack = won.min_by_key(|attack| {
-                attack.attackers.iter().map(|&attacker| settled.times[attacker as usize]).max()
-            });
+            let attack = won
+                .min_by_key(|attack| attack.attackers.iter().map(|&attacker| settled.times[attacker]).max());
             let attack = attack.expect("a rejected fact has an accepted attack");
             let clash = self.clash_sentence(node, attack.group, &attack.attackers);
             grounds = attack.attackers;
@@ -149,7 +147,7 @@ impl Reporter<'_> {
 
     fn keeping(&self, node: Node, named: &Set<Node>) -> String {
         let clashes = |all: bool| -> Vec<String> {
-            let clash = |&seat: &u32| {
+            let clash = |&seat: &Seat| {
                 let group = self.graph.group(seat);
                 let mut rivals = self.graph.rivals(seat).collect::<Vec<_>>();
                 if !self.graph.is_cluster(group) {

@@ -36,7 +36,7 @@ impl Reporter<'_> {
     }
 
     pub fn fact(&self, node: Node) -> Fact {
-        self.stored_fact(self.graph.facts[node as usize])
+        self.stored_fact(self.graph.facts[node])
     }
 
     pub fn sorted(&self, facts: impl IntoIterator<Item = FactId>) -> Vec<Fact> {
@@ -46,7 +46,7 @@ impl Reporter<'_> {
     }
 
     pub fn facts(&self, nodes: impl IntoIterator<Item = Node>) -> Vec<Fact> {
-        self.sorted(nodes.into_iter().map(|node| self.graph.facts[node as usize]))
+        self.sorted(nodes.into_iter().map(|node| self.graph.facts[node]))
     }
 
     pub fn removable(&self) -> impl Iterator<Item = FactId> + '_ {
@@ -133,22 +133,16 @@ impl Reporter<'_> {
 
     pub fn winnow(&self) -> Vec<Fact> {
         self.sorted(
-            self.priority
-                .winnow()
-                .into_iter()
-                .map(|node| self.graph.facts[node as usize])
-                .chain(self.untouched()),
+            self.priority.winnow().into_iter().map(|node| self.graph.facts[node]).chain(self.untouched()),
         )
     }
 
     pub fn kept(&self, kept: &[bool]) -> Vec<Fact> {
-        self.sorted(
-            self.removable().filter(|&fact| self.graph.node(fact).is_none_or(|node| kept[node as usize])),
-        )
+        self.sorted(self.removable().filter(|&fact| self.graph.node(fact).is_none_or(|node| kept[node])))
     }
 
     pub fn repair(&self, kept: &[bool]) -> Repair {
-        let removed = self.facts(self.graph.nodes().filter(|&node| !kept[node as usize]));
+        let removed = self.facts(self.graph.nodes().filter(|&node| !kept[node]));
         let kept_count = self.removable_count() - removed.len();
         Repair { removed, kept: (kept_count <= SMALL_REPAIR).then(|| self.kept(kept)), kept_count }
     }
@@ -162,10 +156,7 @@ impl Reporter<'_> {
 
     pub fn check(&self, kept: &[bool]) -> Result<Check> {
         let choices = |nodes: Vec<Node>| {
-            nodes
-                .into_iter()
-                .map(|node| Choice { fact: self.fact(node), kept: kept[node as usize] })
-                .collect()
+            nodes.into_iter().map(|node| Choice { fact: self.fact(node), kept: kept[node] }).collect()
         };
         Ok(match repair::check(self.graph, self.priority, kept, self.control)? {
             Verdict::Inconsistent(group, nodes) => Check::Inconsistent(self.conflict(group, nodes)),
@@ -227,18 +218,18 @@ impl Reporter<'_> {
     /// For each removed fact, a sentence on the kept facts that it conflicts with.
     pub fn removal_reasons(&self, kept: &[bool]) -> Vec<(FactId, String)> {
         let mut greedy = repair::Greedy::new(self.graph);
-        for node in self.graph.nodes().filter(|&node| kept[node as usize]) {
+        for node in self.graph.nodes().filter(|&node| kept[node]) {
             greedy.offer(node);
         }
         let reason = |node: Node| {
-            let better = self.priority.above[node].iter().filter(|&&better| kept[better as usize]);
+            let better = self.priority.above[node].iter().filter(|&&better| kept[better]);
             let outranked =
                 better.copied().find_map(|better| Some((self.graph.clash(node, better)?, vec![better])));
             let (group, mut rivals) = outranked.or_else(|| greedy.obstacle(node))?;
             rivals.retain(|&rival| rival != node);
-            Some((self.graph.facts[node as usize], self.clash_sentence(node, group, &rivals)))
+            Some((self.graph.facts[node], self.clash_sentence(node, group, &rivals)))
         };
-        self.graph.nodes().filter(|&node| !kept[node as usize]).filter_map(reason).collect()
+        self.graph.nodes().filter(|&node| !kept[node]).filter_map(reason).collect()
     }
 
     /// `conflicts with A under C, which outranks it by R`.

@@ -7,12 +7,12 @@ use super::reasons::Outline;
 use super::report::Reporter;
 use crate::conflict::{FactId, Fate, Hypergraph, Settled};
 use crate::diagnostic::Result;
-use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Tag, Tagging, Valuation};
+use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Node, Tag, Tagging, Valuation};
 use crate::program::ir::Clause;
 use crate::record::{Fact, Why, Witness};
 use crate::repair::{Search, Space, extend};
 use crate::shortcuts::Shortcuts;
-use crate::store::Map;
+use crate::store::{Key, Map};
 use crate::syntax::ast::Truth;
 
 /// For this many removed facts, a witness also names what they gave way to.
@@ -34,13 +34,17 @@ impl Lineage {
         for relation in db.program.reached_by(&clause.body) {
             let fact = |row| FactId { relation: relation as u32, row };
             let rows = db.stored[relation].len as u32;
-            let leaves = (0..rows).map(|row| Circuit::leaf(graph.node(fact(row)).unwrap_or(next + row)));
+            let leaves = (0..rows)
+                .map(|row| Circuit::leaf(graph.node(fact(row)).unwrap_or(Node::new((next + row) as usize))));
             tags.insert(relation, Arc::new(leaves.collect()));
             starts.push((next, relation as u32));
             next += rows;
         }
-        let mut evaluator =
-            Evaluator::new(db, Algebra::new(Tagging::Explanation(graph.len() as u32), next as usize), tags);
+        let mut evaluator = Evaluator::new(
+            db,
+            Algebra::new(Tagging::Explanation(Node::new(graph.len())), next as usize),
+            tags,
+        );
         let rows = evaluator.rows(clause)?;
         Ok(Lineage {
             tag: if rows.table.len == 0 { FALSE } else { rows.tag(0) },
@@ -49,8 +53,9 @@ impl Lineage {
         })
     }
 
-    fn fact(&self, graph: &Hypergraph, leaf: u32) -> FactId {
-        graph.facts.get(leaf as usize).copied().unwrap_or_else(|| {
+    fn fact(&self, graph: &Hypergraph, leaf: Node) -> FactId {
+        graph.facts.get(leaf.index()).copied().unwrap_or_else(|| {
+            let leaf = leaf.index() as u32;
             let (start, relation) = self.starts[self.starts.partition_point(|&(start, _)| start <= leaf) - 1];
             FactId { relation, row: leaf - start }
         })
@@ -64,8 +69,8 @@ impl Reporter<'_> {
         space: &Space,
         lineage: &Lineage,
         query: String,
-        holds: Option<Vec<u32>>,
-        fails: Option<Vec<u32>>,
+        holds: Option<Vec<Node>>,
+        fails: Option<Vec<Node>>,
     ) -> Result<Why> {
         let answer = match (&holds, &fails) {
             (Some(_), Some(_)) => Truth::Undetermined,
@@ -87,12 +92,12 @@ impl Reporter<'_> {
             }
         }
         let holds_in = holds.map(|world| self.witness(space, lineage, lineage.tag, &world));
-        let fails_in = fails.map(|world| self.witness(space, lineage, lineage.tag ^ 1, &world));
+        let fails_in = fails.map(|world| self.witness(space, lineage, !lineage.tag, &world));
         Ok(Why { prefer: space.family, query, answer, holds_in, fails_in, reasons: outline.finish() })
     }
 
     fn world(&self, lineage: &Lineage, kept: Vec<bool>) -> Result<(Vec<bool>, Valuation)> {
-        let leaf = |leaf: u32| if kept.get(leaf as usize) == Some(&false) { [0, 1] } else { [1, 0] };
+        let leaf = |leaf: Node| if kept.get(leaf.index()) == Some(&false) { [0, 1] } else { [1, 0] };
         let valuation = Valuation::new(&lineage.circuit, leaf, self.control)?;
         Ok((kept, valuation))
     }
@@ -108,14 +113,14 @@ impl Reporter<'_> {
         let mut removes = vec![];
         for (_, ground) in justify(&lineage.circuit, valuation, tag) {
             match ground {
-                Ground::Fact(node, true) if (node as usize) < self.graph.len() => keeps.push(node),
+                Ground::Fact(node, true) if node.index() < self.graph.len() => keeps.push(node),
                 Ground::Fact(node, false) => removes.push(node),
                 _ => {}
             }
         }
         // What a removed fact gave way to matters as well.
         for &node in removes.iter().take(FACTS_SHOWN) {
-            let is_kept = |attackers: &Vec<u32>| attackers.iter().all(|&attacker| kept[attacker as usize]);
+            let is_kept = |attackers: &Vec<Node>| attackers.iter().all(|&attacker| kept[attacker]);
             let won = space
                 .priority
                 .attacks(self.graph, node)
@@ -131,14 +136,14 @@ impl Reporter<'_> {
         if let (&[only], []) = (&keeps[..], &removes[..]) {
             let attackers =
                 |victim| space.priority.attacks(self.graph, victim).map(|attack| attack.attackers);
-            let is_kept = |nodes: &Vec<u32>| nodes.iter().all(|&node| kept[node as usize]);
-            let threats = attackers(only).flatten().filter(|&threat| !kept[threat as usize]);
+            let is_kept = |nodes: &Vec<Node>| nodes.iter().all(|&node| kept[node]);
+            let threats = attackers(only).flatten().filter(|&threat| !kept[threat]);
             let unanswered = threats.filter(|&threat| !attackers(threat).any(|attack| attack == [only]));
             keeps.extend(
                 unanswered.take(FACTS_SHOWN).filter_map(|threat| attackers(threat).find(is_kept)).flatten(),
             );
         }
-        let few = |mut nodes: Vec<u32>| {
+        let few = |mut nodes: Vec<Node>| {
             let mut seen = crate::store::Set::default();
             nodes.retain(|&node| seen.insert(node));
             self.facts(nodes)
@@ -154,9 +159,9 @@ impl Reporter<'_> {
         truth: bool,
         outline: &mut Outline,
     ) -> Result<bool> {
-        let tag = lineage.tag ^ u32::from(!truth);
+        let tag = if truth { lineage.tag } else { !lineage.tag };
         let settled = Settled::new(self.graph, &space.priority, self.control)?;
-        let leaf = |leaf: u32| match settled.fates.get(leaf as usize) {
+        let leaf = |leaf: Node| match settled.fates.get(leaf.index()) {
             None | Some(Fate::Accepted) => [1, 0],
             Some(Fate::Rejected) => [0, 1],
             Some(Fate::Open) => [0, 0],
@@ -170,7 +175,7 @@ impl Reporter<'_> {
                 Shortcuts::without(&["settling", "lone_clusters"]),
                 self.control,
             )?;
-            let premises = Search::refutation(&plain, &lineage.circuit, tag ^ 1, self.control)?;
+            let premises = Search::refutation(&plain, &lineage.circuit, !tag, self.control)?;
             let otherwise = if truth { "fail" } else { "hold" };
             outline.add(0, || match premises.is_empty() {
                 true => format!("no set of the stored facts makes it {otherwise}, whatever the constraints"),
@@ -178,8 +183,8 @@ impl Reporter<'_> {
                     format!("no preferred repair can make it {otherwise}, and this much is enough to see it")
                 }
             });
-            let [keep, remove] = forced(&lineage.circuit, tag ^ 1).map(|mut leaves| {
-                leaves.retain(|&leaf| (leaf as usize) < self.graph.len());
+            let [keep, remove] = forced(&lineage.circuit, !tag).map(|mut leaves| {
+                leaves.retain(|&leaf| leaf.index() < self.graph.len());
                 leaves
             });
             let needs =
@@ -200,7 +205,7 @@ impl Reporter<'_> {
         }
         for (depth, ground) in &grounds {
             match *ground {
-                Ground::Fact(node, _) if (node as usize) < self.graph.len() => {
+                Ground::Fact(node, _) if node.index() < self.graph.len() => {
                     self.explain_fate(space, &settled, node, *depth, outline)
                 }
                 _ => outline.add(*depth, || self.ground(lineage, ground)),

@@ -1,22 +1,24 @@
 //! The conflict hypergraph. Its nodes are the facts that are in some conflict.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use crate::eval::Node;
 use crate::program::{Program, RelationId};
 use crate::record::Fact;
-use crate::store::{Lists, Pool, Table};
+use crate::store::{Ids, Key, Lists, Pool, Table, id_type};
 
-pub type Node = u32;
+id_type! {
+    /// Conflicts that are stored together. A *cluster* is divided into parts, and any two of its facts
+    /// in different parts conflict; a lone pair is one too. Any other group is one whole conflict.
+    Group
+}
 
-/// Conflicts that are stored together. A *cluster* is divided into parts, and any two of its facts
-/// in different parts conflict; a lone pair is one too. Any other group is one whole conflict.
-pub type Group = u32;
+id_type! {
+    /// One fact's place in one group. The seats of a group, and of a part, are consecutive.
+    Seat
+}
 
-/// One fact's place in one group. The seats of a group, and of a part, are consecutive.
-pub type Seat = u32;
-
-const NO_NODE: Node = Node::MAX;
+const NO_NODE: usize = u32::MAX as usize;
 
 /// A stored fact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,12 +41,12 @@ pub struct Hypergraph {
     pub facts: Vec<FactId>,
     /// By relation and row. Empty for a relation with no conflict.
     nodes: Vec<Vec<Node>>,
-    pub members: Lists<Node>,
+    pub members: Lists<Node, Group>,
     /// By group: the constraint behind it, and whether it is a cluster.
     kinds: Vec<(u32, bool)>,
     /// By seat: its group, and where its part starts and ends.
     places: Vec<(Group, Seat, Seat)>,
-    pub seats: Lists<Seat>,
+    pub seats: Lists<Seat, Node>,
 }
 
 impl Hypergraph {
@@ -60,18 +62,16 @@ impl Hypergraph {
         constraint: usize,
         stored: &[Arc<Table>],
     ) {
-        let group = self.members.len() as Group;
-        let mut start = self.places.len() as Seat;
+        let group = Group::new(self.members.len());
         for part in facts.chunk_by(|a, b| a.1 == b.1) {
-            let end = start + part.len() as Seat;
-            self.places.extend(part.iter().map(|_| (group, start, end)));
-            start = end;
+            let start = self.places.len();
+            self.places.extend(part.iter().map(|_| (group, Seat::new(start), Seat::new(start + part.len()))));
         }
         self.members.push(facts.iter().map(|&(fact, _)| {
             let nodes = &mut self.nodes[fact.relation as usize];
-            nodes.resize(stored[fact.relation as usize].len, NO_NODE);
-            if nodes[fact.row as usize] == NO_NODE {
-                nodes[fact.row as usize] = self.facts.len() as Node;
+            nodes.resize(stored[fact.relation as usize].len, Node::new(NO_NODE));
+            if nodes[fact.row as usize].index() == NO_NODE {
+                nodes[fact.row as usize] = Node::new(self.facts.len());
                 self.facts.push(fact);
             }
             nodes[fact.row as usize]
@@ -80,24 +80,28 @@ impl Hypergraph {
     }
 
     pub(super) fn finish(&mut self) {
-        self.seats = Lists::group(self.len(), self.members.items().iter().copied().zip(0..));
+        self.seats = Lists::group(self.len(), self.members.items().iter().copied().zip(self.all_seats()));
+    }
+
+    pub fn all_seats(&self) -> Ids<Seat> {
+        Ids::at(0..self.places.len())
     }
 
     pub fn len(&self) -> usize {
         self.facts.len()
     }
 
-    pub fn nodes(&self) -> Range<Node> {
-        0..self.len() as Node
+    pub fn nodes(&self) -> Ids<Node> {
+        Ids::at(0..self.len())
     }
 
-    pub fn groups(&self) -> Range<Group> {
-        0..self.members.len() as Group
+    pub fn groups(&self) -> Ids<Group> {
+        self.members.keys()
     }
 
     pub fn node(&self, fact: FactId) -> Option<Node> {
         let node = self.nodes.get(fact.relation as usize)?.get(fact.row as usize)?;
-        (*node != NO_NODE).then_some(*node)
+        (node.index() != NO_NODE).then_some(*node)
     }
 
     pub fn touches(&self, relation: RelationId) -> bool {
@@ -105,37 +109,36 @@ impl Hypergraph {
     }
 
     pub fn constraint(&self, group: Group) -> usize {
-        self.kinds[group as usize].0 as usize
+        self.kinds[group].0 as usize
     }
 
     #[inline]
     pub fn is_cluster(&self, group: Group) -> bool {
-        self.kinds[group as usize].1
+        self.kinds[group].1
     }
 
     #[inline]
     pub fn group(&self, seat: Seat) -> Group {
-        self.places[seat as usize].0
+        self.places[seat].0
     }
 
     #[inline]
     pub fn occupant(&self, seat: Seat) -> Node {
-        self.members.items()[seat as usize]
+        self.members.items()[seat]
     }
 
     #[inline]
-    pub fn seats_of(&self, group: Group) -> Range<Seat> {
-        let seats = self.members.range(group);
-        seats.start as Seat..seats.end as Seat
+    pub fn seats_of(&self, group: Group) -> Ids<Seat> {
+        Ids::at(self.members.range(group))
     }
 
     #[inline]
-    pub fn part(&self, seat: Seat) -> Range<Seat> {
-        let (_, start, end) = self.places[seat as usize];
-        start..end
+    pub fn part(&self, seat: Seat) -> Ids<Seat> {
+        let (_, start, end) = self.places[seat];
+        Ids::new(start, end)
     }
 
-    pub fn parts(&self, group: Group) -> impl Iterator<Item = Range<Seat>> + '_ {
+    pub fn parts(&self, group: Group) -> impl Iterator<Item = Ids<Seat>> + '_ {
         let seats = self.seats_of(group);
         std::iter::successors(Some(self.part(seats.start)), move |part| {
             (part.end < seats.end).then(|| self.part(part.end))
@@ -143,16 +146,16 @@ impl Hypergraph {
     }
 
     #[inline]
-    pub fn occupants(&self, seats: Range<Seat>) -> &[Node] {
-        &self.members.items()[seats.start as usize..seats.end as usize]
+    pub fn occupants(&self, seats: Ids<Seat>) -> &[Node] {
+        &self.members.items()[seats.indexes()]
     }
 
     /// The seats of the group outside this seat's part. In a whole conflict, that is all the others.
     #[inline]
-    pub fn across(&self, seat: Seat) -> [Range<Seat>; 2] {
+    pub fn across(&self, seat: Seat) -> [Ids<Seat>; 2] {
         let all = self.seats_of(self.group(seat));
         let part = self.part(seat);
-        [all.start..part.start, part.end..all.end]
+        [Ids::new(all.start, part.start), Ids::new(part.end, all.end)]
     }
 
     /// The neighbours that a fact has through this seat.

@@ -7,8 +7,9 @@ mod rank;
 mod sets;
 mod settle;
 
+pub use crate::eval::Node;
 pub use detect::detect;
-pub use graph::{FactId, Group, Hypergraph, Node, Seat};
+pub use graph::{FactId, Group, Hypergraph, Seat};
 pub use priority::Priority;
 pub use rank::rank;
 pub use sets::DisjointSets;

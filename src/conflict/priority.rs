@@ -8,8 +8,8 @@ use crate::store::Lists;
 #[derive(Debug, Default)]
 pub struct Priority {
     /// By node, sorted: the facts that it outranks.
-    pub below: Lists<Node>,
-    pub above: Lists<Node>,
+    pub below: Lists<Node, Node>,
+    pub above: Lists<Node, Node>,
     /// For each item of `below`: its rule, numbered through all tiers.
     rules: Vec<u32>,
 }
@@ -51,7 +51,7 @@ impl Priority {
         let facts = iteration.variable::<(Node, ())>("facts");
         let winnow = iteration.variable("winnow");
         let outranked = Relation::from_iter(self.below.items().iter().copied());
-        facts.extend((0..self.below.len() as Node).map(|node| (node, ())));
+        facts.extend(self.below.keys().map(|node| (node, ())));
         while iteration.changed() {
             // winnow(F) :- fact(F), not outranked(F).
             winnow.from_antijoin(&facts, &outranked, |&node, ()| node);

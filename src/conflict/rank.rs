@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Failure, Result, counted};
 use crate::eval::{Database, Evaluator};
 use crate::parallel;
 use crate::program::ir::{Arg, Atom, Clause, Expr, Goal, Rule};
-use crate::store::{Id, Lists, Map, Pool, Table, strong_components};
+use crate::store::{Key, Lists, Map, Table, ValueId, strong_components};
 use crate::syntax::ast::Comparison;
 
 type Ranked = (Node, Node, u32);
@@ -40,7 +40,7 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
         db.control.check()?;
         let successors = Lists::group(graph.len(), ranked.iter().chain(&pairs).map(|pair| (pair.0, pair.1)));
         if let Some(component) = cyclic_components(&successors) {
-            let on_cycle = |pair: &Ranked| component[pair.0 as usize] == component[pair.1 as usize];
+            let on_cycle = |pair: &Ranked| component[pair.0] == component[pair.1];
             let first = *pairs.iter().find(|pair| on_cycle(pair)).expect("earlier tiers have no cycle");
             if tier == 0 {
                 return Err(cycle_error(db, graph, &Priority::new(graph.len(), &pairs), first));
@@ -88,57 +88,53 @@ fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(No
     body.push(Goal::Compare(Expr::Var(better_part), Comparison::NotEqual, Expr::Var(worse_part)));
     let clause = Clause { head: vec![Arg::Var(better), Arg::Var(worse)], body, variables: worse + 1 };
     let table = evaluator.rows(&clause)?.table;
-    let node = |id: &Id| Pool::inlined(*id).expect("written by `seated`") as Node;
+    let node = |id: &ValueId| Node::new(id.to_index());
     Ok(table.columns[0].iter().map(node).zip(table.columns[1].iter().map(node)).collect())
 }
 
 /// A row for each seat whose fact has the atom's constants: its variables' columns, then its group, part and node.
 fn seated(graph: &Hypergraph, stored: &Table, atom: &Atom) -> Table {
-    let fact = |seat: Seat| graph.facts[graph.occupant(seat) as usize];
+    let fact = |seat: Seat| graph.facts[graph.occupant(seat)];
     let fits = |&seat: &Seat| {
-        let has = |(arg, column): (&Arg, &Vec<Id>)| !matches!(*arg, Arg::Constant(id) if id != column[fact(seat).row as usize]);
+        let has = |(arg, column): (&Arg, &Vec<ValueId>)| !matches!(*arg, Arg::Constant(id) if id != column[fact(seat).row as usize]);
         fact(seat).relation as usize == atom.relation && atom.args.iter().zip(&stored.columns).all(has)
     };
     let constants = (0..atom.args.len()).filter_map(|column| match atom.args[column] {
         Arg::Constant(id) => Some((column, id)),
         _ => None,
     });
-    let (columns, ids): (Vec<usize>, Vec<Id>) = constants.unzip();
+    let (columns, ids): (Vec<usize>, Vec<ValueId>) = constants.unzip();
     let seats: Vec<Seat> = match columns.is_empty() {
-        true => (0..graph.members.items().len() as Seat).filter(fits).collect(),
+        true => graph.all_seats().filter(fits).collect(),
         false => (stored.select(&columns, &ids).into_iter())
             .filter_map(|row| graph.node(super::FactId { relation: atom.relation as u32, row }))
             .flat_map(|node| graph.seats[node].iter().copied())
             .collect(),
     };
     let used = atom.args.iter().zip(&stored.columns).filter(|(arg, _)| arg.var().is_some());
-    let mut columns: Vec<Vec<Id>> =
+    let mut columns: Vec<Vec<ValueId>> =
         used.map(|(_, column)| seats.iter().map(|&seat| column[fact(seat).row as usize]).collect()).collect();
-    let numbers = |number: &dyn Fn(Seat) -> u32| {
-        seats.iter().map(|&seat| Pool::inline(number(seat).into()).expect("seats fit in memory")).collect()
-    };
-    columns.push(numbers(&|seat| graph.group(seat)));
-    columns.push(numbers(&|seat| graph.part(seat).start));
-    columns.push(numbers(&|seat| graph.occupant(seat)));
+    let numbers =
+        |number: &dyn Fn(Seat) -> usize| seats.iter().map(|&seat| ValueId::of_index(number(seat))).collect();
+    columns.push(numbers(&|seat| graph.group(seat).index()));
+    columns.push(numbers(&|seat| graph.part(seat).start.index()));
+    columns.push(numbers(&|seat| graph.occupant(seat).index()));
     Table::new(columns, seats.len())
 }
 
 /// Each node's strongly connected component, or `None` if there is no cycle.
-fn cyclic_components(successors: &Lists) -> Option<Vec<u32>> {
+fn cyclic_components(successors: &Lists<Node, Node>) -> Option<Vec<u32>> {
     let mut waiting = vec![0u32; successors.len()];
-    successors.items().iter().for_each(|&node| waiting[node as usize] += 1);
-    let mut ready: Vec<Node> =
-        (0..successors.len() as Node).filter(|&node| waiting[node as usize] == 0).collect();
+    successors.items().iter().for_each(|&node| waiting[node] += 1);
+    let mut ready: Vec<Node> = successors.keys().filter(|&node| waiting[node] == 0).collect();
     while let Some(node) = ready.pop() {
         for &next in &successors[node] {
-            waiting[next as usize] -= 1;
-            ready.extend((waiting[next as usize] == 0).then_some(next));
+            waiting[next] -= 1;
+            ready.extend((waiting[next] == 0).then_some(next));
         }
     }
     waiting.iter().any(|&count| count > 0).then(|| {
-        strong_components(successors)
-            .pairs()
-            .for_each(|(component, &node)| waiting[node as usize] = component);
+        strong_components(successors).pairs().for_each(|(component, &node)| waiting[node] = component);
         waiting
     })
 }
@@ -161,7 +157,7 @@ fn cycle_error(
         std::iter::successors(Some(start), |&node| (node != second).then(|| reached_from[&node])).collect();
     cycle.push(start);
     cycle.reverse();
-    let fact = |node: Node| graph.facts[node as usize].resolve(db.program, db.stored, db.pool);
+    let fact = |node: Node| graph.facts[node].resolve(db.program, db.stored, db.pool);
     let item = |step: &[Node]| {
         &db.program.priority_rule(priority.rule(step[0], step[1]).expect("on the cycle")).item
     };

@@ -59,7 +59,7 @@ impl Settled {
         };
         while let Some(group) = settling.queues.iter_mut().find_map(VecDeque::pop_front) {
             control.check()?;
-            settling.queued[group as usize] = false;
+            settling.queued[group] = false;
             if graph.is_cluster(group) {
                 settling.review_cluster(group)
             } else {
@@ -72,28 +72,28 @@ impl Settled {
 
 impl Settling<'_> {
     fn fate(&self, seat: Seat) -> Fate {
-        self.settled.fates[self.graph.occupant(seat) as usize]
+        self.settled.fates[self.graph.occupant(seat)]
     }
 
     fn decide(&mut self, node: Node, fate: Fate) {
-        (self.settled.fates[node as usize], self.settled.times[node as usize]) = (fate, self.clock);
+        (self.settled.fates[node], self.settled.times[node]) = (fate, self.clock);
         self.clock += 1;
         for group in self.graph.seats[node].iter().map(|&seat| self.graph.group(seat)) {
-            if !std::mem::replace(&mut self.queued[group as usize], true) {
+            if !std::mem::replace(&mut self.queued[group], true) {
                 self.queues[usize::from(self.graph.members[group].len() > LARGE_GROUP)].push_back(group);
             }
         }
     }
 
     fn is_threatened(&self, seat: Seat) -> bool {
-        !self.safe[seat as usize] && self.fate(seat) == Fate::Open
+        !self.safe[seat] && self.fate(seat) == Fate::Open
     }
 
     fn mark_safe(&mut self, seat: Seat) {
         let node = self.graph.occupant(seat);
-        self.safe[seat as usize] = true;
-        self.threats[node as usize] -= 1;
-        if self.threats[node as usize] == 0 {
+        self.safe[seat] = true;
+        self.threats[node] -= 1;
+        if self.threats[node] == 0 {
             self.decide(node, Fate::Accepted);
         }
     }
@@ -116,7 +116,7 @@ impl Settling<'_> {
         let graph = self.graph;
         if let Some(accepted) = graph.seats_of(group).find(|&seat| self.fate(seat) == Fate::Accepted) {
             for rival in graph.rivals(accepted) {
-                if self.settled.fates[rival as usize] == Fate::Open {
+                if self.settled.fates[rival] == Fate::Open {
                     self.decide(rival, Fate::Rejected);
                 }
             }

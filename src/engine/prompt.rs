@@ -4,6 +4,7 @@ use super::cache::Prepared;
 use super::core::{Core, with_stack};
 use super::state::Snapshot;
 use crate::diagnostic::counted;
+use crate::eval::Node;
 use crate::program::TemplateHelp;
 use crate::program::ir::Restriction;
 use crate::store::Set;
@@ -122,7 +123,7 @@ impl Core {
         if graph.seats.items().len() == graph.len() {
             return Some(upper_bound);
         }
-        let sorted = |mut nodes: Vec<u32>| {
+        let sorted = |mut nodes: Vec<Node>| {
             nodes.sort_unstable();
             nodes
         };

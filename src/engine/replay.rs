@@ -13,7 +13,7 @@ use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::files::{Declared, Input, Loaded, read_tables, told_apart};
 use crate::program::{Column, ColumnType, Schema, Serial, ground_row, ground_table};
 use crate::source::Span;
-use crate::store::{Id, Pool, Table, Type};
+use crate::store::{Pool, Table, Type, ValueId};
 use crate::syntax::ast::{Atom, Name};
 
 #[derive(Default)]
@@ -76,7 +76,7 @@ impl StoredFacts {
             let done = match &change.kind {
                 ChangeKind::Fact(atom) => ground_row(&mut schema, atom, true, pool).map(|row| {
                     self.inline.push((table.len as u32, atom.span));
-                    table.push(&row.into_iter().flatten().collect::<Vec<Id>>());
+                    table.push(&row.into_iter().flatten().collect::<Vec<ValueId>>());
                 }),
                 ChangeKind::Retract(atom) => self.retract(&mut schema.clone(), atom, &table, &mut keep, pool),
                 ChangeKind::Rows(rows) => {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::core::{Core, with_stack};
-use crate::conflict::Node;
+use crate::conflict::{Group, Node};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::record::{Citation, Conflict, Fact, Repair, Step};
 use crate::repair::{Space, WinnowRun};
@@ -54,12 +54,12 @@ impl Stepper {
 
     fn sorted(&self, nodes: impl IntoIterator<Item = Node>) -> Vec<Node> {
         let mut nodes: Vec<Node> = nodes.into_iter().collect();
-        nodes.sort_by_key(|&node| &self.facts[node as usize]);
+        nodes.sort_by_key(|&node| &self.facts[node]);
         nodes
     }
 
     fn facts(&self, nodes: impl IntoIterator<Item = Node>) -> Vec<Fact> {
-        self.sorted(nodes).into_iter().map(|node| self.facts[node as usize].clone()).collect()
+        self.sorted(nodes).into_iter().map(|node| self.facts[node].clone()).collect()
     }
 
     fn winnow_nodes(&self) -> Vec<Node> {
@@ -75,17 +75,16 @@ impl Stepper {
     pub fn take(&mut self, position: usize) -> Step {
         let node = self.winnow_nodes()[position];
         self.taken.push(node);
-        let dropped_by = self.run().greedy.obstacle(node).map(|(group, nodes): (u32, Vec<Node>)| Conflict {
-            facts: self.facts(nodes),
-            constraints: vec![self.constraints[group as usize].clone()],
+        let dropped_by = self.run().greedy.obstacle(node).map(|(group, nodes): (Group, Vec<Node>)| {
+            Conflict { facts: self.facts(nodes), constraints: vec![self.constraints[group].clone()] }
         });
-        Step::take(self.facts[node as usize].clone(), dropped_by, None)
+        Step::take(self.facts[node].clone(), dropped_by, None)
     }
 
     pub fn repair(&self) -> Repair {
         let is_kept = self.run().greedy.kept;
         let (kept, removed): (Vec<Node>, Vec<Node>) =
-            self.space.graph.nodes().partition(|&node| is_kept[node as usize]);
+            self.space.graph.nodes().partition(|&node| is_kept[node]);
         let mut kept =
             self.untouched.as_ref().map(|untouched| [self.facts(kept), untouched.clone()].concat());
         kept.iter_mut().for_each(|kept| kept.sort());

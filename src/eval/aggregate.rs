@@ -2,17 +2,18 @@
 
 use super::batch::Batch;
 use super::plan::Plan;
+use super::run::origins;
 use super::{Evaluator, Tag};
 use crate::diagnostic::{Result, computed_at};
 use crate::program::ir::Aggregation;
-use crate::store::{Id, NULL, Number, Value};
+use crate::store::{NULL, Number, Value, ValueId};
 use crate::syntax::ast::Aggregate;
 
 #[derive(Clone)]
 struct Tally {
     count: i64,
     sum: Number,
-    extreme: Id,
+    extreme: ValueId,
 }
 
 impl Evaluator<'_, '_> {
@@ -22,12 +23,12 @@ impl Evaluator<'_, '_> {
         aggregation: &Aggregation,
         plan: &Plan,
         inputs: Batch,
-    ) -> Result<Vec<Id>> {
+    ) -> Result<Vec<ValueId>> {
         let mut tallies = vec![Tally { count: 0, sum: 0.into(), extreme: NULL }; inputs.len()];
         let mut add = |this: &Self,
                        origins: &[u32],
                        tags: Option<&Vec<Tag>>,
-                       operands: Option<&Vec<Id>>|
+                       operands: Option<&Vec<ValueId>>|
          -> Result<()> {
             // Only an explanation has tags here, and it carries rows that never hold.
             let holds = |row: usize| tags.is_none_or(|tags| !this.algebra.is_never(tags[row]));
@@ -56,7 +57,12 @@ impl Evaluator<'_, '_> {
             let distinct = self.collect(std::slice::from_ref(plan), &inputs, &aggregation.counted)?;
             let columns = &distinct.table.columns;
             let operand = aggregation.counted.iter().position(|&var| Some(var) == aggregation.operand);
-            add(self, &columns[0], distinct.tags.as_deref(), operand.map(|at| &columns[1 + at]))?;
+            add(
+                self,
+                &origins(&columns[0]).collect::<Vec<_>>(),
+                distinct.tags.as_deref(),
+                operand.map(|at| &columns[1 + at]),
+            )?;
         } else {
             self.run(plan, inputs, &mut |this, batch| {
                 add(

@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use super::circuit::{Circuit, Gate, Label};
-use super::tag::{FALSE, TRUE, Tag};
+use super::tag::{FALSE, Node, TRUE, Tag};
 use crate::store::{Lists, Set, hash_ids};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,14 +12,15 @@ pub enum Tagging {
     Lineage,
     /// The same, and each derived fact gets a labelled gate. Leaves from this number up are facts
     /// that every repair keeps.
-    Explanation(u32),
+    Explanation(Node),
     /// A tag is the set of facts behind one derivation. Derivations are never merged.
     Witness,
 }
 
 /// Neither true nor false, while a recursion only needs to know which rows may hold.
-const MAYBE: Tag = u32::MAX - 1;
-const FIRST_SET: Tag = 1 << 31;
+const MAYBE: Tag = Tag::from_bits(u32::MAX - 1);
+/// A witness is one fact if its tag's bits are below this, and else the number of a set.
+const FIRST_SET: u32 = 1 << 31;
 
 #[derive(Debug)]
 pub struct Algebra {
@@ -72,7 +73,7 @@ impl Algebra {
                     MAYBE
                 }
             }
-            _ if a ^ 1 == b => FALSE,
+            _ if !a == b => FALSE,
             _ => {
                 let gate = self.circuit.push([a, b]);
                 self.note_constant(gate)
@@ -99,7 +100,7 @@ impl Algebra {
 
     pub fn not(&self, tag: Tag) -> Tag {
         match tag {
-            TRUE | FALSE => tag ^ 1,
+            TRUE | FALSE => !tag,
             _ if self.tagging == Tagging::Witness || self.rough && self.is_always(tag) => FALSE,
             _ if self.rough => {
                 if self.is_never(tag) {
@@ -108,7 +109,7 @@ impl Algebra {
                     MAYBE
                 }
             }
-            _ => tag ^ 1,
+            _ => !tag,
         }
     }
 
@@ -118,12 +119,12 @@ impl Algebra {
         let is_constant = |leaf| matches!(leaf, Gate::Leaf(leaf) if leaf >= first_constant);
         tag == TRUE
             || tag != MAYBE
-                && (self.always.contains(&tag) || tag & 1 == 0 && is_constant(self.circuit.gate(tag)))
+                && (self.always.contains(&tag) || !tag.is_negated() && is_constant(self.circuit.gate(tag)))
     }
 
     pub fn is_never(&self, tag: Tag) -> bool {
         tag == FALSE
-            || matches!(self.tagging, Tagging::Explanation(_)) && tag != MAYBE && self.is_always(tag ^ 1)
+            || matches!(self.tagging, Tagging::Explanation(_)) && tag != MAYBE && self.is_always(!tag)
     }
 
     /// The tag of a row of a recursive relation. An explanation wants a gate even for a sure one.
@@ -139,9 +140,9 @@ impl Algebra {
     fn note_constant(&mut self, tag: Tag) -> Tag {
         if let (Tagging::Explanation(_), Gate::And(inputs)) = (self.tagging, self.circuit.gate(tag)) {
             if inputs.iter().all(|&input| self.is_always(input)) {
-                self.always.insert(tag & !1);
-            } else if inputs.iter().any(|&input| self.is_always(input ^ 1)) {
-                self.always.insert(tag | 1);
+                self.always.insert(tag.positive());
+            } else if inputs.iter().any(|&input| self.is_always(!input)) {
+                self.always.insert(!tag.positive());
             }
         }
         tag
@@ -153,7 +154,7 @@ impl Algebra {
             return tag;
         }
         let gate = self.circuit.push([tag]);
-        self.circuit.labels.insert(gate >> 1, label());
+        self.circuit.labels.insert(gate.gate(), label());
         self.note_constant(gate)
     }
 
@@ -164,11 +165,12 @@ impl Algebra {
 
     /// The witness that is just this fact.
     pub fn single(fact: u32) -> Tag {
-        fact + 2
+        Tag::from_bits(fact + 2)
     }
 
     /// The sorted facts of a witness.
     pub fn facts(&self, tag: Tag) -> impl Iterator<Item = u32> + '_ {
+        let tag = tag.bits();
         let set = tag.checked_sub(FIRST_SET).map_or(&[][..], |number| &self.sets[number]);
         set.iter().copied().chain((2..FIRST_SET).contains(&tag).then(|| tag - 2))
     }
@@ -188,6 +190,6 @@ impl Algebra {
         );
         let number = *entry.or_insert_with(|| self.sets.push(facts.iter().copied())).get();
         self.scratch = facts;
-        FIRST_SET + number
+        Tag::from_bits(FIRST_SET + number)
     }
 }

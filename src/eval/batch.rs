@@ -2,14 +2,14 @@
 
 use super::{FALSE, TRUE, Tag};
 use crate::program::ir::{Arg, Var};
-use crate::store::Id;
+use crate::store::ValueId;
 
 /// Small enough for the cache, and for the stop signal to be seen in time.
 pub const BATCH_ROWS: usize = 4096;
 #[derive(Clone, Debug)]
 pub struct Batch {
     /// By variable. Empty for one that is not bound, or no longer needed.
-    pub columns: Vec<Vec<Id>>,
+    pub columns: Vec<Vec<ValueId>>,
     pub tags: Vec<Tag>,
     /// Within a nested plan: the outer row that each row came from.
     pub origins: Vec<u32>,
@@ -51,17 +51,17 @@ impl Batch {
         if self.tags.contains(&FALSE) {
             let rows: Vec<u32> =
                 (0..self.len() as u32).filter(|&row| self.tags[row as usize] != FALSE).collect();
-            for column in self.columns.iter_mut().chain([&mut self.tags, &mut self.origins]) {
-                if !column.is_empty() {
-                    *column = pick(column, rows.iter().copied());
-                }
+            for column in self.columns.iter_mut().filter(|column| !column.is_empty()) {
+                *column = pick(column, rows.iter().copied());
             }
+            self.tags = pick(&self.tags, rows.iter().copied());
+            self.origins = pick(&self.origins, rows.iter().copied());
         }
         self
     }
 }
 
-pub fn head_columns(head: &[Arg], batch: &Batch) -> Vec<Vec<Id>> {
+pub fn head_columns(head: &[Arg], batch: &Batch) -> Vec<Vec<ValueId>> {
     let column = |arg: &Arg| match *arg {
         Arg::Var(var) => batch.columns[var].clone(),
         Arg::Constant(id) => vec![id; batch.len()],

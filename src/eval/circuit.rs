@@ -4,20 +4,20 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::Valuation;
-use super::tag::{FALSE, TRUE, Tag};
+use super::tag::{FALSE, Node, TRUE, Tag};
 use crate::program::RelationId;
-use crate::store::{Id, Lists, Map, strong_components};
+use crate::store::{Key, Lists, Map, ValueId, strong_components};
 
 /// The derived fact that a gate stands for, and which of its relation's rules gave it.
 #[derive(Clone, Debug)]
 pub struct Label {
     pub relation: RelationId,
     pub rule: usize,
-    pub row: Vec<Id>,
+    pub row: Vec<ValueId>,
 }
 
 impl Label {
-    pub fn new(relation: RelationId, rule: usize, columns: &[Vec<Id>], row: usize) -> Label {
+    pub fn new(relation: RelationId, rule: usize, columns: &[Vec<ValueId>], row: usize) -> Label {
         Label { relation, rule, row: columns.iter().map(|column| column[row]).collect() }
     }
 }
@@ -25,7 +25,7 @@ impl Label {
 pub enum Gate<'a> {
     True,
     /// True where this fact is kept.
-    Leaf(u32),
+    Leaf(Node),
     And(&'a [Tag]),
     /// A row of a recursive relation: the least solution of its definition.
     Loop,
@@ -48,8 +48,8 @@ impl Circuit {
         Circuit { leaves: leaves as u32, ..Circuit::default() }
     }
 
-    pub fn leaf(number: u32) -> Tag {
-        (number + 1) << 1
+    pub fn leaf(node: Node) -> Tag {
+        Tag::of_gate(node.index() as u32 + 1)
     }
 
     /// The number of the next gate.
@@ -60,9 +60,9 @@ impl Circuit {
     /// What a tag refers to, its negation aside.
     #[inline]
     pub fn gate(&self, tag: Tag) -> Gate<'_> {
-        match tag >> 1 {
+        match tag.gate() {
             0 => Gate::True,
-            gate if gate <= self.leaves => Gate::Leaf(gate - 1),
+            gate if gate <= self.leaves => Gate::Leaf(Node::new(gate as usize - 1)),
             gate => match &self.inputs[gate - 1 - self.leaves] {
                 [_] if !self.labels.contains_key(&gate) => Gate::Loop,
                 inputs => Gate::And(inputs),
@@ -72,29 +72,29 @@ impl Circuit {
 
     /// The inputs of an `and`, or a loop's definition.
     pub fn inputs(&self, tag: Tag) -> &[Tag] {
-        (tag >> 1).checked_sub(1 + self.leaves).map_or(&[], |gate| &self.inputs[gate])
+        tag.gate().checked_sub(1 + self.leaves).map_or(&[], |gate| &self.inputs[gate])
     }
 
     pub fn push(&mut self, inputs: impl IntoIterator<Item = Tag>) -> Tag {
         self.inputs.push(inputs);
-        (self.len() - 1) << 1
+        Tag::of_gate(self.len() - 1)
     }
 
     pub fn define(&mut self, looped: Tag, definition: Tag) {
-        self.inputs.list_mut((looped >> 1) - 1 - self.leaves)[0] = definition;
+        self.inputs.list_mut(looped.gate() - 1 - self.leaves)[0] = definition;
     }
 
     /// Rebuilds the gates from `first` on, so that loops are left only where there is a cycle. Rows
     /// along a chain then share one gate. The result translates old tags.
     pub fn unroll(&mut self, first: u32) -> impl Fn(Tag) -> Tag + use<> {
         let old = self.inputs.split_off(first - 1 - self.leaves);
-        let mut reads = Lists::default();
+        let mut reads: Lists = Lists::default();
         for inputs in old.iter() {
-            reads.push(inputs.iter().filter_map(|input| (input >> 1).checked_sub(first)));
+            reads.push(inputs.iter().filter_map(|input| input.gate().checked_sub(first)));
         }
         let mut new = vec![FALSE; old.len()];
         let translate = move |new: &[Tag], tag: Tag| {
-            (tag >> 1).checked_sub(first).map_or(tag, |gate| new[gate as usize] ^ (tag & 1))
+            tag.gate().checked_sub(first).map_or(tag, |gate| new[gate as usize].signed_like(tag))
         };
         for component in strong_components(&reads).iter() {
             let mut gates = component.to_vec();
@@ -106,7 +106,7 @@ impl Circuit {
             loops.iter().for_each(|&gate| new[gate as usize] = self.push([FALSE]));
             for gate in others {
                 new[gate as usize] =
-                    self.or(&mut old[gate].iter().map(|&input| translate(&new, input) ^ 1).collect()) ^ 1;
+                    !self.or(&mut old[gate].iter().map(|&input| !translate(&new, input)).collect());
             }
             loops.iter().for_each(|&gate| self.define(new[gate as usize], translate(&new, old[gate][0])));
             self.recursions.extend(is_cyclic.then(|| start..self.len()));
@@ -115,8 +115,8 @@ impl Circuit {
     }
 
     pub fn is_recursive(&self, tag: Tag) -> bool {
-        let after = self.recursions.partition_point(|gates| gates.end <= tag >> 1);
-        self.recursions.get(after).is_some_and(|gates| gates.contains(&(tag >> 1)))
+        let after = self.recursions.partition_point(|gates| gates.end <= tag.gate());
+        self.recursions.get(after).is_some_and(|gates| gates.contains(&(tag.gate())))
     }
 
     /// Reorders `tags`.
@@ -127,8 +127,8 @@ impl Circuit {
         match tags[..] {
             [] => FALSE,
             [only] | [only @ TRUE, ..] => only,
-            _ if tags.windows(2).any(|pair| pair[0] ^ 1 == pair[1]) => TRUE,
-            _ => self.push(tags.iter().map(|tag| tag ^ 1)) ^ 1,
+            _ if tags.windows(2).any(|pair| !pair[0] == pair[1]) => TRUE,
+            _ => !self.push(tags.iter().map(|&tag| !tag)),
         }
     }
 }

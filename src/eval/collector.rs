@@ -6,25 +6,25 @@ use super::algebra::Tagging;
 use super::evaluator::{Evaluator, View};
 use super::tag::{FALSE, TRUE, Tag};
 use crate::diagnostic::Result;
-use crate::store::{Id, Table};
+use crate::store::{Table, ValueId};
 
 const FIRST_MERGE_ROWS: usize = 1 << 21;
 
 /// Gathers rows, and merges the equal ones into one whose tag is the `or` of theirs.
 pub struct Collector {
-    /// The tags are its last column.
     table: Table,
+    tags: Vec<Tag>,
     merge_at: usize,
 }
 
 impl Collector {
     pub fn new(width: usize) -> Collector {
-        Collector { table: Table::empty(width + 1), merge_at: FIRST_MERGE_ROWS }
+        Collector { table: Table::empty(width), tags: vec![], merge_at: FIRST_MERGE_ROWS }
     }
 
-    pub fn add(&mut self, evaluator: &mut Evaluator, columns: Vec<Vec<Id>>, tags: &[Tag]) -> Result<()> {
-        let new = columns.iter().map(Vec::as_slice).chain([tags]);
-        self.table.columns.iter_mut().zip(new).for_each(|(column, new)| column.extend_from_slice(new));
+    pub fn add(&mut self, evaluator: &mut Evaluator, columns: Vec<Vec<ValueId>>, tags: &[Tag]) -> Result<()> {
+        self.table.columns.iter_mut().zip(&columns).for_each(|(column, new)| column.extend_from_slice(new));
+        self.tags.extend_from_slice(tags);
         self.table.len += tags.len();
         if self.table.len >= self.merge_at {
             self.merge(evaluator)?;
@@ -36,11 +36,16 @@ impl Collector {
     }
 
     fn merge(&mut self, evaluator: &mut Evaluator) -> Result<()> {
-        let width = self.table.columns.len() - 1;
+        let width = self.table.columns.len();
         let keeps_apart = evaluator.algebra.tagging == Tagging::Witness;
-        let key: Vec<usize> = (0..width + usize::from(keeps_apart)).collect();
-        let repeats = self.table.repeats(&key, evaluator.db.control)?;
-        let tags = &mut self.table.columns[width];
+        // Rows with different witnesses stay apart, so for a moment the witness is a column.
+        self.table.columns.extend(
+            keeps_apart.then(|| self.tags.iter().map(|tag| ValueId::from_bits(tag.bits())).collect()),
+        );
+        let repeats =
+            self.table.repeats(&(0..self.table.columns.len()).collect::<Vec<_>>(), evaluator.db.control)?;
+        self.table.columns.truncate(width);
+        let tags = &mut self.tags;
         let mut merged = vec![];
         for group in repeats.chunk_by(|a, b| a.0 == b.0) {
             let first = group[0].0 as usize;
@@ -55,13 +60,14 @@ impl Collector {
         if tags.contains(&FALSE) {
             let keep: Vec<bool> = tags.iter().map(|&tag| tag != FALSE).collect();
             self.table.retain(&keep);
+            tags.retain(|&tag| tag != FALSE);
         }
         evaluator.db.control.check_rows(self.table.len, "a result")
     }
 
     pub fn finish(mut self, evaluator: &mut Evaluator) -> Result<View> {
         self.merge(evaluator)?;
-        let tags = self.table.columns.pop().filter(|tags| tags.iter().any(|&tag| tag != TRUE));
+        let tags = Some(self.tags).filter(|tags| tags.iter().any(|&tag| tag != TRUE));
         Ok(View { table: Arc::new(self.table), tags: tags.map(Arc::new) })
     }
 }

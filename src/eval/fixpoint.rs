@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Rule, goals};
 use crate::program::safety::{mark_shared, marked};
-use crate::store::{Id, Lists, RowSet, Table};
+use crate::store::{Lists, RowSet, Table, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// How much text a recursion may make, for each `DEFAULT_MAX_ROWS` of the row limit.
@@ -33,11 +33,13 @@ impl Evaluator<'_, '_> {
         });
         self.growing = [members, &deltas].concat();
         self.algebra.rough = true;
-        let add = |this: &mut Self, variable: &mut Box<dyn Growing>, columns: &[Vec<Id>], tags: &[Tag]| {
-            let counts = |tag| if sure { this.algebra.is_always(tag) } else { !this.algebra.is_never(tag) };
-            variable.add(columns, &mut (0..tags.len()).filter(|&row| counts(tags[row])));
-            this.db.control.check_rows(variable.waiting(), "a recursive relation")
-        };
+        let add =
+            |this: &mut Self, variable: &mut Box<dyn Growing>, columns: &[Vec<ValueId>], tags: &[Tag]| {
+                let counts =
+                    |tag| if sure { this.algebra.is_always(tag) } else { !this.algebra.is_never(tag) };
+                variable.add(columns, &mut (0..tags.len()).filter(|&row| counts(tags[row])));
+                this.db.control.check_rows(variable.waiting(), "a recursive relation")
+            };
         let mut variants: Vec<(usize, &Rule, usize, Clause)> = vec![];
         for (at, (&member, variable)) in members.iter().zip(&mut variables).enumerate() {
             let stored = self.stored(member);
@@ -144,7 +146,7 @@ impl Evaluator<'_, '_> {
         let view = self.view(member).clone();
         let stored = self.stored(member);
         let mut supports = vec![];
-        let doubtful = |row: &[Id]| rows.find(row).filter(|&number| view.tag(number) != TRUE);
+        let doubtful = |row: &[ValueId]| rows.find(row).filter(|&number| view.tag(number) != TRUE);
         for row in 0..stored.table.len as u32 {
             supports.extend(
                 doubtful(&stored.table.row(row).collect::<Vec<_>>()).map(|number| (number, stored.tag(row))),

@@ -14,7 +14,7 @@ use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Expr, Goal, Var};
 use crate::program::safety::variables;
-use crate::store::{Id, NULL};
+use crate::store::{NULL, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// A term over the atom's variables, compared with a term that is bound already.
@@ -25,7 +25,7 @@ pub struct Join<'g> {
     relation: RelationId,
     /// Columns, and the bound variables that they must equal.
     keys: Vec<(usize, Var)>,
-    constants: Vec<(usize, Id)>,
+    constants: Vec<(usize, ValueId)>,
     /// Columns that hold the same new variable.
     twins: Vec<(usize, usize)>,
     binds: Vec<(usize, Var)>,
@@ -89,7 +89,7 @@ impl<'g> Join<'g> {
     }
 
     fn selected(&self, view: &View) -> Vec<u32> {
-        let (columns, ids): (Vec<usize>, Vec<Id>) = self.constants.iter().copied().unzip();
+        let (columns, ids): (Vec<usize>, Vec<ValueId>) = self.constants.iter().copied().unzip();
         view.table.select(&columns, &ids)
     }
 
@@ -123,7 +123,7 @@ impl<'g> Join<'g> {
         batch: &Batch,
         side: fn(&Condition<'g>) -> &'g Expr,
         calculator: &mut Calculator,
-    ) -> Result<Vec<Vec<Id>>> {
+    ) -> Result<Vec<Vec<ValueId>>> {
         let plain = self.keys.iter().map(|&(_, var)| Ok(batch.columns[var].clone()));
         plain
             .chain(self.equalities.iter().map(|condition| calculator.values(side(condition), batch)))
@@ -191,7 +191,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             let limits = join.inequalities.iter().map(|condition| calculator.values(condition.2, batch));
             let limits = limits.collect::<Result<Vec<_>>>()?;
             for binding in bindings {
-                let at = |columns: &[Vec<Id>]| {
+                let at = |columns: &[Vec<ValueId>]| {
                     columns.iter().map(|column| column[binding as usize]).collect::<Vec<_>>()
                 };
                 found.clear();

@@ -26,5 +26,5 @@ mod worlds;
 pub use algebra::{Algebra, Tagging};
 pub use circuit::{Circuit, Gate, Label};
 pub use evaluator::{Database, Derived, Evaluator, View};
-pub use tag::{FALSE, TRUE, Tag};
+pub use tag::{FALSE, Node, TRUE, Tag};
 pub use worlds::Valuation;

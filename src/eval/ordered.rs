@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
+use super::batch::pick;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::parallel;
-use crate::store::{Id, NULL, Pool, RowSet};
+use crate::store::{NULL, Pool, RowSet, ValueId};
 use crate::syntax::ast::Comparison;
 
 pub struct OrderedIndex {
@@ -16,17 +17,17 @@ pub struct OrderedIndex {
     /// Where each key's rows start.
     starts: Vec<usize>,
     rows: Vec<u32>,
-    sorted: Option<(Vec<Id>, Comparison)>,
+    sorted: Option<(Vec<ValueId>, Comparison)>,
     /// Node 1 is the root, and the leaves start at half the length.
-    extremes: Option<(Vec<Id>, Comparison)>,
+    extremes: Option<(Vec<ValueId>, Comparison)>,
 }
 
 impl OrderedIndex {
     /// `keys` and `compared` hold a value for each of `rows`.
     pub fn new(
         rows: &[u32],
-        keys: &[Vec<Id>],
-        compared: &[(Vec<Id>, Comparison)],
+        keys: &[Vec<ValueId>],
+        compared: &[(Vec<ValueId>, Comparison)],
         pool: &Pool,
         control: &Control,
     ) -> Result<Self> {
@@ -51,8 +52,8 @@ impl OrderedIndex {
         entries
             .chunk_by(|a, b| a.0 == b.0)
             .for_each(|group| starts.push(starts[starts.len() - 1] + group.len()));
-        let arranged =
-            |values: &[u32]| entries.iter().map(|entry| values[entry.2 as usize]).collect::<Vec<_>>();
+        let order = || entries.iter().map(|entry| entry.2);
+        let arranged = |values: &[ValueId]| pick(values, order());
         let extremes = compared.get(1).map(|(values, comparison)| {
             let width = entries.len().next_power_of_two();
             let mut tree = [vec![NULL; width], arranged(values)].concat();
@@ -66,11 +67,17 @@ impl OrderedIndex {
             (tree, *comparison)
         });
         let sorted = compared.first().map(|(values, comparison)| (arranged(values), *comparison));
-        Ok(OrderedIndex { keys: distinct, starts, rows: arranged(rows), sorted, extremes })
+        Ok(OrderedIndex { keys: distinct, starts, rows: pick(rows, order()), sorted, extremes })
     }
 
     /// Visits the rows with this key whose values compare rightly with `limits`, until `visit` says no.
-    pub fn find(&self, key: &[Id], limits: &[Id], pool: &Pool, visit: &mut impl FnMut(u32) -> bool) {
+    pub fn find(
+        &self,
+        key: &[ValueId],
+        limits: &[ValueId],
+        pool: &Pool,
+        visit: &mut impl FnMut(u32) -> bool,
+    ) {
         let Some(group) = self.keys.find(key).filter(|_| !limits.contains(&NULL)) else { return };
         let start = self.starts[group as usize];
         let end = self.starts[group as usize + 1];

@@ -4,12 +4,13 @@ use std::cell::RefCell;
 
 use super::join::Join;
 use super::range::extent;
+use super::tag::Tag;
 use super::{Evaluator, Tagging};
 use crate::diagnostic::Result;
 use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var, goals as all_goals};
 use crate::program::safety::{assignment, closure, variables};
 use crate::shortcuts::Shortcut;
-use crate::store::RowSet;
+use crate::store::{RowSet, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// Below this many matches a row, trying each is faster than sorting them.
@@ -30,9 +31,9 @@ pub enum Step<'g> {
     Range(Var, &'g [Expr; 2]),
     Exists {
         negated: bool,
-        nested: Nested<'g>,
+        nested: Nested<'g, Tag>,
     },
-    Aggregate(&'g Aggregation, Nested<'g>),
+    Aggregate(&'g Aggregation, Nested<'g, ValueId>),
     Or {
         branches: Vec<Plan<'g>>,
         needs: Vec<Var>,
@@ -47,13 +48,13 @@ pub enum Step<'g> {
 pub type Others<'g> = Vec<&'g Goal>;
 
 /// A plan that gives one answer for each binding of `needs`, and runs once for each.
-pub struct Nested<'g> {
+pub struct Nested<'g, Answer> {
     pub plan: Plan<'g>,
     pub needs: Vec<Var>,
-    pub answers: RefCell<(RowSet, Vec<u32>)>,
+    pub answers: RefCell<(RowSet, Vec<Answer>)>,
 }
 
-impl<'g> Nested<'g> {
+impl<'g, Answer> Nested<'g, Answer> {
     fn new(plan: Plan<'g>, needs: Vec<Var>) -> Self {
         Nested { plan, answers: RefCell::new((RowSet::new(needs.len()), vec![])), needs }
     }

@@ -5,10 +5,10 @@ use super::batch::{BATCH_ROWS, Batch};
 use super::evaluator::Sink;
 use crate::diagnostic::Result;
 use crate::program::ir::{Expr, Var};
-use crate::store::{Id, Number, Pool, Value};
+use crate::store::{Number, Pool, Value, ValueId};
 
 /// The first whole number between the ends, and how many there are.
-pub fn extent(pool: &Pool, low: Id, high: Id) -> Option<(Number, usize)> {
+pub fn extent(pool: &Pool, low: ValueId, high: ValueId) -> Option<(Number, usize)> {
     let first = pool.value(low).as_number()?.ceil();
     let count = pool.value(high).as_number()?.floor().plus(&first.negated()).plus(&1.into());
     (count > 0.into())
@@ -16,20 +16,21 @@ pub fn extent(pool: &Pool, low: Id, high: Id) -> Option<(Number, usize)> {
 }
 
 impl<'a, 'db> Evaluator<'a, 'db> {
-    fn ends(&mut self, [low, high]: &[Expr; 2], batch: &Batch) -> Result<Vec<(Id, Id)>> {
+    fn ends(&mut self, [low, high]: &[Expr; 2], batch: &Batch) -> Result<Vec<(ValueId, ValueId)>> {
         let mut calculator = self.calculator();
         Ok(calculator.values(low, batch)?.into_iter().zip(calculator.values(high, batch)?).collect())
     }
 
     pub(super) fn in_range(&mut self, var: Var, ends: &[Expr; 2], batch: &Batch) -> Result<Vec<bool>> {
         let ends = self.ends(ends, batch)?;
-        let holds =
-            |(&id, (low, high)): (&Id, (Id, Id))| match [id, low, high].map(|id| self.db.pool.value(id)) {
-                [Value::Number(number), Value::Number(low), Value::Number(high)] => {
-                    (low..=high).contains(&number) && number.floor() == number
-                }
-                _ => false,
-            };
+        let holds = |(&id, (low, high)): (&ValueId, (ValueId, ValueId))| match [id, low, high]
+            .map(|id| self.db.pool.value(id))
+        {
+            [Value::Number(number), Value::Number(low), Value::Number(high)] => {
+                (low..=high).contains(&number) && number.floor() == number
+            }
+            _ => false,
+        };
         Ok(batch.columns[var].iter().zip(ends).map(holds).collect())
     }
 
@@ -41,8 +42,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         sink: &mut Sink<'_, 'a, 'db>,
     ) -> Result<()> {
         let vars: Vec<Var> = (0..batch.columns.len()).collect();
-        let mut pending: Vec<(u32, Id)> = vec![];
-        let mut flush = |this: &mut Self, pending: &mut Vec<(u32, Id)>| {
+        let mut pending: Vec<(u32, ValueId)> = vec![];
+        let mut flush = |this: &mut Self, pending: &mut Vec<(u32, ValueId)>| {
             let mut extended = batch.gather(pending.iter().map(|&(row, _)| row), &vars);
             extended.columns[var] = pending.drain(..).map(|(_, id)| id).collect();
             sink(this, extended)

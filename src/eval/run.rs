@@ -8,7 +8,7 @@ use super::terms::ZeroDivisors;
 use super::{Evaluator, FALSE, TRUE, Tag, View};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::ir::{Goal, Var};
-use crate::store::NULL;
+use crate::store::{NULL, ValueId};
 
 impl<'a, 'db> Evaluator<'a, 'db> {
     pub(super) fn run(
@@ -82,12 +82,12 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 
     /// A nested plan's answer for each row. `solve` sees only bindings that are new to it.
-    fn ask_once(
+    fn ask_once<Answer: Copy>(
         &mut self,
-        nested: &Nested,
+        nested: &Nested<Answer>,
         batch: &Batch,
-        solve: impl FnOnce(&mut Self, Batch) -> Result<Vec<u32>>,
-    ) -> Result<Vec<u32>> {
+        solve: impl FnOnce(&mut Self, Batch) -> Result<Vec<Answer>>,
+    ) -> Result<Vec<Answer>> {
         let (asked, answers) = &mut *nested.answers.borrow_mut();
         let mut numbers = vec![];
         let mut new_rows = vec![];
@@ -132,7 +132,14 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         for plan in plans {
             self.run(plan, inputs.clone(), &mut |this, batch| {
                 let columns = vars.iter().map(|&var| batch.columns[var].clone());
-                rows.add(this, [batch.origins.clone()].into_iter().chain(columns).collect(), &batch.tags)
+                rows.add(
+                    this,
+                    [batch.origins.iter().map(|&origin| ValueId::of_index(origin as usize)).collect()]
+                        .into_iter()
+                        .chain(columns)
+                        .collect(),
+                    &batch.tags,
+                )
             })?;
         }
         rows.finish(self)
@@ -150,7 +157,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         let found = self.collect(branches, &batch.gather(0..batch.len() as u32, needs).restarted(), binds)?;
         for start in (0..found.table.len).step_by(BATCH_ROWS) {
             let rows = start..found.table.len.min(start + BATCH_ROWS);
-            let mut extended = batch.gather(found.table.columns[0][rows.clone()].iter().copied(), live);
+            let mut extended = batch.gather(origins(&found.table.columns[0][rows.clone()]), live);
             for (&var, column) in binds.iter().zip(&found.table.columns[1..]) {
                 extended.columns[var] = column[rows.clone()].to_vec();
             }
@@ -166,7 +173,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
 
     fn merge(&mut self, live: &[Var], batch: Batch) -> Result<Batch> {
         let merged = self.collect(&[vec![]], &batch, live)?;
-        let mut result = Batch::blank(batch.columns.len(), merged.table.columns[0].clone());
+        let mut result = Batch::blank(batch.columns.len(), origins(&merged.table.columns[0]).collect());
         live.iter()
             .zip(&merged.table.columns[1..])
             .for_each(|(&var, column)| result.columns[var] = column.clone());
@@ -202,6 +209,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 }
 
+/// Reads the first column of what `collect` gives.
+pub fn origins(column: &[ValueId]) -> impl Iterator<Item = u32> + Clone {
+    column.iter().map(|origin| origin.to_index() as u32)
+}
+
 impl Batch {
     /// The same bindings as the start of a nested plan.
     fn restarted(self) -> Batch {
@@ -209,7 +221,7 @@ impl Batch {
     }
 
     /// A computed null is no value, and its row fails.
-    fn bind(&mut self, var: Var, values: Vec<u32>) {
+    fn bind(&mut self, var: Var, values: Vec<ValueId>) {
         self.fail_unless(values.iter().map(|&id| id != NULL));
         self.columns[var] = values;
     }

@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Result, computed_at, counted};
 use crate::function::{self, Refusal};
 use crate::program::ir::Expr;
 use crate::source::Span;
-use crate::store::{Id, NULL, Number, Pool, Value};
+use crate::store::{NULL, Number, Pool, Value, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// The rows on which a divisor was zero, and the division.
@@ -122,14 +122,14 @@ impl<'a> Calculator<'a> {
     }
 
     /// The term's value on each row, or `None` where the binding gives no row.
-    pub fn values_or_none(&mut self, expr: &Expr, batch: &Batch) -> Result<Vec<Option<Id>>> {
+    pub fn values_or_none(&mut self, expr: &Expr, batch: &Batch) -> Result<Vec<Option<ValueId>>> {
         (0..batch.len())
             .map(|row| Ok(self.value(expr, batch, row)?.map(|value| self.pool.intern(&value))))
             .collect()
     }
 
     /// The term's value on each row: null where it has none.
-    pub fn values(&mut self, expr: &Expr, batch: &Batch) -> Result<Vec<Id>> {
+    pub fn values(&mut self, expr: &Expr, batch: &Batch) -> Result<Vec<ValueId>> {
         match expr {
             Expr::Var(var) => Ok(batch.columns[*var].clone()),
             Expr::Constant(id) => Ok(vec![*id; batch.len()]),
@@ -167,7 +167,7 @@ impl<'a> Calculator<'a> {
         let left = self.values(left, batch)?;
         let right = self.values(right, batch)?;
         let ordered = !matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-        let order = |a: Id, b: Id| if ordered { self.pool.compare(a, b) } else { a.cmp(&b) };
+        let order = |a: ValueId, b: ValueId| if ordered { self.pool.compare(a, b) } else { a.cmp(&b) };
         Ok(left
             .into_iter()
             .zip(right)

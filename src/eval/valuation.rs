@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::circuit::{Circuit, Gate};
-use super::tag::{TRUE, Tag};
+use super::tag::{Node, TRUE, Tag};
 use super::worlds::Valuation;
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -23,13 +23,13 @@ impl Circuit {
 
 impl Valuation {
     /// `leaf` gives the worlds that keep a fact, and those that remove it.
-    pub fn new(circuit: &Circuit, leaf: impl Fn(u32) -> [u64; 2], control: &Control) -> Result<Valuation> {
+    pub fn new(circuit: &Circuit, leaf: impl Fn(Node) -> [u64; 2], control: &Control) -> Result<Valuation> {
         let tags = 2 * circuit.len() as usize;
         let mut valuation = Valuation { worlds: vec![0; tags], since: vec![0; tags], clock: 0 };
         let mut recursions = circuit.recursions.iter().filter(|gates| !gates.is_empty()).peekable();
         for gate in 0..circuit.len() {
             control.check()?;
-            let value = match circuit.gate(gate << 1) {
+            let value = match circuit.gate(Tag::of_gate(gate)) {
                 Gate::True => [u64::MAX, 0],
                 Gate::Leaf(number) => leaf(number),
                 Gate::Loop => [0, u64::MAX],
@@ -45,14 +45,14 @@ impl Valuation {
 
     fn conjunction(&self, inputs: &[Tag]) -> [u64; 2] {
         inputs.iter().fold([self.worlds(TRUE), 0], |[all, any], &input| {
-            [all & self.worlds(input), any | self.worlds(input ^ 1)]
+            [all & self.worlds(input), any | self.worlds(!input)]
         })
     }
 
     /// Whether the gate changed.
     fn set(&mut self, gate: u32, value: [u64; 2]) -> bool {
         let mut changed = false;
-        for (tag, worlds) in (2 * gate as usize..).zip(value) {
+        for (tag, worlds) in [Tag::of_gate(gate), !Tag::of_gate(gate)].into_iter().zip(value) {
             if worlds & !self.worlds[tag] & 1 == 1 {
                 self.clock += 1;
                 self.since[tag] = self.clock;
@@ -65,7 +65,11 @@ impl Valuation {
     /// Raises the loops of one recursion to their least solution.
     fn close(&mut self, circuit: &Circuit, gates: &Range<u32>, control: &Control) -> Result<()> {
         let inside = |gate: u32| {
-            circuit.inputs(gate << 1).iter().map(|input| input >> 1).filter(|input| gates.contains(input))
+            circuit
+                .inputs(Tag::of_gate(gate))
+                .iter()
+                .map(|input| input.gate())
+                .filter(|input| gates.contains(input))
         };
         let readers = Lists::group(
             gates.len(),
@@ -76,7 +80,7 @@ impl Valuation {
         while let Some(gate) = queue.pop_front() {
             control.check()?;
             queued[(gate - gates.start) as usize] = false;
-            if self.set(gate, self.conjunction(circuit.inputs(gate << 1))) {
+            if self.set(gate, self.conjunction(circuit.inputs(Tag::of_gate(gate)))) {
                 let readers = readers[gate - gates.start].iter();
                 queue.extend(readers.filter(|&&reader| {
                     !std::mem::replace(&mut queued[(reader - gates.start) as usize], true)

@@ -3,13 +3,13 @@
 use datafrog::{Iteration, Relation, Variable};
 
 use crate::parallel;
-use crate::store::{Id, Table};
+use crate::store::{Table, ValueId};
 
 /// Duplicates are dropped at least this often, so that they cannot fill the memory.
 const BUFFER_ROWS: usize = 1 << 20;
 
 pub trait Growing {
-    fn add(&mut self, columns: &[Vec<Id>], rows: &mut dyn Iterator<Item = usize>);
+    fn add(&mut self, columns: &[Vec<ValueId>], rows: &mut dyn Iterator<Item = usize>);
     /// How many rows wait for the next round, repeats perhaps included.
     fn waiting(&self) -> usize;
     /// Hands the waiting rows to datafrog.
@@ -30,24 +30,24 @@ pub fn growing(iteration: &mut Iteration, width: usize) -> Box<dyn Growing> {
     match width {
         0..=2 => of::<u64>(iteration, width),
         3..=4 => of::<u128>(iteration, width),
-        _ => of::<Box<[Id]>>(iteration, width),
+        _ => of::<Box<[ValueId]>>(iteration, width),
     }
 }
 
 trait Packed: Ord + Send {
-    fn pack(ids: impl DoubleEndedIterator<Item = Id>) -> Self;
-    fn get(&self, column: usize, width: usize) -> Id;
+    fn pack(ids: impl DoubleEndedIterator<Item = ValueId>) -> Self;
+    fn get(&self, column: usize, width: usize) -> ValueId;
 }
 
 macro_rules! packed_integer {
     ($integer:ty) => {
         impl Packed for $integer {
-            fn pack(ids: impl DoubleEndedIterator<Item = Id>) -> Self {
-                ids.fold(0, |packed, id| packed << 32 | Self::from(id))
+            fn pack(ids: impl DoubleEndedIterator<Item = ValueId>) -> Self {
+                ids.fold(0, |packed, id| packed << 32 | Self::from(u32::from(id)))
             }
 
-            fn get(&self, column: usize, width: usize) -> Id {
-                (self >> (32 * (width - 1 - column))) as Id
+            fn get(&self, column: usize, width: usize) -> ValueId {
+                ValueId::from_bits((self >> (32 * (width - 1 - column))) as u32)
             }
         }
     };
@@ -56,12 +56,12 @@ macro_rules! packed_integer {
 packed_integer!(u64);
 packed_integer!(u128);
 
-impl Packed for Box<[Id]> {
-    fn pack(ids: impl DoubleEndedIterator<Item = Id>) -> Self {
+impl Packed for Box<[ValueId]> {
+    fn pack(ids: impl DoubleEndedIterator<Item = ValueId>) -> Self {
         ids.collect()
     }
 
-    fn get(&self, column: usize, _: usize) -> Id {
+    fn get(&self, column: usize, _: usize) -> ValueId {
         self[column]
     }
 }
@@ -83,7 +83,7 @@ impl<T: Packed> Rows<T> {
 }
 
 impl<T: Packed> Growing for Rows<T> {
-    fn add(&mut self, columns: &[Vec<Id>], rows: &mut dyn Iterator<Item = usize>) {
+    fn add(&mut self, columns: &[Vec<ValueId>], rows: &mut dyn Iterator<Item = usize>) {
         self.buffer.extend(rows.map(|row| T::pack(columns.iter().map(|column| column[row]))));
         if self.buffer.len() >= BUFFER_ROWS {
             self.found = self.take_found();

@@ -13,7 +13,7 @@ pub struct Valuation {
 
 impl Valuation {
     pub fn worlds(&self, tag: Tag) -> u64 {
-        self.worlds[tag as usize]
+        self.worlds[tag]
     }
 
     pub fn holds(&self, tag: Tag) -> bool {
@@ -21,6 +21,6 @@ impl Valuation {
     }
 
     pub fn since(&self, tag: Tag) -> u32 {
-        self.since[tag as usize]
+        self.since[tag]
     }
 }

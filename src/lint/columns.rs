@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::program::{Column, Program, RelationId, TypeVar, Types};
-use crate::store::{Id, Map, Pool, Table};
+use crate::store::{Map, Pool, Table, ValueId};
 
 pub struct Data<'a> {
     pub program: &'a Program,
@@ -40,7 +40,7 @@ impl<'a> Data<'a> {
         })
     }
 
-    pub(super) fn holds(&self, class: TypeVar, value: Id) -> bool {
+    pub(super) fn holds(&self, class: TypeVar, value: ValueId) -> bool {
         self.columns(class)
             .iter()
             .any(|&(relation, column)| !self.stored[relation].select(&[column], &[value]).is_empty())

@@ -5,13 +5,13 @@ use crate::diagnostic::Diagnostic;
 use crate::function::same_when_folded;
 use crate::program::TypeVar;
 use crate::program::usage::{Constant, Role, Usage};
-use crate::store::{Id, Map, Set, Value};
+use crate::store::{Map, Set, Value, ValueId};
 use crate::syntax::ast::StatementKind;
 
 /// What the program makes by itself, and no stored fact need hold.
 struct Supplied {
     /// Each class and value, with the definitions that give it.
-    constants: Map<(TypeVar, Id), Vec<usize>>,
+    constants: Map<(TypeVar, ValueId), Vec<usize>>,
     computed: Set<TypeVar>,
 }
 

@@ -15,9 +15,7 @@ pub fn on_constraints(data: &Data, graph: &Hypergraph) -> Vec<Diagnostic> {
     let mut alone: Map<(usize, RelationId), usize> = Map::default();
     for group in graph.groups() {
         if let [node] = graph.members[group] {
-            *alone
-                .entry((graph.constraint(group), graph.facts[node as usize].relation as usize))
-                .or_default() += 1;
+            *alone.entry((graph.constraint(group), graph.facts[node].relation as usize)).or_default() += 1;
         }
     }
     let judge = |(number, constraint): (usize, &Constraint)| {

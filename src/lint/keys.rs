@@ -12,7 +12,7 @@ use crate::function::{same_when_folded, write_folded};
 use crate::parallel;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Constraint, Expr, Goal, Restriction};
-use crate::store::{Id, Map, NULL, Pool, Set, Table, Type};
+use crate::store::{Map, NULL, Pool, Set, Table, Type, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// Two facts of one relation that must agree on `equal` to conflict, and differ on one of `unequal` if it has any.
@@ -94,12 +94,12 @@ fn missing_mark(
 ) -> Option<Diagnostic> {
     let relation = comparing.relation;
     let class = data.types.first_column[relation] + column;
-    let marks: Vec<Id> = data.schemas(class).flat_map(|column| &column.missing_marks).copied().collect();
+    let marks: Vec<ValueId> = data.schemas(class).flat_map(|column| &column.missing_marks).copied().collect();
     if marks.is_empty() {
         return None;
     }
     let groups = graph.groups().filter(|&group| graph.constraint(group) == constraint);
-    let facts = groups.flat_map(|group| &graph.members[group]).map(|&node| graph.facts[node as usize]);
+    let facts = groups.flat_map(|group| &graph.members[group]).map(|&node| graph.facts[node]);
     let cell = |fact: FactId| data.stored[relation].columns[column][fact.row as usize];
     let marked: Set<FactId> =
         facts.filter(|&fact| fact.relation as usize == relation && marks.contains(&cell(fact))).collect();
@@ -118,15 +118,15 @@ fn missing_mark(
 }
 
 /// For each text that equals an earlier one once case and spaces are folded: that earlier one.
-fn twins_among(ids: &[Id], pool: &Pool) -> Map<Id, Id> {
+fn twins_among(ids: &[ValueId], pool: &Pool) -> Map<ValueId, ValueId> {
     let mut folded = String::new();
     let mut any_changed = false;
-    let hash = |(id, text): (Id, &str)| {
+    let hash = |(id, text): (ValueId, &str)| {
         write_folded(text, &mut folded);
         any_changed |= folded != text;
         (FixedState::default().hash_one(&folded), id)
     };
-    let mut hashes: Vec<(u64, Id)> = pool.distinct_texts(ids.iter().copied()).map(hash).collect();
+    let mut hashes: Vec<(u64, ValueId)> = pool.distinct_texts(ids.iter().copied()).map(hash).collect();
     if !any_changed {
         return Map::default();
     }
@@ -142,7 +142,7 @@ fn twins_among(ids: &[Id], pool: &Pool) -> Map<Id, Id> {
 fn near_keys(
     data: &Data,
     comparing: &Comparing,
-    twins: &mut Map<(RelationId, usize), Map<Id, Id>>,
+    twins: &mut Map<(RelationId, usize), Map<ValueId, ValueId>>,
     control: &Control,
 ) -> Result<Option<Diagnostic>> {
     let Comparing { relation, equal, unequal } = comparing;

@@ -4,12 +4,17 @@ use super::schema::{ColumnType, Schema, place_arguments};
 use crate::diagnostic::{Diagnostic, Failure, Result, computed_at};
 use crate::function::{Context, Function, Refusal, Slot};
 use crate::source::Span;
-use crate::store::{Date, Id, Number, Pool, Table, Type, Value};
+use crate::store::{Date, Number, Pool, Table, Type, Value, ValueId};
 use crate::syntax::ast::{Atom, Operator, Term, TermKind};
 
 /// The atom's value for each column. A `whole` one gives them all; a pattern may leave some open.
 /// A column with no type yet takes that of its value.
-pub fn ground_row(schema: &mut Schema, atom: &Atom, whole: bool, pool: &mut Pool) -> Result<Vec<Option<Id>>> {
+pub fn ground_row(
+    schema: &mut Schema,
+    atom: &Atom,
+    whole: bool,
+    pool: &mut Pool,
+) -> Result<Vec<Option<ValueId>>> {
     let mut row = vec![];
     for (column, term) in place_arguments(schema, atom, whole)?.into_iter().enumerate() {
         let term = term.filter(|term| whole || !matches!(term.kind, TermKind::Wildcard));

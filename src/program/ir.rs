@@ -8,7 +8,7 @@ use super::types::Types;
 use super::usage::Usage;
 use crate::function::Function;
 use crate::source::Span;
-use crate::store::{Id, Type};
+use crate::store::{Type, ValueId};
 use crate::syntax::ast::{Aggregate, Comparison, Operator};
 
 pub type Var = usize;
@@ -16,7 +16,7 @@ pub type Var = usize;
 #[derive(Clone, Debug)]
 pub enum Expr {
     Var(Var),
-    Constant(Id),
+    Constant(ValueId),
     /// The span is the whole term's, and the flag says that the divisor may be zero.
     Binary(Box<Expr>, Operator, Box<Expr>, Span, bool),
     Call(&'static Function, Vec<Expr>, Span),
@@ -27,7 +27,7 @@ pub enum Arg {
     Any,
     Var(Var),
     /// `NULL` here is the test for null.
-    Constant(Id),
+    Constant(ValueId),
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::source::Span;
-use crate::store::{Id, Map, Type, Value};
+use crate::store::{Map, Type, Value, ValueId};
 use crate::syntax::ast::{Atom, Name, Term};
 
 /// Numbers relation names for good, so that cached work outlives unrelated changes.
@@ -44,7 +44,7 @@ pub struct Column {
     pub name: String,
     pub kind: Option<ColumnType>,
     /// Cells of its files that are text, and look like marks for a missing value.
-    pub missing_marks: Vec<Id>,
+    pub missing_marks: Vec<ValueId>,
     /// Why its numbers may be versions, which are ordered differently.
     pub versions: Option<String>,
 }

@@ -6,7 +6,7 @@ use super::expand::Item;
 use super::types::TypeVar;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::store::Id;
+use crate::store::ValueId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -22,7 +22,7 @@ pub enum Role {
 
 #[derive(Clone, Debug)]
 pub struct Constant {
-    pub value: Id,
+    pub value: ValueId,
     pub class: TypeVar,
     pub span: Span,
     pub role: Role,

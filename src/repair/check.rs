@@ -19,7 +19,7 @@ pub enum Verdict {
 }
 
 pub fn check(graph: &Hypergraph, priority: &Priority, kept: &[bool], control: &Control) -> Result<Verdict> {
-    let is_kept = |node: Node| kept[node as usize];
+    let is_kept = |node: Node| kept[node];
     let nodes: Vec<Node> = graph.nodes().filter(|&node| is_kept(node)).collect();
     let mut greedy = Greedy::new(graph);
     if let Some((group, conflict)) =

@@ -4,15 +4,15 @@ use crate::store::{Lists, Map, strong_components};
 
 /// Items, each supported once all members of one of its supports are. What is not listed is supported.
 #[derive(Default)]
-pub struct Supports {
-    numbers: Map<u32, u32>,
-    items: Vec<u32>,
+pub struct Supports<T> {
+    numbers: Map<T, u32>,
+    items: Vec<T>,
     owners: Vec<u32>,
-    members: Lists,
+    members: Lists<T>,
 }
 
-impl Supports {
-    pub fn add(&mut self, item: u32, support: impl IntoIterator<Item = u32>) {
+impl<T: Copy + Eq + std::hash::Hash> Supports<T> {
+    pub fn add(&mut self, item: T, support: impl IntoIterator<Item = T>) {
         let number = *self.numbers.entry(item).or_insert_with(|| {
             self.items.push(item);
             self.items.len() as u32 - 1
@@ -22,7 +22,7 @@ impl Supports {
     }
 
     /// Small sets in which every support of every item has a member. Earlier members are preferred.
-    pub fn circles(&self) -> Vec<Vec<u32>> {
+    pub fn circles(&self) -> Vec<Vec<T>> {
         let listed =
             self.members.pairs().filter_map(|(support, item)| Some((*self.numbers.get(item)?, support)));
         let listed: Vec<(u32, u32)> = listed.collect();

@@ -13,7 +13,7 @@ use crate::conflict::{Fate, Group, Node, Seat};
 use crate::control::Control;
 use crate::eval::{Circuit, Gate, Tag, Valuation};
 use crate::shortcuts::Shortcut;
-use crate::store::Map;
+use crate::store::{Ids, Key, Map};
 
 /// Up to this many seats are named one by one.
 const SHORT_RUN: usize = 16;
@@ -83,18 +83,18 @@ impl<'a> Claims<'a> {
         let by_fate = |node: Node, agreeing: Fate| match self.space.fate(node) {
             Fate::Open => Ok(claim),
             fate if fate != agreeing => Err(false),
-            _ if self.space.done[node as usize] => Err(true),
+            _ if self.space.done[node] => Err(true),
             _ => Ok(claim),
         };
         match claim {
             Claim::Kept(node) => by_fate(node, Fate::Accepted),
             Claim::Removed(node) => by_fate(node, Fate::Rejected),
             Claim::Holds(tag) => match self.circuit.gate(tag) {
-                Gate::True => Err(tag & 1 == 0),
+                Gate::True => Err(!tag.is_negated()),
                 // An explanation has leaves for the facts that are in no conflict.
-                Gate::Leaf(leaf) if leaf as usize >= self.space.graph.len() => Err(tag & 1 == 0),
+                Gate::Leaf(leaf) if leaf.index() >= self.space.graph.len() => Err(!tag.is_negated()),
                 Gate::Leaf(node) => {
-                    self.simplify(if tag & 1 == 0 { Claim::Kept(node) } else { Claim::Removed(node) })
+                    self.simplify(if !tag.is_negated() { Claim::Kept(node) } else { Claim::Removed(node) })
                 }
                 _ => Ok(claim),
             },
@@ -117,7 +117,7 @@ impl<'a> Claims<'a> {
         let opposite = match claim {
             Claim::Kept(node) => Claim::Removed(node),
             Claim::Removed(node) => Claim::Kept(node),
-            Claim::Holds(tag) => Claim::Holds(tag ^ 1),
+            Claim::Holds(tag) => Claim::Holds(!tag),
             _ => return literal,
         };
         if let Some(&opposite) = self.literals.get(&opposite) {
@@ -177,9 +177,9 @@ impl<'a> Claims<'a> {
                     .circuit
                     .inputs(tag)
                     .iter()
-                    .map(|input| self.literal(Claim::Holds(input ^ (tag & 1))))
+                    .map(|input| self.literal(Claim::Holds(input.signed_like(tag))))
                     .collect();
-                if tag & 1 == 0 {
+                if !tag.is_negated() {
                     self.each(plainly, inputs)
                 } else {
                     self.some(plainly, inputs)
@@ -187,10 +187,10 @@ impl<'a> Claims<'a> {
                 self.derive_directly(tag, literal);
             }
             Claim::SomeKept(start, end) => {
-                let middle = start + (end - start) / 2;
+                let middle = start.index().midpoint(end.index());
                 let mut halves = vec![];
-                self.cover(start..middle, &mut halves);
-                self.cover(middle..end, &mut halves);
+                self.cover(start.index()..middle, &mut halves);
+                self.cover(middle..end.index(), &mut halves);
                 self.some(plainly, halves);
             }
             Claim::Whole(tangle) => {
@@ -203,11 +203,11 @@ impl<'a> Claims<'a> {
     }
 
     fn derive_directly(&mut self, tag: Tag, literal: Lit) {
-        let Some((direct, best)) = self.direct.filter(|_| tag & 1 == 1 && self.circuit.is_recursive(tag))
+        let Some((direct, best)) = self.direct.filter(|_| tag.is_negated() && self.circuit.is_recursive(tag))
         else {
             return;
         };
-        let sides = self.circuit.inputs(tag).iter().map(|input| input ^ 1);
+        let sides = self.circuit.inputs(tag).iter().map(|&input| !input);
         if matches!(self.circuit.gate(tag), Gate::And(_)) && best.holds(tag) {
             let earlier = sides.filter(|&side| best.holds(side) && best.since(side) < best.since(tag));
             let earlier = earlier.map(|side| self.literal(Claim::Holds(side))).collect();
@@ -252,7 +252,7 @@ impl<'a> Claims<'a> {
             .part_bits
             .entry(group)
             .or_insert_with(|| (0..=seats.len().ilog2()).map(|_| self.solver.fresh()).collect());
-        let number = graph.part(seat).start - seats.start;
+        let number = graph.part(seat).start.index() - seats.start.index();
         bits.iter().enumerate().map(|(place, &bit)| bit ^ (number >> place & 1 == 0)).collect()
     }
 
@@ -300,19 +300,19 @@ impl<'a> Claims<'a> {
             priority.below[node].iter().filter_map(|&worse| graph.seat_in(group, worse)).collect();
         beaten.sort_unstable();
         for seats in graph.across(seat) {
-            let mut start = seats.start;
+            let mut start = seats.start.index();
             for end in beaten.iter().copied().filter(|gap| seats.contains(gap)).chain([seats.end]) {
-                self.cover(start..end, literals);
-                start = end + 1;
+                self.cover(start..end.index(), literals);
+                start = end.index() + 1;
             }
         }
     }
 
-    fn cover(&mut self, mut seats: Range<Seat>, literals: &mut Vec<Lit>) {
+    fn cover(&mut self, mut seats: Range<usize>, literals: &mut Vec<Lit>) {
         while !seats.is_empty() {
             let length = 1 << seats.start.trailing_zeros().min(seats.len().ilog2());
-            let run = seats.start..seats.start + length;
-            seats.start = run.end;
+            let run = Ids::at(seats.start..seats.start + length);
+            seats.start += length;
             if run.len() <= self.short_run() {
                 literals.extend(
                     self.space.graph.occupants(run).iter().map(|&node| self.literal(Claim::Kept(node))),

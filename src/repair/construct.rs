@@ -54,10 +54,8 @@ pub fn construct(
                 all: bool| {
         let mut greedy = Greedy::new(graph);
         let mut offered = vec![false; graph.len()];
-        start.for_each(|node| offered[node as usize] = greedy.offer(node));
-        for &node in
-            order.iter().chain(&rest).filter(|&&node| !std::mem::replace(&mut offered[node as usize], true))
-        {
+        start.for_each(|node| offered[node] = greedy.offer(node));
+        for &node in order.iter().chain(&rest).filter(|&&node| !std::mem::replace(&mut offered[node], true)) {
             let kept = greedy.offer(node);
             log.iter_mut()
                 .filter(|_| kept || all)
@@ -76,15 +74,15 @@ pub fn construct(
             log.iter_mut().for_each(|log| log.push(Move::Restart(swap.clone())));
             return Ok(by_winnow(log));
         }
-        swap.remove.iter().for_each(|&node| kept[node as usize] = false);
-        swap.add.iter().for_each(|&node| kept[node as usize] = true);
+        swap.remove.iter().for_each(|&node| kept[node] = false);
+        swap.add.iter().for_each(|&node| kept[node] = true);
         log.iter_mut().for_each(|log| log.push(Move::Swap(swap.clone())));
-        kept = fill(&mut graph.nodes().filter(|&node| kept[node as usize]), trying, &mut log, false);
+        kept = fill(&mut graph.nodes().filter(|&node| kept[node]), trying, &mut log, false);
     }
 }
 
 fn preference(space: &Space, seed: Option<u64>, node: Node) -> u64 {
-    let fact = space.graph.facts[node as usize];
+    let fact = space.graph.facts[node];
     match seed {
         Some(seed) => hash_ids([seed as u32, (seed >> 32) as u32, fact.relation, fact.row]),
         None => u64::from(fact.relation) << 32 | u64::from(fact.row),
@@ -94,9 +92,9 @@ fn preference(space: &Space, seed: Option<u64>, node: Node) -> u64 {
 /// Blocked facts go first, then listed ones in their order, and only then a free choice.
 fn winnow_run<'a>(space: &'a Space, trying: &[Node], seed: Option<u64>) -> WinnowRun<'a> {
     let mut position = vec![u32::MAX; space.graph.len()];
-    trying.iter().zip(0..trying.len() as u32).rev().for_each(|(&node, at)| position[node as usize] = at);
+    trying.iter().zip(0..trying.len() as u32).rev().for_each(|(&node, at)| position[node] = at);
     let mut run = WinnowRun::new(&space.graph, &space.priority);
-    run.run(|_| false, |node| Some((position[node as usize], preference(space, seed, node))));
+    run.run(|_| false, |node| Some((position[node], preference(space, seed, node))));
     run
 }
 

@@ -26,7 +26,7 @@ const MOST_BLOCKED: usize = 128;
 fn pieces(space: &Space) -> Vec<Vec<Node>> {
     let graph = &space.graph;
     let mut sets = DisjointSets::new(space.graph.len());
-    let undone = |node: &Node| !space.done[*node as usize];
+    let undone = |node: &Node| !space.done[*node];
     for group in graph.groups().filter(|&group| space.is_live(group)) {
         sets.join(graph.members[group].iter().copied().filter(undone));
     }
@@ -175,12 +175,8 @@ pub fn list(
         if total <= most && leaders.len() > 1 {
             let mut options = Lists::default();
             for &leader in leaders.iter().take(most.saturating_add(1)) {
-                options.push(
-                    members
-                        .iter()
-                        .copied()
-                        .filter(|&node| space.tags[node as usize] == Circuit::leaf(leader)),
-                );
+                options
+                    .push(members.iter().copied().filter(|&node| space.tags[node] == Circuit::leaf(leader)));
             }
             total = total.saturating_mul(options.len());
             factors.push((members.to_vec(), options));
@@ -200,8 +196,8 @@ pub fn list(
     for mut number in 0..total.min(most) {
         control.check()?;
         for (nodes, options) in &factors {
-            nodes.iter().for_each(|&node| kept[node as usize] = false);
-            options[(number % options.len()) as u32].iter().for_each(|&node| kept[node as usize] = true);
+            nodes.iter().for_each(|&node| kept[node] = false);
+            options[(number % options.len()) as u32].iter().for_each(|&node| kept[node] = true);
             number /= options.len();
         }
         visit(&kept)?;

@@ -1,8 +1,9 @@
 //! A repair in the making: facts are offered one by one, and kept unless they complete a conflict.
 
 use crate::conflict::{Group, Hypergraph, Node, Priority};
+use crate::store::Key;
 
-const UNBLOCKED: Group = Group::MAX;
+const UNBLOCKED: usize = u32::MAX as usize;
 
 #[derive(Clone)]
 pub struct Greedy<'a> {
@@ -17,9 +18,9 @@ pub struct Greedy<'a> {
 
 impl<'a> Greedy<'a> {
     pub fn new(graph: &'a Hypergraph) -> Self {
-        let mut blocked_by = vec![UNBLOCKED; graph.len()];
+        let mut blocked_by = vec![Group::new(UNBLOCKED); graph.len()];
         for group in graph.groups().filter(|&group| graph.members[group].len() == 1) {
-            blocked_by[graph.members[group][0] as usize] = group;
+            blocked_by[graph.members[group][0]] = group;
         }
         Greedy {
             graph,
@@ -31,13 +32,13 @@ impl<'a> Greedy<'a> {
     }
 
     pub fn is_blocked(&self, node: Node) -> bool {
-        self.blocked_by[node as usize] != UNBLOCKED
+        self.blocked_by[node].index() != UNBLOCKED
     }
 
     /// The conflict that the fact would complete, and its group.
     pub fn obstacle(&self, node: Node) -> Option<(Group, Vec<Node>)> {
-        let group = Some(self.blocked_by[node as usize]).filter(|&group| group != UNBLOCKED)?;
-        let kept = self.graph.members[group].iter().copied().filter(|&member| self.kept[member as usize]);
+        let group = Some(self.blocked_by[node]).filter(|&group| group.index() != UNBLOCKED)?;
+        let kept = self.graph.members[group].iter().copied().filter(|&member| self.kept[member]);
         Some((
             group,
             kept.take(if self.graph.is_cluster(group) { 1 } else { usize::MAX }).chain([node]).collect(),
@@ -46,18 +47,18 @@ impl<'a> Greedy<'a> {
 
     /// Whether the fact is kept.
     pub fn offer(&mut self, node: Node) -> bool {
-        if self.is_blocked(node) || std::mem::replace(&mut self.kept[node as usize], true) {
-            return self.kept[node as usize];
+        if self.is_blocked(node) || std::mem::replace(&mut self.kept[node], true) {
+            return self.kept[node];
         }
         let graph = self.graph;
         for &seat in &graph.seats[node] {
             let group = graph.group(seat);
-            self.filled[group as usize] += 1;
+            self.filled[group] += 1;
             let enough = if graph.is_cluster(group) { 1 } else { graph.members[group].len() - 1 };
-            if self.filled[group as usize] as usize == enough {
+            if self.filled[group] as usize == enough {
                 for rival in graph.rivals(seat) {
-                    if !self.kept[rival as usize] && !self.is_blocked(rival) {
-                        self.blocked_by[rival as usize] = group;
+                    if !self.kept[rival] && !self.is_blocked(rival) {
+                        self.blocked_by[rival] = group;
                         self.newly_blocked.push(rival);
                     }
                 }
@@ -83,7 +84,7 @@ pub struct WinnowRun<'a> {
 impl<'a> WinnowRun<'a> {
     pub fn new(graph: &'a Hypergraph, priority: &'a Priority) -> Self {
         let waiting: Vec<u32> = priority.above.iter().map(|betters| betters.len() as u32).collect();
-        let arrivals = graph.nodes().filter(|&node| waiting[node as usize] == 0).collect();
+        let arrivals = graph.nodes().filter(|&node| waiting[node] == 0).collect();
         WinnowRun {
             greedy: Greedy::new(graph),
             priority,
@@ -95,16 +96,16 @@ impl<'a> WinnowRun<'a> {
     }
 
     pub fn in_winnow(&self, node: Node) -> bool {
-        self.waiting[node as usize] == 0 && !self.taken[node as usize]
+        self.waiting[node] == 0 && !self.taken[node]
     }
 
     /// Takes a fact of the winnow, and says whether it is kept.
     pub fn take(&mut self, node: Node) -> bool {
-        self.taken[node as usize] = true;
+        self.taken[node] = true;
         self.order.push(node);
         for &worse in &self.priority.below[node] {
-            self.waiting[worse as usize] -= 1;
-            if self.waiting[worse as usize] == 0 {
+            self.waiting[worse] -= 1;
+            if self.waiting[worse] == 0 {
                 self.arrivals.push(worse);
             }
         }
@@ -128,8 +129,7 @@ impl<'a> WinnowRun<'a> {
                     false => free.extend(key(node).map(|key| std::cmp::Reverse((key, node)))),
                 }
             }
-            forced
-                .extend(self.greedy.newly_blocked.drain(..).filter(|&node| self.waiting[node as usize] == 0));
+            forced.extend(self.greedy.newly_blocked.drain(..).filter(|&node| self.waiting[node] == 0));
             let Some(node) = forced.pop_front().or_else(|| free.pop().map(|least| least.0.1)) else { return };
             if self.in_winnow(node) {
                 self.take(node);

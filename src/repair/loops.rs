@@ -16,12 +16,10 @@ impl Claims<'_> {
         for claim in self.true_claims() {
             let Claim::Holds(tag) = claim else { continue };
             match circuit.gate(tag) {
-                _ if tag & 1 == 0 => supports.add(tag, circuit.inputs(tag).iter().copied()),
+                _ if !tag.is_negated() => supports.add(tag, circuit.inputs(tag).iter().copied()),
                 Gate::And(inputs) => {
-                    let reasons = inputs
-                        .iter()
-                        .map(|input| input ^ 1)
-                        .filter(|&reason| self.holds(Claim::Holds(reason)));
+                    let reasons =
+                        inputs.iter().map(|&input| !input).filter(|&reason| self.holds(Claim::Holds(reason)));
                     reasons.for_each(|reason| supports.add(tag, [reason]));
                 }
                 // That a row is absent needs no foundation.
@@ -31,10 +29,10 @@ impl Claims<'_> {
         let circles = supports.circles();
         for circle in &circles {
             let inside: Set<_> = circle.iter().copied().collect();
-            let disjunctions = circle.iter().filter(|&tag| tag & 1 == 1);
+            let disjunctions = circle.iter().filter(|&tag| tag.is_negated());
             let outside = disjunctions
                 .flat_map(|&tag| circuit.inputs(tag))
-                .map(|input| input ^ 1)
+                .map(|&input| !input)
                 .filter(|&tag| !rests_on(circuit, tag, &inside));
             let mut clause: Vec<_> = outside.map(|tag| self.literal(Claim::Holds(tag))).collect();
             let absent: Vec<_> = circle.iter().map(|&tag| !self.literal(Claim::Holds(tag))).collect();
@@ -52,7 +50,7 @@ fn rests_on(circuit: &Circuit, tag: Tag, circle: &Set<Tag>) -> bool {
     while let Some(tag) = pending.pop() {
         match circuit.gate(tag) {
             _ if circle.contains(&tag) => return true,
-            Gate::And(inputs) if tag & 1 == 0 && seen.insert(tag) => pending.extend(inputs),
+            Gate::And(inputs) if !tag.is_negated() && seen.insert(tag) => pending.extend(inputs),
             _ => {}
         }
     }

@@ -30,7 +30,7 @@ fn allows(part: &OutrankedPart) -> bool {
 pub fn pareto_improvement(graph: &Hypergraph, priority: &Priority, kept: &[bool]) -> Option<Swap> {
     let kept_in = Lists::group(
         graph.members.len(),
-        graph.members.pairs().map(|(group, &node)| (group, node)).filter(|pair| kept[pair.1 as usize]),
+        graph.members.pairs().map(|(group, &node)| (group, node)).filter(|pair| kept[pair.1]),
     );
     let swap_for = |node: Node| {
         let mut remove = vec![];
@@ -54,5 +54,5 @@ pub fn pareto_improvement(graph: &Hypergraph, priority: &Priority, kept: &[bool]
         remove.dedup();
         Some(Swap { remove, add: vec![node] })
     };
-    graph.nodes().filter(|&node| !kept[node as usize] && !priority.below[node].is_empty()).find_map(swap_for)
+    graph.nodes().filter(|&node| !kept[node] && !priority.below[node].is_empty()).find_map(swap_for)
 }

@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, TRUE, Tag};
 use crate::shortcuts::{Shortcut, Shortcuts};
-use crate::store::Lists;
+use crate::store::{Ids, Key, Lists};
 use crate::syntax::ast::Family;
 
 const NONE: u32 = u32::MAX;
@@ -49,12 +49,12 @@ impl Space {
             false => Settled::nothing(&graph),
         };
         let done = (criterion.done)(&graph, &priority, &settled);
-        let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node as usize] as usize];
+        let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node] as usize];
         let tags = graph.nodes().map(tag).collect();
         let choice_of = vec![NONE; graph.len()];
         let tangles = if priority.len() > 0 { (criterion.tangles)(&graph) } else { Lists::default() };
         let mut tangle_of = vec![NONE; if tangles.len() > 0 { graph.len() } else { 0 }];
-        tangles.pairs().for_each(|(tangle, &node)| tangle_of[node as usize] = tangle);
+        tangles.pairs().for_each(|(tangle, &node)| tangle_of[node] = tangle);
         let choices = Lists::default();
         let mut space = Space {
             graph,
@@ -107,20 +107,20 @@ impl Space {
     }
 
     pub fn fate(&self, node: Node) -> Fate {
-        self.settled.fates[node as usize]
+        self.settled.fates[node]
     }
 
     pub fn tangle(&self, node: Node) -> Option<u32> {
-        self.tangle_of.get(node as usize).copied().filter(|&tangle| tangle != NONE)
+        self.tangle_of.get(node.index()).copied().filter(|&tangle| tangle != NONE)
     }
 
     /// The lone cluster that decides this fact.
     pub fn choice(&self, node: Node) -> Option<u32> {
-        Some(self.choice_of[node as usize]).filter(|&choice| choice != NONE)
+        Some(self.choice_of[node]).filter(|&choice| choice != NONE)
     }
 
     fn is_gone(&self, node: Node) -> bool {
-        self.done[node as usize] && self.fate(node) == Fate::Rejected
+        self.done[node] && self.fate(node) == Fate::Rejected
     }
 
     /// Whether some conflict of the group has no fact that is gone for good.
@@ -139,20 +139,17 @@ impl Space {
         let graph = self.graph.clone();
         let binds: Vec<bool> =
             graph.groups().map(|group| !graph.is_cluster(group) || self.is_live(group)).collect();
-        for group in graph.groups().filter(|&group| graph.is_cluster(group) && binds[group as usize]) {
+        for group in graph.groups().filter(|&group| graph.is_cluster(group) && binds[group]) {
             let is_free = |&node: &Node| {
                 let mut groups = graph.seats[node].iter().map(|&seat| graph.group(seat));
-                self.is_gone(node)
-                    || !self.done[node as usize]
-                        && groups.all(|other| other == group || !binds[other as usize])
+                self.is_gone(node) || !self.done[node] && groups.all(|other| other == group || !binds[other])
             };
             if self.tangle(graph.members[group][0]).is_some() || !graph.members[group].iter().all(is_free) {
                 continue;
             }
             control.check()?;
-            let present = |part: std::ops::Range<Seat>| {
-                graph.occupants(part).iter().copied().filter(|&node| !self.is_gone(node))
-            };
+            let present =
+                |part: Ids<Seat>| graph.occupants(part).iter().copied().filter(|&node| !self.is_gone(node));
             let parts = graph.parts(group).map(|part| {
                 (part.clone(), present(part.clone()).next().filter(|_| self.allows(group, present(part))))
             });
@@ -162,8 +159,8 @@ impl Space {
                 let tag = leader.map_or(FALSE, |leader| {
                     if self.choices[choice].len() == 1 { TRUE } else { Circuit::leaf(leader) }
                 });
-                for &node in graph.occupants(part).iter().filter(|&&node| !self.done[node as usize]) {
-                    (self.tags[node as usize], self.choice_of[node as usize]) = (tag, choice);
+                for &node in graph.occupants(part).iter().filter(|&&node| !self.done[node]) {
+                    (self.tags[node], self.choice_of[node]) = (tag, choice);
                 }
             }
         }

@@ -3,13 +3,13 @@
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use super::Id;
+use super::ValueId;
 use super::hash::hash_ids;
 
 #[derive(Clone, Debug)]
 pub struct RowSet {
     width: usize,
-    cells: Vec<Id>,
+    cells: Vec<ValueId>,
     numbers: HashTable<u32>,
 }
 
@@ -22,13 +22,13 @@ impl RowSet {
         self.numbers.len()
     }
 
-    pub fn row(&self, number: u32) -> &[Id] {
+    pub fn row(&self, number: u32) -> &[ValueId] {
         &self.cells[number as usize * self.width..][..self.width]
     }
 
     /// The row's number, and whether it is new.
     #[inline]
-    pub fn insert(&mut self, row: &[Id]) -> (u32, bool) {
+    pub fn insert(&mut self, row: &[ValueId]) -> (u32, bool) {
         let cells = &self.cells;
         let width = self.width;
         let next = self.numbers.len() as u32;
@@ -44,7 +44,7 @@ impl RowSet {
         }
     }
 
-    pub fn find(&self, row: &[Id]) -> Option<u32> {
+    pub fn find(&self, row: &[ValueId]) -> Option<u32> {
         self.numbers.find(hash_ids(row.iter().copied()), |&number| self.row(number).iter().eq(row)).copied()
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::{Id, Lists, Map, NULL, hash_ids};
+use super::{Lists, Map, NULL, ValueId, hash_ids};
 use crate::control::{Control, lock};
 use crate::diagnostic::Result;
 use crate::parallel;
@@ -14,7 +14,7 @@ const SAMPLE_ROWS: usize = 512;
 
 #[derive(Debug, Default)]
 pub struct Table {
-    pub columns: Vec<Vec<Id>>,
+    pub columns: Vec<Vec<ValueId>>,
     /// Kept apart, as a relation may have no columns.
     pub len: usize,
     cache: Mutex<Map<Vec<usize>, Known>>,
@@ -37,16 +37,16 @@ pub struct Index {
 
 impl Index {
     #[inline]
-    pub fn bucket(&self, key: impl Iterator<Item = Id>) -> &[u32] {
+    pub fn bucket(&self, key: impl Iterator<Item = ValueId>) -> &[u32] {
         &self.buckets[bucket_of(key, self.buckets.len())]
     }
 }
 
 /// Keys that start with consecutive ids get consecutive buckets, which spares the cache when they come in order.
 #[inline]
-fn bucket_of(mut key: impl Iterator<Item = Id>, count: usize) -> u32 {
-    let first = key.next().unwrap_or(NULL);
-    (hash_ids(key.chain([first >> 8])) as u32).wrapping_add(first) & (count as u32 - 1)
+fn bucket_of(mut key: impl Iterator<Item = ValueId>, count: usize) -> u32 {
+    let first = u32::from(key.next().unwrap_or(NULL));
+    (hash_ids(key.map(u32::from).chain([first >> 8])) as u32).wrapping_add(first) & (count as u32 - 1)
 }
 
 impl Clone for Table {
@@ -56,7 +56,7 @@ impl Clone for Table {
 }
 
 impl Table {
-    pub fn new(columns: Vec<Vec<Id>>, len: usize) -> Table {
+    pub fn new(columns: Vec<Vec<ValueId>>, len: usize) -> Table {
         Table { columns, len, cache: Mutex::default() }
     }
 
@@ -64,7 +64,7 @@ impl Table {
         Table::new(vec![vec![]; width], 0)
     }
 
-    pub fn push(&mut self, row: &[Id]) {
+    pub fn push(&mut self, row: &[ValueId]) {
         self.columns.iter_mut().zip(row).for_each(|(column, &id)| column.push(id));
         self.len += 1;
     }
@@ -74,7 +74,7 @@ impl Table {
         self.len += other.len;
     }
 
-    pub fn row(&self, row: u32) -> impl Iterator<Item = Id> + '_ {
+    pub fn row(&self, row: u32) -> impl Iterator<Item = ValueId> + '_ {
         self.columns.iter().map(move |column| column[row as usize])
     }
 
@@ -126,14 +126,14 @@ impl Table {
     }
 
     /// The rows that have the ids which the pattern gives.
-    pub fn matching(&self, pattern: &[Option<Id>]) -> Vec<u32> {
-        let (key, ids): (Vec<usize>, Vec<Id>) =
+    pub fn matching(&self, pattern: &[Option<ValueId>]) -> Vec<u32> {
+        let (key, ids): (Vec<usize>, Vec<ValueId>) =
             pattern.iter().enumerate().filter_map(|(column, id)| Some((column, (*id)?))).unzip();
         self.select(&key, &ids)
     }
 
     /// The rows with these ids in these columns. A first look scans, which is faster than indexing.
-    pub fn select(&self, key: &[usize], ids: &[Id]) -> Vec<u32> {
+    pub fn select(&self, key: &[usize], ids: &[ValueId]) -> Vec<u32> {
         let Some((&first, &wanted)) = key.first().zip(ids.first()) else {
             return (0..self.len as u32).collect();
         };

@@ -18,7 +18,7 @@ use crate::render::text::page::Page;
 use crate::render::text::table::{Align, Table as TextTable};
 use crate::render::text::values::write_value;
 use crate::render::{Outcome, Sequence, Tone, words};
-use crate::store::{Pool, Table, Type, Value};
+use crate::store::{Pool, Table, Type, Value, ValueId};
 use crate::syntax::ast::{Family, Formula, Mode, Truth};
 
 #[derive(Debug, Serialize)]
@@ -73,11 +73,11 @@ impl Core {
         let prefer = self.state.prefer;
         // For each row: nothing if it is no answer, or else whether it is certain.
         let (table, verdicts): (Arc<Table>, Vec<Option<bool>>) = if mode == Mode::Raw {
-            let mut db = self.database(&prepared);
+            let mut db = self.database(prepared);
             let table = db.control.phase("evaluating", || Evaluator::raw(&mut db).rows(&query.clause))?.table;
             (table.clone(), vec![Some(true); table.len])
         } else {
-            let (preferred, rows, circuit) = self.lineage(&prepared, &query)?;
+            let (preferred, rows, circuit) = self.lineage(prepared, &query)?;
             let tags: Vec<_> = (0..rows.table.len as u32).map(|row| rows.tag(row)).collect();
             let goals = Goals { possible: mode != Mode::Certain, certain: mode != Mode::Possible };
             let statuses = self
@@ -234,8 +234,9 @@ fn write_rows(page: &mut Page, prefer: Family, mode: Mode, rows: &Rows) -> io::R
 
 /// These distinct rows in the order of their values.
 fn sorted(table: &Table, rows: Vec<u32>, pool: &Pool) -> Vec<u32> {
-    let keys =
-        |column: &Vec<u32>| pool.sort_keys(&rows.iter().map(|&row| column[row as usize]).collect::<Vec<_>>());
+    let keys = |column: &Vec<ValueId>| {
+        pool.sort_keys(&rows.iter().map(|&row| column[row as usize]).collect::<Vec<_>>())
+    };
     let keys: Vec<Vec<u32>> = table.columns.iter().map(keys).collect();
     // The first column travels with the position, as it nearly always decides.
     let mut order: Vec<u64> = keys[0].iter().zip(0..).map(|(&key, at)| u64::from(key) << 32 | at).collect();

@@ -17,7 +17,7 @@ use crate::render::sheet::Cell::Text;
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
 use crate::source::Span;
-use crate::store::{NULL, Pool, Set, Type};
+use crate::store::{NULL, Pool, Set, Type, ValueId};
 use crate::syntax::ast::{Family, Name, Statement, StatementKind, TermKind};
 
 #[derive(Debug, Serialize)]
@@ -218,8 +218,9 @@ fn needed<'a>(changes: &'a [Arc<Change>], facts: Option<&StoredFacts>) -> Vec<&'
     let facts =
         facts.filter(|facts| facts.errors.is_empty() && facts.inputs.is_empty() && !has_rows(changes));
     let speaks_for_itself = |facts: &&StoredFacts| {
-        let typed =
-            |(column, ids): (&Column, &Vec<u32>)| column.kind.is_none() || ids.iter().any(|&id| id != NULL);
+        let typed = |(column, ids): (&Column, &Vec<ValueId>)| {
+            column.kind.is_none() || ids.iter().any(|&id| id != NULL)
+        };
         facts.table.len > 0
             && facts.schema.iter().flat_map(|schema| &schema.columns).zip(&facts.table.columns).all(typed)
     };

@@ -26,17 +26,17 @@ impl Core {
     }
 
     pub fn explain(&mut self, prepared: &Prepared, query: &Query, formula: &Formula) -> Result<Why> {
-        let (preferred, rows, circuit) = self.lineage(&prepared, &query)?;
+        let (preferred, rows, circuit) = self.lineage(prepared, query)?;
         let space = &*preferred.space;
         let tag = if rows.table.len == 0 { FALSE } else { rows.tag(0) };
         let witness =
             |tag| self.control.phase("solving", || Search::witness(space, &circuit, tag, &self.control));
         let holds = witness(tag)?;
-        let fails = witness(tag ^ 1)?;
-        let mut db = self.database(&prepared);
+        let fails = witness(!tag)?;
+        let mut db = self.database(prepared);
         let lineage =
             db.control.phase("explaining", || Lineage::new(&mut db, &space.graph, &query.clause))?;
-        let reporter = self.reporter(&prepared, &space.graph, &space.priority);
+        let reporter = self.reporter(prepared, &space.graph, &space.priority);
         self.control.phase("explaining", || reporter.why(space, &lineage, formula.to_string(), holds, fails))
     }
 }

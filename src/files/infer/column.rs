@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::store::{Id, Type};
+use crate::store::{Type, ValueId};
 
 /// A column of a `relation` statement. Columns with empty names are matched by position.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub struct Column {
     pub kind: Option<Type>,
     pub doubt: Option<Doubt>,
     /// Texts in it that look like marks for a missing value.
-    pub missing_marks: Vec<Id>,
+    pub missing_marks: Vec<ValueId>,
     /// Why its numbers may be versions.
     pub versions: Option<String>,
 }
@@ -36,7 +36,7 @@ pub struct Doubt {
 pub struct Loaded {
     pub columns: Vec<Column>,
     /// Per input, per column, per row in the order of the file. Duplicates are left in.
-    pub tables: Vec<Vec<Vec<Id>>>,
+    pub tables: Vec<Vec<Vec<ValueId>>>,
     /// Each with the input that it is about.
     pub remarks: Vec<(usize, Diagnostic)>,
     /// Per input, per column: which cell of a row holds it, unless it is a `with` column.

@@ -10,7 +10,7 @@ use crate::files::notation::missing::{is_missing, is_placeholder};
 use crate::files::notation::numbers::{self, Decimal};
 use crate::files::read::{Cells, Scan};
 use crate::parallel;
-use crate::store::{Date, Number, Pool, Type, Value};
+use crate::store::{Date, Number, Type, Value};
 
 /// One way to read the cells of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,7 +120,7 @@ impl Counts {
     fn of_cells(cells: &Cells, declared: Option<Type>, control: &Control) -> Result<Counts> {
         let mut counts = Counts::default();
         if declared == Some(Type::Date) {
-            for integer in cells.codes.iter().filter_map(|&code| Pool::inlined(code)) {
+            for (_, integer) in cells.codes.iter().filter_map(|code| code.integer()) {
                 counts.count(itoa::Buffer::new().format(integer), 1, declared);
             }
         } else {

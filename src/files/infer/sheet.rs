@@ -12,7 +12,7 @@ use crate::files::notation::dates::Order;
 use crate::files::notation::missing::is_missing_mark;
 use crate::files::notation::numbers::Decimal;
 use crate::files::read::{Cells, Input, Scan};
-use crate::store::{Date, Id, NULL, Number, Pool, Type, Value, composed};
+use crate::store::{Date, NULL, Number, Pool, Type, Value, ValueId, composed};
 
 /// One input on its way to becoming a table.
 pub struct Sheet<'a> {
@@ -81,10 +81,10 @@ impl Sheet<'_> {
     pub fn convert(
         &mut self,
         column: usize,
-        missing_marks: &mut Vec<Id>,
+        missing_marks: &mut Vec<ValueId>,
         pool: &mut Pool,
         control: &Control,
-    ) -> Result<Vec<Id>> {
+    ) -> Result<Vec<ValueId>> {
         let reading = self.readings[column];
         let cell = match self.origins[column] {
             Origin::Cell(cell) => cell,
@@ -125,7 +125,7 @@ impl Sheet<'_> {
 fn translate(
     cells: &Cells,
     reading: Reading,
-    ids: &mut Vec<Id>,
+    ids: &mut Vec<ValueId>,
     pool: &mut Pool,
     control: &Control,
 ) -> Result<()> {
@@ -143,10 +143,10 @@ fn translate(
     }
     control.check()?;
     let numeric = matches!(reading, Reading::Number(_));
-    ids.extend(cells.codes.iter().map(|&code| match Pool::inlined(code) {
-        Some(_) if numeric => code,
-        Some(integer) => intern(itoa::Buffer::new().format(integer), None),
-        None => by_code[code as usize],
+    ids.extend(cells.codes.iter().map(|&code| match code.integer() {
+        Some((id, _)) if numeric => id,
+        Some((_, integer)) => intern(itoa::Buffer::new().format(integer), None),
+        None => by_code[code.number()],
     }));
     Ok(())
 }

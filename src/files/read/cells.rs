@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::options::LoadOptions;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::store::{Id, NULL, Pool, Type};
+use crate::store::{Pool, Type, ValueId};
 
 /// A table as it is spelled, in blocks of rows that were read apart.
 #[derive(Clone, Debug, Default)]
@@ -79,15 +79,17 @@ impl Scan {
     ) -> Option<(usize, String)> {
         self.first(column, |cells| {
             // Spellings are numbered in the order in which they first appear.
-            let code = cells.stated_spellings().position(|(text, stated, _)| test(text, stated))? as Id + 1;
+            let code =
+                Code(cells.stated_spellings().position(|(text, stated, _)| test(text, stated))? as u32 + 1);
             cells.codes.iter().position(|&other| other == code)
         })
     }
 
     /// Like `find`, among the plain integers.
     pub fn find_integer(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<(usize, String)> {
-        let passes =
-            |&code: &Id| Pool::inlined(code).is_some_and(|integer| test(itoa::Buffer::new().format(integer)));
+        let passes = |code: &Code| {
+            code.integer().is_some_and(|(_, integer)| test(itoa::Buffer::new().format(integer)))
+        };
         self.first(column, |cells| cells.codes.iter().position(passes))
     }
 
@@ -103,11 +105,30 @@ impl Scan {
     }
 }
 
+/// A cell: null, a plainly spelled integer as its own id, or else the number of its spelling, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Code(u32);
+
+impl Code {
+    const NULL: Code = Code(0);
+
+    #[inline]
+    pub fn integer(self) -> Option<(ValueId, i64)> {
+        let id = ValueId::from_bits(self.0);
+        Pool::inlined(id).map(|integer| (id, integer))
+    }
+
+    /// Unless it is an integer: 0 for null, or the number of its spelling.
+    #[inline]
+    pub fn number(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// One column of a block.
 #[derive(Clone, Debug, Default)]
 pub struct Cells {
-    /// For each row: `NULL`, the inline id of a plainly spelled integer, or a spelling's number from 1.
-    pub codes: Vec<Id>,
+    pub codes: Vec<Code>,
     /// How many codes are inline integers.
     pub integers: usize,
     text: String,
@@ -115,7 +136,7 @@ pub struct Cells {
     entries: Vec<(usize, usize)>,
     /// For each spelling, the type that the file states. Empty as long as it has stated none.
     stated: Vec<Option<Type>>,
-    index: HashTable<Id>,
+    index: HashTable<Code>,
 }
 
 impl Cells {
@@ -125,7 +146,7 @@ impl Cells {
 
     #[inline]
     pub fn push_null(&mut self) {
-        self.codes.push(NULL);
+        self.codes.push(Code::NULL);
     }
 
     #[inline]
@@ -133,7 +154,7 @@ impl Cells {
         let code = match plain_integer(cell.as_bytes()) {
             Some(id) => {
                 self.integers += 1;
-                id
+                Code(id.into())
             }
             None => self.number(cell, None),
         };
@@ -149,14 +170,14 @@ impl Cells {
         self.codes.push(code);
     }
 
-    fn number(&mut self, cell: &str, kind: Option<Type>) -> Id {
+    fn number(&mut self, cell: &str, kind: Option<Type>) -> Code {
         let Cells { text, entries, stated, index, .. } = self;
         let hash = |text: &str| FixedState::default().hash_one(text);
         let wanted = hash(cell);
         if let Some(&code) = index.find(wanted, |&code| {
-            entry(text, entries, code) == cell && stated.get(code as usize - 1).copied().flatten() == kind
+            entry(text, entries, code) == cell && stated.get(code.number() - 1).copied().flatten() == kind
         }) {
-            entries[code as usize - 1].1 += 1;
+            entries[code.number() - 1].1 += 1;
             return code;
         }
         if kind.is_some() {
@@ -165,7 +186,7 @@ impl Cells {
         }
         text.push_str(cell);
         entries.push((text.len(), 1));
-        let code = entries.len() as Id;
+        let code = Code(entries.len() as u32);
         index.insert_unique(wanted, code, |&code| hash(entry(text, entries, code)));
         code
     }
@@ -180,7 +201,10 @@ impl Cells {
 
     /// Each spelling in the order of its number, with how many cells have it.
     pub fn spellings(&self) -> impl Iterator<Item = (&str, usize)> {
-        self.entries.iter().zip(1..).map(|(&(_, uses), code)| (entry(&self.text, &self.entries, code), uses))
+        self.entries
+            .iter()
+            .zip((1..).map(Code))
+            .map(|(&(_, uses), code)| (entry(&self.text, &self.entries, code), uses))
     }
 
     pub fn stated_spellings(&self) -> impl Iterator<Item = (&str, Option<Type>, usize)> {
@@ -190,28 +214,28 @@ impl Cells {
 
     /// The type that the file states for this row's cell.
     pub fn stated(&self, row: usize) -> Option<Type> {
-        *self.stated.get((self.codes[row] as usize).checked_sub(1)?)?
+        *self.stated.get(self.codes[row].number().checked_sub(1)?)?
     }
 
     /// `None` for null.
     pub fn spelling<'a>(&'a self, row: usize, buffer: &'a mut itoa::Buffer) -> Option<&'a str> {
         let code = self.codes[row];
-        match Pool::inlined(code) {
-            Some(integer) => Some(buffer.format(integer)),
-            None => (code != NULL).then(|| entry(&self.text, &self.entries, code)),
+        match code.integer() {
+            Some((_, integer)) => Some(buffer.format(integer)),
+            None => (code != Code::NULL).then(|| entry(&self.text, &self.entries, code)),
         }
     }
 }
 
 #[inline]
-fn entry<'a>(text: &'a str, entries: &[(usize, usize)], code: Id) -> &'a str {
-    let index = code as usize - 1;
+fn entry<'a>(text: &'a str, entries: &[(usize, usize)], code: Code) -> &'a str {
+    let index = code.number() - 1;
     &text[index.checked_sub(1).map_or(0, |before| entries[before].0)..entries[index].0]
 }
 
 /// The id of an integer that prints back as it is spelled, so that the spelling need not be kept.
 #[inline]
-fn plain_integer(cell: &[u8]) -> Option<Id> {
+fn plain_integer(cell: &[u8]) -> Option<ValueId> {
     let (sign, digits) = match cell {
         [b'0'] | [b'1'..=b'9', ..] => (1, cell),
         [b'-', b'1'..=b'9', ..] => (-1, &cell[1..]),

@@ -12,7 +12,7 @@ use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::files::infer::{Declared, Loaded, read_tables};
 use crate::files::read::{Block, Input, Scan};
-use crate::store::{Id, Map, NULL, Pool, Type, Value};
+use crate::store::{Map, NULL, Pool, Type, Value, ValueId};
 
 pub struct StoredRelation<'a> {
     pub name: &'a str,
@@ -21,7 +21,7 @@ pub struct StoredRelation<'a> {
     pub declared: Option<&'a [Declared]>,
     pub inputs: &'a [Arc<Input>],
     /// Per column: the stored facts now, merged, less retracted ones.
-    pub rows: &'a [Vec<Id>],
+    pub rows: &'a [Vec<ValueId>],
     pub len: usize,
     /// `file:line` for each row that a script states.
     pub inline_places: Map<u32, String>,
@@ -79,9 +79,9 @@ impl<'a> Repaired<'a> {
             [] => Loaded::default(),
             inputs => read_tables(inputs, relation.declared, pool, control)?,
         };
-        let hash = |columns: &[Vec<Id>], row: usize| {
+        let hash = |columns: &[Vec<ValueId>], row: usize| {
             let mut hasher = FixedState::default().build_hasher();
-            columns.iter().for_each(|ids| hasher.write_u32(ids[row]));
+            columns.iter().for_each(|ids| hasher.write_u32(ids[row].into()));
             hasher.finish()
         };
         let mut index = HashTable::with_capacity(relation.len);
@@ -104,7 +104,7 @@ impl<'a> Repaired<'a> {
         }
         let inline: Vec<u32> = (0..relation.len as u32).filter(|&row| !traced[row as usize]).collect();
         // Beside a column with decimal commas, a script's `1.234` would be read back as 1234.
-        let has_point = |(ids, commas): (&Vec<Id>, &bool)| {
+        let has_point = |(ids, commas): (&Vec<ValueId>, &bool)| {
             let is_fraction = |&row: &u32| matches!(pool.value(ids[row as usize]), Value::Number(number) if number.to_string().contains('.'));
             !commas && inline.iter().any(is_fraction)
         };
@@ -186,7 +186,7 @@ impl<'a> Repaired<'a> {
         let again = first
             .reopened_on(bytes.to_vec(), control)
             .and_then(|input| read_tables(&[input], Some(&declared), pool, control));
-        let is_same = |ids: &Vec<Id>, heading: &Heading| {
+        let is_same = |ids: &Vec<ValueId>, heading: &Heading| {
             ids.iter().copied().eq(kept.iter().map(|&row| self.id(row, heading)))
         };
         again.is_ok_and(|again| {
@@ -253,7 +253,7 @@ impl<'a> Repaired<'a> {
         })
     }
 
-    fn id(&self, row: Row, heading: &Heading) -> Id {
+    fn id(&self, row: Row, heading: &Heading) -> ValueId {
         heading.column.map_or(NULL, |column| match row {
             Row::Loaded { input, row, .. } => self.loaded.tables[input][column][row],
             Row::Inline(row) => self.relation.rows[column][row as usize],

@@ -13,7 +13,7 @@ use crate::files::access::{Files, cannot_write, reason};
 use crate::files::disk::{first_bytes, is_same_file, stage};
 use crate::files::read::sqlite::{LOCK_PATIENCE, beside, is_locked, quoted, tables};
 use crate::files::system::SQLITE_HEADER;
-use crate::store::{Id, Map, Number, Pool, Type, Value};
+use crate::store::{Map, Number, Pool, Type, Value, ValueId};
 use crate::syntax::ast::Name;
 
 /// The most that SQLite allows, unless it is built otherwise.
@@ -163,12 +163,13 @@ impl Writer<'_> {
     fn add_table(&self, connection: &Connection, relation: &StoredRelation) -> Result<()> {
         let failed = |error| self.failed(error);
         // A number column has no affinity, as NUMERIC would round the digits that are kept as text.
-        let define =
-            |(column, ids): (usize, &Vec<Id>)| match ids.iter().find_map(|&id| self.pool.value(id).type_of())
-            {
-                Some(Type::Text | Type::Date) => format!("{} TEXT", quoted(&relation.column_name(column))),
-                _ => quoted(&relation.column_name(column)),
-            };
+        let define = |(column, ids): (usize, &Vec<ValueId>)| match ids
+            .iter()
+            .find_map(|&id| self.pool.value(id).type_of())
+        {
+            Some(Type::Text | Type::Date) => format!("{} TEXT", quoted(&relation.column_name(column))),
+            _ => quoted(&relation.column_name(column)),
+        };
         let definitions: Vec<String> = relation.rows.iter().enumerate().map(define).collect();
         let table = quoted(relation.name);
         connection

@@ -19,6 +19,6 @@ pub static CRITERION: Criterion = Criterion {
 /// A settled fact still has to take its turn, since priority paths outlive the facts that they pass through.
 fn done(graph: &Hypergraph, priority: &Priority, settled: &Settled) -> Vec<bool> {
     let mut run = WinnowRun::new(graph, priority);
-    run.take_while_forced(|node| settled.fates[node as usize] == Fate::Accepted);
+    run.take_while_forced(|node| settled.fates[node] == Fate::Accepted);
     run.taken.iter().zip(&settled.fates).map(|(&taken, &fate)| taken && fate != Fate::Open).collect()
 }

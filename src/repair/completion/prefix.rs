@@ -9,7 +9,7 @@ use crate::store::{Map, Set};
 pub fn can_start_with(space: &Space, wanted: &[Node]) -> bool {
     let graph = &*space.graph;
     let priority = &*space.priority;
-    let undone = |node: &Node| !space.done[*node as usize];
+    let undone = |node: &Node| !space.done[*node];
     if wanted.iter().any(|&node| space.fate(node) == Fate::Rejected) {
         return false;
     }

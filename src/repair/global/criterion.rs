@@ -30,8 +30,8 @@ pub fn global_improvement(
     kept: &[bool],
     control: &Control,
 ) -> Result<Option<Swap>> {
-    let nodes: Vec<Node> = graph.nodes().filter(|&node| kept[node as usize]).collect();
-    improvement(graph, priority, &nodes, |node| kept[node as usize], |_| true, control)
+    let nodes: Vec<Node> = graph.nodes().filter(|&node| kept[node]).collect();
+    improvement(graph, priority, &nodes, |node| kept[node], |_| true, control)
 }
 
 /// The components with a conflict of three or more facts. An improvement there may pass through settled facts.
@@ -39,13 +39,13 @@ fn tangles(graph: &Hypergraph) -> Lists<Node> {
     let mut tangles = Lists::default();
     let mut is_wide = vec![false; graph.len()];
     for group in graph.groups().filter(|&group| !graph.is_cluster(group) && graph.members[group].len() > 2) {
-        is_wide[graph.members[group][0] as usize] = true;
+        is_wide[graph.members[group][0]] = true;
     }
     if is_wide.contains(&true) {
         let mut sets = DisjointSets::new(graph.len());
         graph.members.iter().for_each(|members| sets.join(members.iter().copied()));
         for component in
-            sets.into_lists(|_| true).iter().filter(|nodes| nodes.iter().any(|&node| is_wide[node as usize]))
+            sets.into_lists(|_| true).iter().filter(|nodes| nodes.iter().any(|&node| is_wide[node]))
         {
             tangles.push(component.iter().copied());
         }

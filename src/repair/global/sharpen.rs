@@ -38,13 +38,13 @@ impl<'a> Sharpener<'a> {
     }
 
     fn escapes(&self, node: Node) -> bool {
-        self.near[node as usize] > 0 && self.over[node as usize] == 0
+        self.near[node] > 0 && self.over[node] == 0
     }
 
     /// Adds a fact or takes it out again, and returns the change in cost.
     fn toggle(&mut self, node: Node, cost: &impl Fn(Node) -> i64) -> i64 {
-        self.is_added[node as usize] ^= true;
-        let step = if self.is_added[node as usize] { 1 } else { -1 };
+        self.is_added[node] ^= true;
+        let step = if self.is_added[node] { 1 } else { -1 };
         if step == 1 {
             self.added.push(node)
         } else {
@@ -54,8 +54,7 @@ impl<'a> Sharpener<'a> {
         let worse = self.space.priority.below[node].iter().map(|&worse| (worse, true));
         for (other, outranked) in worse.chain(self.neighbours(node).map(|neighbour| (neighbour, false))) {
             let before = self.escapes(other);
-            let count =
-                if outranked { &mut self.over[other as usize] } else { &mut self.near[other as usize] };
+            let count = if outranked { &mut self.over[other] } else { &mut self.near[other] };
             *count = count.wrapping_add_signed(step);
             if before != self.escapes(other) {
                 change += if before { -cost(other) } else { cost(other) };
@@ -97,7 +96,7 @@ impl<'a> Sharpener<'a> {
                     continue;
                 }
                 let mut moved: Vec<Node> =
-                    self.neighbours(better).filter(|&node| self.is_added[node as usize]).collect();
+                    self.neighbours(better).filter(|&node| self.is_added[node]).collect();
                 moved.sort_unstable();
                 moved.dedup();
                 moved.push(better);

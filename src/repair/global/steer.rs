@@ -5,6 +5,7 @@
 //! facts which outrank most: what they outrank is then kept, and an improvement must beat all of it.
 
 use crate::repair::solver::Lit;
+use crate::store::Key;
 use std::cmp::Reverse;
 
 use crate::conflict::Node;
@@ -52,8 +53,9 @@ impl Steering {
             return Ok(false);
         }
         let below = &claims.space.priority.below;
-        let threat =
-            |node: Node| WEIGHT * below[node].len() as u64 + hash_ids([node, lemmas as u32]) % (2 * WEIGHT);
+        let threat = |node: Node| {
+            WEIGHT * below[node].len() as u64 + hash_ids([node.index() as u32, lemmas as u32]) % (2 * WEIGHT)
+        };
         let mut threats: Vec<Node> =
             self.facts.iter().copied().filter(|&node| !below[node].is_empty()).collect();
         threats.sort_by_cached_key(|&node| Reverse(threat(node)));
