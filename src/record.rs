@@ -141,6 +141,12 @@ pub enum Check {
     /// facts `stuck`, which the repair removes and nothing taken blocks.
     #[serde(untagged)]
     Global { taken: Vec<Choice>, stuck: Vec<Fact> },
+    /// These facts violate a constraint with a negation, as those are left out.
+    #[serde(untagged)]
+    Lacking { conflict: Conflict, lacks: Vec<Fact> },
+    /// Consistent, but this fact could be added together with those that it needs.
+    #[serde(untagged)]
+    Extensible { could_add: Fact, along_with: Vec<Fact> },
 }
 
 /// A repair, and the families that it belongs to.
@@ -165,8 +171,8 @@ impl Check {
     /// How many of these hold, each implying those before it: consistent, a repair, Pareto, global, completion.
     pub fn passed(&self) -> usize {
         match self {
-            Check::Inconsistent(_) => 0,
-            Check::NotMaximal(_) => 1,
+            Check::Inconsistent(_) | Check::Lacking { .. } => 0,
+            Check::NotMaximal(_) | Check::Extensible { .. } => 1,
             Check::Repair(_) => 2,
             Check::Pareto(_) => 3,
             Check::Global { .. } => 4,

@@ -16,7 +16,10 @@ const DEMANDS: &[(&str, &[&str])] = &[
     ("misspelt-relation", &["`employe`", "`employee`"]),
     ("mixed-types", &["salary", "number", "\"high\"", "text"]),
     ("negation-cycle", &["p(X) :- q(X)", "q(X) :- r(X)", "not p(X)"]),
-    ("negation-in-constraint", &["fixed customer"]),
+    (
+        "negation-in-constraint",
+        &["sale(1)", "removes customer(1, a)", "customer(2, a)", "key customer(mail)"],
+    ),
     ("unbound-variable", &["`Y`", "bound"]),
     ("wrong-arity", &["relation emp(name, salary)", "emp(ann, 1, it)"]),
 ];
@@ -119,4 +122,9 @@ fn errors() {
 #[test]
 fn language() {
     check_all("language", failed_expectations);
+}
+
+#[test]
+fn extensions() {
+    check_all("extensions", fault_in_output);
 }

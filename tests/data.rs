@@ -60,3 +60,36 @@ fn hospital_under_its_constraint_file() {
     assert_eq!(list(&records[1], "rows").len(), 101);
     assert!(list(&records[1], "rows").iter().all(|row| row[2] == "possible"));
 }
+
+/// The ground truth of hospital has a row for each cell.
+#[test]
+fn mending_hospital_reaches_its_f1() {
+    let Some(folder) = public_data("hospital") else { return };
+    let scratch = common::Folder::new();
+    let mended = scratch.path().join("mended.csv");
+    let script = format!(
+        r#"load hospital from "dirty.csv". deny hospital from "constraints.txt". apply consensus(hospital). mend hospital to {mended:?}."#
+    );
+    ask(&folder, &["-e", &script]);
+    let read = |path: &Path| {
+        let mut reader =
+            csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_path(path).unwrap();
+        reader.records().map(Result::unwrap).collect::<Vec<_>>()
+    };
+    let [dirty, mended, truth] =
+        [folder.join("dirty.csv"), mended, folder.join("clean.csv")].map(|path| read(&path));
+    let [mut errors, mut changed, mut right] = [0; 3];
+    for cell in &truth[1..] {
+        let row = 1 + cell[0].parse::<usize>().unwrap();
+        let column = dirty[0].iter().position(|name| *name == cell[1]).unwrap();
+        let [before, after] = [&dirty[row][column], &mended[row][column]];
+        errors += usize::from(*before != cell[2]);
+        changed += usize::from(before != after);
+        right += usize::from(before != after && *after == cell[2]);
+    }
+    println!("{right} right of {changed} changed, with {errors} errors");
+    assert!(
+        200 * right >= 91 * (changed + errors),
+        "{right} right of {changed} changed, with {errors} errors"
+    );
+}

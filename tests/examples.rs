@@ -145,3 +145,25 @@ fn the_programs_in_the_language_manual_run() {
         assert_eq!(common::script(program, &[]).ok().stderr, "", "{program}");
     }
 }
+
+/// The page shows each script as it is, and what it prints.
+#[test]
+fn the_cleaning_page_is_true() {
+    let page = read(&root().join("docs/cleaning.md"));
+    let blocks = |language: &str| -> Vec<String> {
+        page.split(&format!("```{language}\n"))
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap().into())
+            .collect()
+    };
+    let paths = ["customers", "clinics"].map(|name| root().join(format!("examples/cleaning/{name}.rules")));
+    let scripts = paths.iter().map(|path| read(path)).collect::<String>();
+    let printed = paths.iter().map(|path| run(path, "text").ok().stdout).collect::<String>();
+    assert!(blocks("prolog").len() > 2 && blocks("text").len() > 2);
+    for (shown, whole) in [(blocks("prolog"), scripts), (blocks("text"), printed)] {
+        shown.iter().for_each(|block| assert!(whole.contains(block), "{block}\nis not in\n{whole}"));
+    }
+    let merge = read(&paths[0]);
+    let code = merge.lines().filter(|line| !line.starts_with('%') && !line.starts_with("expect"));
+    assert!(code.map(|line| format!("{line} ").matches(". ").count()).sum::<usize>() <= 15);
+}

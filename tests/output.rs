@@ -34,7 +34,10 @@ t("", 1 / 3, "2026-03-01").  t("null", -12.125, "2026-03-01 14:30").  t(null, 10
 t(" 東京", 0.5, null).  t("a\n\"b\"\u{1b}[2J", 123456789012345678901234567890, null).  t("=1+1", null, null).
 "#;
 
-const EVERY_QUESTION: [&str; 18] = [
+const EVERY_QUESTION: [&str; 21] = [
+    "summary",
+    "mend mgr",
+    "certain mgr",
     "?- mgr(bob, 70, rd)",
     "?- mgr(N, S, _)",
     "certain mgr(N, _, _)",
@@ -211,7 +214,7 @@ fn every_question_as_csv() {
 fn every_question_is_one_json_record() {
     let records = json(&format!("{MANAGERS}{}.", EVERY_QUESTION.join(".\n")));
     let kinds: Vec<&str> = records.iter().map(|record| record["kind"].as_str().unwrap()).collect();
-    let expected = "query query query conflicts priorities winnow repair trace repairs count compare check why graph expect expect show query";
+    let expected = "summary mend query query query query conflicts priorities winnow repair trace repairs count compare check why graph expect expect show query";
     assert_eq!(kinds.join(" "), expected);
     assert_eq!(records[4]["pairs"][0]["rule"]["name"], "raise");
     assert_eq!(records[11]["improvement"]["add"][0], json!({"relation": "mgr", "values": ["ken", 60, "it"]}));

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::choose::Chooser;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, FALSE, TRUE, Tag, Valuation};
+use crate::eval::{Circuit, FALSE, Node, TRUE, Tag, Valuation};
 use crate::parallel;
 use crate::program::RelationId;
+use crate::record::KeptBy;
 use crate::repair::{Search, Space, can_start_with, sample};
 use crate::shortcuts::Shortcut;
 use crate::store::{Map, Table};
@@ -60,6 +61,24 @@ pub fn decide(
     let impossible = impossible(space, circuit, asked, control)?;
     let never = |tag: Tag| tag == FALSE || tag != TRUE && impossible.binary_search(&tag).is_ok();
     Ok(tags.iter().map(|&tag| Status { possible: !never(tag), certain: never(!tag) }).collect())
+}
+
+/// Which preferred repairs keep each of these facts.
+pub fn kept_by(space: &Space, nodes: impl Iterator<Item = Node>, control: &Control) -> Result<Vec<KeptBy>> {
+    let tags: Vec<Tag> = nodes.map(|node| space.tags[node]).collect();
+    let statuses = decide(
+        space,
+        &Circuit::new(space.graph.len()),
+        &tags,
+        Goals { possible: true, certain: true },
+        control,
+    )?;
+    let kept_by = |status: Status| match status {
+        Status { certain: true, .. } => KeptBy::Every,
+        Status { possible: true, .. } => KeptBy::Some,
+        _ => KeptBy::None,
+    };
+    Ok(statuses.into_iter().map(kept_by).collect())
 }
 
 /// Of these sorted tags, those that no preferred repair makes true.

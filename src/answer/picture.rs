@@ -1,10 +1,10 @@
 //! The part of the prioritized conflict hypergraph that `graph` shows.
 
-use super::decide::{Goals, decide};
+use super::decide::kept_by;
 use super::report::Reporter;
 use crate::conflict::{FactId, Group, Node};
 use crate::diagnostic::Result;
-use crate::eval::Circuit;
+
 use crate::record::{Graph, KeptBy, TooLarge};
 use crate::repair::Space;
 use crate::store::Set;
@@ -64,24 +64,8 @@ impl Reporter<'_> {
         let position = |node: &Node| {
             nodes.iter().position(|other| other == node).expect("conflicts lie among the nodes")
         };
-        let tags: Vec<_> = nodes.iter().map(|&node| space.tags[node]).collect();
-        let statuses = decide(
-            space,
-            &Circuit::new(graph.len()),
-            &tags,
-            Goals { possible: true, certain: true },
-            self.control,
-        )?;
-        for (&node, status) in nodes.iter().zip(statuses) {
-            let kept_by = if status.certain {
-                KeptBy::Every
-            } else if status.possible {
-                KeptBy::Some
-            } else {
-                KeptBy::None
-            };
-            picture.facts.push((self.fact(node), kept_by));
-        }
+        let kept_by = kept_by(space, nodes.iter().copied(), self.control)?;
+        picture.facts.extend(nodes.iter().map(|&node| self.fact(node)).zip(kept_by));
         for (conflict, constraints) in conflicts {
             let pairs = conflict.iter().flat_map(|better| conflict.iter().map(move |worse| (better, worse)));
             let ranked = pairs.filter_map(|(better, worse)| {

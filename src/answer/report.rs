@@ -111,10 +111,14 @@ impl Reporter<'_> {
 
     pub fn conflicts(&self) -> Result<Vec<Conflict>> {
         let graph = self.graph;
-        self.control.check_rows(
-            graph.groups().map(|group| graph.conflict_count(group)).sum(),
-            "the list of conflicts",
-        )?;
+        let most = graph.groups().map(|group| graph.conflict_count(group)).sum();
+        self.control.check_rows(most, "the list of conflicts").map_err(|mut failure| {
+            if most > self.control.max_rows {
+                failure.0[0].help =
+                    Some("`summary.` counts them with no list; or raise the limit with --max-rows".into());
+            }
+            failure
+        })?;
         let all = graph.groups().flat_map(|group| graph.conflicts(group).map(move |nodes| (group, nodes)));
         let conflict = |(nodes, constraints)| {
             self.control.check().map(|()| Conflict { facts: self.facts(nodes), constraints })

@@ -26,6 +26,15 @@ pub trait FileStore: Send {
         let _ = (path, bytes);
         Err(io::Error::new(io::ErrorKind::PermissionDenied, "these files are read-only"))
     }
+
+    /// The names of the files and folders in a folder, for a pattern such as `"logs/*.csv"`. Unless this is implemented, no pattern can be loaded.
+    ///
+    /// # Errors
+    /// Any error is shown to the user.
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
+        let _ = folder;
+        Err(io::Error::new(io::ErrorKind::Unsupported, "these files cannot be listed"))
+    }
 }
 
 /// Files in memory. Clones share them, so keep one to see what a script has written.
@@ -63,6 +72,15 @@ impl FileStore for MemoryFiles {
         self.insert(path, bytes);
         Ok(())
     }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
+        let folder = plain(folder);
+        let first_below =
+            |path: &PathBuf| Some(path.strip_prefix(&folder).ok()?.iter().next()?.to_string_lossy().into());
+        let mut names: Vec<String> = self.paths().iter().filter_map(first_below).collect();
+        names.dedup();
+        Ok(names)
+    }
 }
 
 fn plain(path: &Path) -> PathBuf {
@@ -86,6 +104,10 @@ impl<S: FileStore> FileSystem for Supplied<S> {
 
     fn write(&self, files: &[(PathBuf, Vec<u8>)]) -> io::Result<()> {
         files.iter().try_for_each(|(path, bytes)| self.0.write(&plain(path), bytes))
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
+        self.0.list(&plain(folder))
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

@@ -1,7 +1,6 @@
 //! Better help for the slips that people make at a prompt.
 
 use crate::keywords::Keyword;
-use heck::ToUpperCamelCase;
 
 use crate::diagnostic::{Failure, nearest};
 use crate::keywords::COMMANDS;
@@ -13,17 +12,12 @@ pub fn relation_asked_for(text: &str) -> Option<&str> {
     Some(name)
 }
 
-/// Improves the syntax error of a typed entry with what the parser cannot know. `columns` are those of `relation_asked_for`.
-pub fn advise(mut failure: Failure, text: &str, columns: Option<&[String]>) -> Failure {
-    let (Some(name), Some(columns), [error]) = (relation_asked_for(text), columns, &mut failure.0[..]) else {
+/// Improves the syntax error of a typed entry with what the parser cannot know. `is_relation` is said of `relation_asked_for`.
+pub fn advise(mut failure: Failure, text: &str, is_relation: bool) -> Failure {
+    let (Some(name), true, [error]) = (relation_asked_for(text), is_relation, &mut failure.0[..]) else {
         return offer_commands(failure, text);
     };
-    let variable = |(position, column): (usize, &String)| match column.to_upper_camel_case() {
-        variable if variable.starts_with(char::is_uppercase) => variable,
-        _ => format!("X{}", position + 1),
-    };
-    let variables: Vec<String> = columns.iter().enumerate().map(variable).collect();
-    error.help = Some(format!("`raw {name}({}).` lists its facts", variables.join(", ")));
+    error.help = Some(format!("`raw {name}.` lists its facts"));
     failure
 }
 

@@ -87,7 +87,7 @@ fn candidates(before: &[&str], words: &Vocabulary) -> Vec<String> {
         }
         ["relation", .., ":"] => each([Type::Text, Type::Number, Type::Date].map(Type::name), ""),
         ["relation", ..] => vec![],
-        ["fixed", ..] | ["load"] | ["fd"] => relations(""),
+        ["fixed", ..] | ["load" | "fd" | "mend"] => relations(""),
         ["load", _] => each(["from"], " \""),
         ["load", .., path] if path.ends_with(['"', '\'', ')']) => each(["with"], " "),
         ["key", relation, "(", ..] | ["fd", relation, ":", ..] => columns(relation, ""),

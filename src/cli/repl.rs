@@ -78,7 +78,7 @@ impl Repl<'_> {
             self.end_changes();
             self.words().relations.into_iter().find(|(relation, _)| relation == name)
         });
-        advise(failure, text, asked.as_ref().map(|(_, columns)| &columns[..]))
+        advise(failure, text, asked.is_some())
     }
 
     /// Reports a failure and goes on, unless it is Ctrl-C.

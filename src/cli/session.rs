@@ -36,7 +36,11 @@ impl Session {
         if folders.is_empty() {
             folders.push(PathBuf::new());
         }
-        let disk = if flags.sandbox { Disk::sandboxed(&folders) } else { Disk::new() };
+        let mut disk = if flags.sandbox { Disk::sandboxed(&folders) } else { Disk::new() };
+        let is_script = |path: &PathBuf| path == Path::new("-") || path == Path::new("/dev/stdin");
+        if flags.names_scripts() && !flags.opens_prompt() && !flags.files.iter().any(is_script) {
+            disk.allow_standard_input();
+        }
         let prefer = flags.prefer;
         let seed = flags.seed;
         let max_rows = flags.max_rows;

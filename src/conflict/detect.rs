@@ -2,67 +2,109 @@
 
 use std::sync::Arc;
 
+use super::witnesses::{fixed_match, witnesses};
 use super::{FactId, Hypergraph};
 use crate::diagnostic::{Diagnostic, Failure, Result};
-use crate::eval::{Algebra, Database, Evaluator, Tagging};
-use crate::program::RelationId;
-use crate::program::ir::{Clause, Constraint, Restriction};
+use crate::eval::Database;
+use crate::program::Shadowed;
+use crate::program::ir::{Constraint, Restriction};
 use crate::store::{Lists, Map, NULL, Table};
+
+/// By the number of each denial: the distinct sets of removable facts behind its matches.
+type Matches = Map<usize, Lists<FactId>>;
 
 pub fn detect(db: &mut Database) -> Result<Hypergraph> {
     let program = db.program;
     let stored = db.stored;
     let mut graph = Hypergraph::new(program.relations.len());
-    let removable = |relation: RelationId| program.relations[relation].is_removable();
-    let mut witnesses = Witnesses::new(db, removable);
+    let matches = match Shadowed::of(program) {
+        Some(shadowed) => cascade(db, &shadowed)?,
+        None => matches_of(db, &program.denials().map(|(number, _)| number).collect::<Vec<_>>())?,
+    };
     for (number, constraint) in program.constraints.iter().enumerate() {
-        match &constraint.restriction {
-            Restriction::Dependency { relation, left, right } => {
-                let table = &stored[*relation];
-                let mut facts = vec![];
-                let repeats = table.repeats(left, witnesses.evaluator.db.control)?;
-                for same_left in
-                    repeats.chunk_by(|a, b| a.0 == b.0).filter(|rows| !table.has_null(left, rows[0].0))
-                {
-                    let rows = [same_left[0].0].into_iter().chain(same_left.iter().map(|&(_, row)| row));
-                    for cluster in clusters(table, rows, right.as_deref()) {
-                        facts.clear();
-                        facts.extend(
-                            cluster
-                                .iter()
-                                .map(|&(row, part)| (FactId { relation: *relation as u32, row }, part)),
-                        );
-                        if !removable(*relation) {
-                            return Err(no_repair(db, constraint, &[facts[0].0, facts[facts.len() - 1].0]));
-                        }
-                        graph.add(&facts, true, number, stored);
-                    }
-                    witnesses.evaluator.db.control.check()?;
-                }
+        let Restriction::Dependency { relation, left, right } = &constraint.restriction else {
+            for facts in matches[&number].iter() {
+                graph.add(
+                    &facts.iter().copied().zip(0..).collect::<Vec<_>>(),
+                    facts.len() == 2,
+                    number,
+                    stored,
+                );
             }
-            Restriction::Denial(clause) => {
-                let found = witnesses
-                    .of(clause)
-                    .map_err(|failure| constraint.item.locate(failure, "while checking this"))?;
-                if found.iter().any(<[_]>::is_empty) {
-                    let all = Witnesses::new(db, |_| true).of(clause)?;
-                    let is_fixed =
-                        |facts: &&[FactId]| facts.iter().all(|fact| !removable(fact.relation as usize));
-                    return Err(no_repair(db, constraint, all.iter().find(is_fixed).unwrap_or_default()));
+            continue;
+        };
+        let table = &stored[*relation];
+        let mut facts = vec![];
+        let repeats = table.repeats(left, db.control)?;
+        for same_left in repeats.chunk_by(|a, b| a.0 == b.0).filter(|rows| !table.has_null(left, rows[0].0)) {
+            let rows = [same_left[0].0].into_iter().chain(same_left.iter().map(|&(_, row)| row));
+            for cluster in clusters(table, rows, right.as_deref()) {
+                facts.clear();
+                facts.extend(
+                    cluster.iter().map(|&(row, part)| (FactId { relation: *relation as u32, row }, part)),
+                );
+                if !program.relations[*relation].is_removable() {
+                    return Err(no_repair(db, constraint, &[facts[0].0, facts[facts.len() - 1].0]));
                 }
-                for facts in found.iter() {
-                    graph.add(
-                        &facts.iter().copied().zip(0..).collect::<Vec<_>>(),
-                        facts.len() == 2,
-                        number,
-                        stored,
-                    );
-                }
+                graph.add(&facts, true, number, stored);
             }
+            db.control.check()?;
         }
     }
     graph.finish();
     Ok(graph)
+}
+
+fn matches_of(db: &mut Database, denials: &[usize]) -> Result<Matches> {
+    let found = witnesses(db, denials)?;
+    if let Some((&number, _)) = denials.iter().zip(&found).find(|(_, sets)| sets.iter().any(<[_]>::is_empty))
+    {
+        let facts = fixed_match(db, number)?;
+        return Err(no_repair(db, &db.program.constraints[number], &facts));
+    }
+    Ok(denials.iter().copied().zip(found).collect())
+}
+
+/// Negations are read on the stored facts less those that are a conflict on their own, until no more are.
+fn cascade(db: &mut Database, shadowed: &Shadowed) -> Result<Matches> {
+    let program = db.program;
+    let negating: Vec<usize> = program
+        .denials()
+        .filter(|(_, clause)| !program.negated_by(&clause.body).is_empty())
+        .map(|(number, _)| number)
+        .collect();
+    let mut due: Vec<usize> = program.denials().map(|(number, _)| number).collect();
+    let mut stored: Vec<Arc<Table>> = db
+        .stored
+        .iter()
+        .chain(shadowed.originals.iter().map(|&relation| &db.stored[relation]))
+        .cloned()
+        .collect();
+    let mut matches = Matches::default();
+    loop {
+        matches.extend(db.with_other(&shadowed.program, &stored, |db| matches_of(db, &due))?);
+        let mut shrunk = false;
+        for (&relation, copy) in shadowed.originals.iter().zip(&mut stored[db.stored.len()..]) {
+            let mut keep = vec![true; db.stored[relation].len];
+            for facts in matches.values().flat_map(Lists::iter) {
+                if let [alone] = facts
+                    && alone.relation as usize == relation
+                {
+                    keep[alone.row as usize] = false;
+                }
+            }
+            if keep.iter().filter(|&&kept| kept).count() < copy.len {
+                let mut table = Table::clone(&db.stored[relation]);
+                table.retain(&keep);
+                *copy = Arc::new(table);
+                shrunk = true;
+            }
+        }
+        if !shrunk {
+            return Ok(matches);
+        }
+        due.clone_from(&negating);
+    }
 }
 
 /// The clusters among rows that agree on the left: each row with its part. An FD with nulls on its
@@ -87,49 +129,6 @@ fn clusters(
         (cluster.last()?.1 > 0).then_some(cluster)
     };
     [&whole[..]].into_iter().chain(holed.chunks(1)).filter_map(cluster).collect()
-}
-
-/// Evaluates constraint bodies with each fact tagged by its own number.
-struct Witnesses<'a, 'db> {
-    evaluator: Evaluator<'a, 'db>,
-    /// The number of each tagged relation's first fact.
-    starts: Vec<(u32, RelationId)>,
-}
-
-impl<'a, 'db> Witnesses<'a, 'db> {
-    fn new(db: &'a mut Database<'db>, tagged: impl Fn(RelationId) -> bool) -> Self {
-        let bodies = db.program.constraints.iter().flat_map(|constraint| match &constraint.restriction {
-            Restriction::Denial(clause) => db.program.reached_by(&clause.body),
-            Restriction::Dependency { .. } => vec![],
-        });
-        let mut tags = Map::default();
-        let mut starts = vec![];
-        let mut next = 0;
-        for relation in bodies.filter(|&relation| tagged(relation) && db.stored[relation].len > 0) {
-            tags.entry(relation).or_insert_with(|| {
-                let start = next;
-                starts.push((start, relation));
-                next += db.stored[relation].len as u32;
-                Arc::new((start..next).map(Algebra::single).collect())
-            });
-        }
-        Witnesses { evaluator: Evaluator::new(db, Algebra::new(Tagging::Witness, 0), tags), starts }
-    }
-
-    /// The distinct sets of tagged facts behind the matches of a body.
-    fn of(&mut self, clause: &Clause) -> Result<Lists<FactId>> {
-        let matches = self.evaluator.rows(clause)?;
-        let fact = |number: u32| {
-            let (start, relation) =
-                self.starts[self.starts.partition_point(|&(start, _)| start <= number) - 1];
-            FactId { relation: relation as u32, row: number - start }
-        };
-        let mut sets = Lists::default();
-        for row in 0..matches.table.len as u32 {
-            sets.push(self.evaluator.algebra.facts(matches.tag(row)).map(fact));
-        }
-        Ok(sets)
-    }
 }
 
 fn no_repair(db: &Database, constraint: &Constraint, facts: &[FactId]) -> Failure {

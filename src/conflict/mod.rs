@@ -2,14 +2,19 @@
 
 mod detect;
 mod graph;
+mod neighbours;
+mod numbers;
 mod priority;
 mod rank;
 mod sets;
 mod settle;
+mod witnesses;
 
 pub use crate::eval::Node;
 pub use detect::detect;
 pub use graph::{FactId, Group, Hypergraph, Seat};
+pub use neighbours::conflict_count;
+pub use numbers::FactNumbers;
 pub use priority::Priority;
 pub use rank::rank;
 pub use sets::DisjointSets;

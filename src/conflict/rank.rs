@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::neighbours::neighbour_counts;
 use super::{Hypergraph, Node, Priority, Seat};
 use crate::diagnostic::{Diagnostic, Failure, Result, counted};
 use crate::eval::{Database, Evaluator};
@@ -17,10 +18,16 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
     let program = db.program;
     let mut ranked = Vec::<Ranked>::new();
     let mut number = 0;
+    let counts_neighbours = |goal: &Goal| matches!(goal, Goal::Atom(atom) if atom.args.len() > program.relations[atom.relation].arity());
+    let neighbours =
+        match program.tiers.iter().flatten().any(|rule| rule.clause.body.iter().any(counts_neighbours)) {
+            true => neighbour_counts(graph, db.shortcuts, db.control)?,
+            false => vec![],
+        };
     for (tier, rules) in program.tiers.iter().enumerate() {
         let mut pairs = vec![];
         for rule in rules {
-            let found = matches(db, graph, rule)
+            let found = matches(db, graph, rule, &neighbours)
                 .map_err(|failure| rule.item.locate(failure, "while ranking by this rule"))?;
             if found.is_empty() {
                 let warning = Diagnostic::warning("this priority rule matches no neighbours")
@@ -62,7 +69,12 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
 
 /// Joins the rule with the seats of the groups, so that only neighbours meet, and the planner can
 /// use the rule's own equalities and inequalities inside a large cluster.
-fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(Node, Node)>> {
+fn matches(
+    db: &mut Database,
+    graph: &Hypergraph,
+    rule: &Rule,
+    neighbours: &[usize],
+) -> Result<Vec<(Node, Node)>> {
     // ranked(B, W) :- better(…, G, P, B), worse(…, G, Q, W), P != Q, BODY.
     let [group, better_part, worse_part, better, worse] =
         std::array::from_fn(|at| rule.clause.variables + at);
@@ -78,7 +90,7 @@ fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(No
         );
         let table = match last.take().filter(|(known, _)| *known == shape) {
             Some((_, table)) => table,
-            None => Arc::new(seated(graph, &evaluator.db.stored[atom.relation], atom)),
+            None => Arc::new(seated(graph, &evaluator.db.stored[atom.relation], atom, neighbours)),
         };
         last = Some((shape, table.clone()));
         atom.args.retain(|arg| arg.var().is_some());
@@ -93,7 +105,7 @@ fn matches(db: &mut Database, graph: &Hypergraph, rule: &Rule) -> Result<Vec<(No
 }
 
 /// A row for each seat whose fact has the atom's constants: its variables' columns, then its group, part and node.
-fn seated(graph: &Hypergraph, stored: &Table, atom: &Atom) -> Table {
+fn seated(graph: &Hypergraph, stored: &Table, atom: &Atom, neighbours: &[usize]) -> Table {
     let fact = |seat: Seat| graph.facts[graph.occupant(seat)];
     let fits = |&seat: &Seat| {
         let has = |(arg, column): (&Arg, &Vec<ValueId>)| !matches!(*arg, Arg::Constant(id) if id != column[fact(seat).row as usize]);
@@ -116,6 +128,9 @@ fn seated(graph: &Hypergraph, stored: &Table, atom: &Atom) -> Table {
         used.map(|(_, column)| seats.iter().map(|&seat| column[fact(seat).row as usize]).collect()).collect();
     let numbers =
         |number: &dyn Fn(Seat) -> usize| seats.iter().map(|&seat| ValueId::of_index(number(seat))).collect();
+    columns.extend(
+        (atom.args.len() > stored.columns.len()).then(|| numbers(&|seat| neighbours[graph.occupant(seat)])),
+    );
     columns.push(numbers(&|seat| graph.group(seat).index()));
     columns.push(numbers(&|seat| graph.part(seat).start.index()));
     columns.push(numbers(&|seat| graph.occupant(seat).index()));
@@ -173,6 +188,22 @@ fn cycle_error(
         error = error.note(format!("and so on, for {} steps in all", cycle.len() - 1));
     }
     let way_out = item(&cycle[cycle.len() - 2..]).way_out();
+    // Votes that are counted column by column disagree with each other.
+    let relation = graph.facts[start].relation;
+    let is_vote =
+        |step: &[Node]| item(step).application.as_ref().is_some_and(|(_, text)| text.contains("majority("));
+    let has_rules_at_odds = cycle.windows(2).any(|step| item(step).span() != item(&cycle[..2]).span());
+    let constraints = db.program.dependencies_of(relation as usize).len();
+    if has_rules_at_odds
+        && cycle.iter().all(|&node| graph.facts[node].relation == relation)
+        && (constraints > 1 || cycle.windows(2).all(is_vote))
+    {
+        let name = db.program.relations[relation as usize].name();
+        let help = format!(
+            "to let the rows vote across all constraints with no cycle, use `apply consensus({name}).` instead; or put the weaker rule after `otherwise`, or {way_out}"
+        );
+        return error.help(help).into();
+    }
     error
         .help(format!(
             "use a strict comparison (`>`, not `>=`), put the weaker rule after `otherwise`, or {way_out}"

@@ -50,6 +50,10 @@ impl Core {
             core.remarks.extend(lint::on_keys(&data, &graph, &core.control)?);
             Ok(graph)
         })?;
+        if let Err(failure) = self.prove_negations(prepared, &graph.value) {
+            self.remarks.extend(graph.remarks);
+            return Err(failure);
+        }
         let analysis = Analysis { key, graph, priority: None, families: Map::default() };
         Ok(self.cache.analysis.insert(analysis).graph.value.clone())
     }

@@ -15,6 +15,8 @@ use crate::syntax::ast::Family;
 #[derive(Default)]
 pub struct Cache {
     pub(super) facts: Map<RelationId, Arc<StoredFacts>>,
+    /// The same with what `store` rules give, for their heads.
+    pub(super) stores: Map<RelationId, (ProgramPrint, Arc<StoredFacts>)>,
     pub(super) prepared: Option<Arc<Prepared>>,
     /// The serial of a prepared program, and its derived relations.
     pub(super) derived: (Serial, Map<RelationId, Derived>),

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::core::Core;
+use super::replay::idle_retraction;
 use super::state::{AddedRows, Change, ChangeKind, OpenLoad};
-use crate::diagnostic::{Diagnostic, Result, counted, excerpt};
+use crate::diagnostic::{Diagnostic, Result, counted, excerpt, listed};
 use crate::files::{Input, Script};
 use crate::program::{Definition, Item};
 use crate::source::{SourceId, Span};
@@ -93,19 +94,27 @@ impl Core {
     fn load(&mut self, load: &Load, span: Span) -> Result<()> {
         let folder = self.folder(span);
         let relation = self.names.id(&load.relation.text);
-        let input =
-            self.control.phase("reading", || Input::open(load, &folder, &mut self.files, &self.control))?;
+        let inputs = self
+            .control
+            .phase("reading", || Input::open_all(load, &folder, &mut self.files, &self.control))?;
+        if inputs.len() > 1 {
+            let names: Vec<&str> = inputs.iter().map(|input| input.name.as_str()).collect();
+            self.remarks.extend([Diagnostic::remark(format!(
+                "{} matches {}: {}",
+                load.path.text,
+                counted(names.len(), "file"),
+                listed(&names)
+            ))]);
+        }
+        let is_read_again = |earlier: &Arc<Input>| inputs.iter().any(|input| earlier.is_same_source(input));
         // Loading a table again, perhaps with better options, must not leave its first reading behind.
         let items = self.items(&mut vec![]);
-        let is_own = |item: &Arc<Item>| {
-            item.stores_in().is_some_and(|name| name.text == load.relation.text)
-                && matches!(item.statement.kind, StatementKind::Fact(_))
-        };
+        let is_own = |item: &Arc<Item>| matches!(&item.statement.kind, StatementKind::Fact(atom) | StatementKind::Store { head: atom, .. } if atom.relation.text == load.relation.text);
         let has_other_facts = items.iter().any(is_own);
         let changes = Arc::make_mut(self.state.changes.entry(relation).or_default());
         if changes
             .extract_if(.., |change| {
-                change.kind.load().is_some_and(|earlier| earlier.input.is_same_source(&input))
+                change.kind.load().is_some_and(|earlier| earlier.inputs.iter().all(is_read_again))
             })
             .count()
             > 0
@@ -124,15 +133,23 @@ impl Core {
             changes.iter().filter(|change| matches!(change.kind, ChangeKind::Load(_))).count();
         self.record(
             &load.relation,
-            ChangeKind::Load(Box::new(OpenLoad { statement: load.clone(), span, input: input.clone() })),
+            ChangeKind::Load(Box::new(OpenLoad { statement: load.clone(), span, inputs: inputs.clone() })),
         );
         // A fault in the file is this statement's, so the file is read now. But merging after each
         // of many loads would be quadratic, so in a script that waits for the next question.
         if earlier_loads >= 2 && !self.settings.interactive {
-            return self.control.phase("loading", || input.scan(&self.control).map(drop));
+            return self.control.phase("loading", || {
+                inputs.iter().try_for_each(|input| input.scan(&self.control).map(drop))
+            });
         }
         let facts = self.stored_facts(relation, &items, &[])?;
-        self.remarks.extend(facts.remarks.iter().cloned());
+        // Whether a retraction is idle shows only once the `store` rules have run.
+        let retractions = self.state.changes[&relation]
+            .iter()
+            .filter(|_| has_other_facts)
+            .filter_map(|change| change.kind.retraction());
+        let early: Vec<Diagnostic> = retractions.map(idle_retraction).collect();
+        self.remarks.extend(facts.remarks.iter().filter(|remark| !early.contains(remark)).cloned());
         Ok(())
     }
 

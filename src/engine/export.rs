@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::files::{
-    Files, StoredRelation, WriteOptions, guard_note, unwritable, write_database, write_folder,
+    Files, StoredRelation, WorkbookWriter, WriteOptions, guard_note, unwritable, write_database,
+    write_folder, write_one, write_workbook,
 };
 use crate::render::rules::rows_as_script;
 use crate::render::{self, Look, Outcome};
@@ -36,6 +37,21 @@ impl<'a> Target<'a> {
         self.is_folder() || matches!(self.extension.as_str(), "sqlite" | "sqlite3" | "db")
     }
 
+    /// Whether it is a file for one table.
+    pub fn holds_table(&self) -> bool {
+        !self.is_folder() && matches!(self.extension.as_str(), "csv" | "tsv" | "xlsx")
+    }
+
+    pub fn write_table(
+        &self,
+        relation: &StoredRelation,
+        files: &Files,
+        pool: &mut Pool,
+        control: &Control,
+    ) -> Result<Vec<Diagnostic>> {
+        write_one(relation, &self.path, self.to, files, pool, control)
+    }
+
     fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message).at(self.to.path.span, "written here")
     }
@@ -45,11 +61,20 @@ impl<'a> Target<'a> {
         if self.wants_tables() {
             return Err(self
                 .error("only `repair` writes a folder or a database")
-                .help("name a .csv, .tsv, .json, .rules or .txt file")
+                .help("name a .csv, .tsv, .xlsx, .json, .rules or .txt file")
                 .into());
         }
         let extension = self.extension.as_str();
         let options = WriteOptions::new(&self.to.options, matches!(extension, "csv" | "tsv"))?;
+        let rows =
+            outcome.row_count().map(|rows| format!("{} to ", counted(rows, "row"))).unwrap_or_default();
+        let note = Diagnostic::remark(format!("wrote {rows}{}", self.to.path.text));
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        if extension == "xlsx" {
+            let mut book = WorkbookWriter::new()?;
+            render::table(outcome, book.sheet(&stem)).map_err(unwritable)?;
+            return book.save(&self.path, &self.to.path, files).map(|()| vec![note]);
+        }
         let mut bytes = vec![];
         let mut guarded = 0;
         let written = match extension {
@@ -63,22 +88,13 @@ impl<'a> Target<'a> {
                 render::csv(outcome, delimiter, options.guard, &mut bytes).map(|cells| guarded = cells)
             }
             "json" | "jsonl" => render::json(outcome, None, &mut bytes),
-            "rules" => rows_as_script(
-                outcome,
-                &self.path.file_stem().unwrap_or_default().to_string_lossy(),
-                &mut bytes,
-            ),
+            "rules" => rows_as_script(outcome, &stem, &mut bytes),
             "txt" => render::text(outcome, &Look::default(), &mut bytes),
             _ => return Err(self.no_format(outcome).into()),
         };
         written.map_err(unwritable)?;
         files.write(&[(self.path.clone(), bytes)], &self.to.path)?;
-        let rows =
-            outcome.row_count().map(|rows| format!("{} to ", counted(rows, "row"))).unwrap_or_default();
-        Ok([Diagnostic::remark(format!("wrote {rows}{}", self.to.path.text))]
-            .into_iter()
-            .chain(guard_note(guarded))
-            .collect())
+        Ok([note].into_iter().chain(guard_note(guarded)).collect())
     }
 
     fn no_format(&self, outcome: &dyn Outcome) -> Diagnostic {
@@ -86,7 +102,10 @@ impl<'a> Target<'a> {
             "" => "this path has no extension to pick the format".into(),
             extension => format!("this result cannot be written as .{extension}"),
         });
-        error.help(format!("end the path in .csv, .tsv, .json, .rules or .txt{}", outcome.own_extensions()))
+        error.help(format!(
+            "end the path in .csv, .tsv, .xlsx, .json, .rules or .txt{}",
+            outcome.own_extensions()
+        ))
     }
 
     /// Writes what a repair keeps of each relation, and for a folder also what it removes.
@@ -101,6 +120,8 @@ impl<'a> Target<'a> {
             relations.iter().partition(|relation| !relation.columns.is_empty());
         let mut notes = if self.is_folder() {
             write_folder(&relations, &self.path, self.to, files, pool, control)?
+        } else if self.extension == "xlsx" {
+            write_workbook(&relations, &self.path, self.to, files, pool, control)?
         } else {
             WriteOptions::new(&self.to.options, false)?;
             write_database(&relations, &self.path, &self.to.path, files, pool, control)?;

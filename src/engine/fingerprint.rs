@@ -14,7 +14,7 @@ impl ItemPrint {
 }
 
 /// For one relation's stored facts.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FactsPrint {
     pub last_change: Option<Serial>,
     pub changes: usize,

@@ -8,8 +8,8 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::eval::{Algebra, Circuit, Evaluator, Tagging, View};
 use crate::lint;
 use crate::program::check_query;
-use crate::program::ir::Query;
-use crate::syntax::ast::Formula;
+use crate::program::ir::{Clause, Query};
+use crate::syntax::ast::{Formula, FormulaKind};
 
 impl Core {
     pub fn check_query(
@@ -25,6 +25,9 @@ impl Core {
             if checked.promoted.is_empty() {
                 self.remarks.extend(checked.warnings);
                 let query = checked.value;
+                if matches!(formula.kind, FormulaKind::Whole(_)) {
+                    return Ok((prepared, query));
+                }
                 let data = lint::Data::new(&prepared.program, &query.classes, &prepared.stored, &self.pool);
                 self.remarks.extend(lint::on_order(&data, std::slice::from_ref(&query.usage)));
                 self.remarks.extend(lint::on_query_constants(&data, &query.usage, is_expect));
@@ -50,13 +53,13 @@ impl Core {
     }
 
     /// Every row that may hold, each with its lineage.
-    pub fn lineage(&mut self, prepared: &Prepared, query: &Query) -> Result<(Preferred, View, Circuit)> {
+    pub fn lineage(&mut self, prepared: &Prepared, clause: &Clause) -> Result<(Preferred, View, Circuit)> {
         let preferred = self.preferred(prepared, self.state.prefer)?;
         let mut db = self.database(prepared);
         let algebra = Algebra::new(Tagging::Lineage, preferred.space.graph.len());
         let control = db.control;
         let mut evaluator = Evaluator::new(&mut db, algebra, preferred.tags.clone());
-        let rows = control.phase("evaluating", || evaluator.rows(&query.clause))?;
+        let rows = control.phase("evaluating", || evaluator.rows(clause))?;
         Ok((preferred, rows, evaluator.algebra.circuit))
     }
 }

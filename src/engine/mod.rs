@@ -11,12 +11,14 @@ mod fingerprint;
 mod formulas;
 mod prepare;
 mod prompt;
+mod proof;
 mod questions;
 mod remarks;
 mod replay;
 mod review;
 mod state;
 mod stepper;
+mod store;
 mod stored;
 
 pub use self::core::{Core, Settings};

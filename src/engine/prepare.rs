@@ -92,14 +92,11 @@ impl Core {
             match self.stored_facts(relation, &storing, dates) {
                 Ok(found) => {
                     errors.extend(found.errors.iter().cloned());
-                    remarks.extend(found.remarks.iter().cloned());
+
                     schemas.extend(found.schema.clone().map(|schema| (relation, schema)));
                     facts.insert(relation, found);
                 }
-                Err(failure) if failure.0.iter().all(|error| error.severity == Severity::Error) => {
-                    errors.extend(failure.0)
-                }
-                Err(failure) => return Err(failure),
+                Err(failure) => errors.extend(as_errors(failure)?),
             }
         }
         let items = self.with_constraint_files(items, &schemas, &mut errors, &mut remarks);
@@ -114,7 +111,22 @@ impl Core {
             Some(facts) => facts.table.clone(),
             None => Arc::new(Table::empty(program.relations[relation].arity())),
         };
-        let stored: Vec<Arc<Table>> = (0..program.relations.len()).map(table).collect();
+        let mut stored: Vec<Arc<Table>> = (0..program.relations.len()).map(table).collect();
+        for &head in program.stored_by_rules.iter().filter(|_| checked.promoted.is_empty()) {
+            if !errors.is_empty() {
+                break;
+            }
+            match self.with_stores(&program, head, &stored, &facts) {
+                Ok(all) => {
+                    stored[head] = all.table.clone();
+                    facts.insert(head, all);
+                }
+                Err(failure) => errors.extend(as_errors(failure)?),
+            }
+        }
+        let on_facts =
+            (0..stored.len()).filter_map(|relation| facts.get(&relation)).flat_map(|facts| &facts.remarks);
+        remarks.splice(0..0, on_facts.cloned());
         if errors.is_empty() && checked.promoted.is_empty() {
             let data = lint::Data::new(&program, &program.types, &stored, &self.pool);
             remarks.extend(lint::on_order(&data, &program.usages));
@@ -197,4 +209,9 @@ Ok(statements) => all.extend(statements.into_iter().map(|statement| {
             warnings: &mut self.remarks.waiting,
         }
     }
+}
+
+/// The faults of the program, unless the work was cut short.
+fn as_errors(failure: Failure) -> Result<Vec<Diagnostic>> {
+    if failure.0.iter().all(|error| error.severity == Severity::Error) { Ok(failure.0) } else { Err(failure) }
 }

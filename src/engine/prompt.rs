@@ -3,8 +3,8 @@
 use super::cache::Prepared;
 use super::core::{Core, with_stack};
 use super::state::Snapshot;
+use crate::conflict::{Group, conflict_count};
 use crate::diagnostic::counted;
-use crate::eval::Node;
 use crate::program::TemplateHelp;
 use crate::program::ir::Restriction;
 use crate::store::Set;
@@ -119,16 +119,11 @@ impl Core {
         let graph = self.silent_graph(prepared);
         self.remarks.waiting.truncate(waiting);
         let graph = graph.ok()?;
-        let upper_bound: usize = graph.groups().map(|group| graph.conflict_count(group)).sum();
-        if graph.seats.items().len() == graph.len() {
-            return Some(upper_bound);
-        }
-        let sorted = |mut nodes: Vec<Node>| {
-            nodes.sort_unstable();
-            nodes
-        };
-        (upper_bound <= CHEAP_CONFLICTS).then(|| {
-            graph.groups().flat_map(|group| graph.conflicts(group)).map(sorted).collect::<Set<_>>().len()
-        })
+        let groups: Vec<Group> = graph.groups().collect();
+        let upper_bound: usize = groups.iter().map(|&group| graph.conflict_count(group)).sum();
+        let is_cheap = graph.seats.items().len() == graph.len() || upper_bound <= CHEAP_CONFLICTS;
+        let counted =
+            is_cheap.then(|| conflict_count(&graph, &groups, self.settings.shortcuts, &self.control))?;
+        counted.ok().map(|(conflicts, _)| conflicts)
     }
 }

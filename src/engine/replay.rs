@@ -1,8 +1,5 @@
 //! Plays one relation's loads, facts and retractions in order.
 
-/// One bad fact tends to come with thousands like it.
-const MOST_ERRORS: usize = 5;
-
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -16,7 +13,10 @@ use crate::source::Span;
 use crate::store::{Pool, Table, Type, ValueId};
 use crate::syntax::ast::{Atom, Name};
 
-#[derive(Default)]
+/// One bad fact tends to come with thousands like it.
+const MOST_ERRORS: usize = 5;
+
+#[derive(Clone, Default)]
 pub struct StoredFacts {
     /// What it was made from, and a serial of its own.
     pub key: FactsPrint,
@@ -52,7 +52,7 @@ impl StoredFacts {
         control: &Control,
     ) -> Result<()> {
         let loads = || changes.iter().filter_map(|change| change.kind.load());
-        self.inputs = loads().map(|load| load.input.clone()).collect();
+        self.inputs = loads().flat_map(|load| &load.inputs).cloned().collect();
         let mut loaded = Loaded::default();
         if let Some(first) = loads().next() {
             loaded = read_tables(&self.inputs, self.declared.as_deref(), pool, control)?;
@@ -83,14 +83,15 @@ impl StoredFacts {
                     ground_table(&mut schema, &rows.shape, &rows.table, pool).map(|rows| table.append(&rows))
                 }
                 ChangeKind::Load(load) => {
-                    let columns = tables.next().unwrap_or_default();
-                    let start = table.len;
-                    let len = columns.first().map_or(0, Vec::len);
-                    match start {
-                        0 => table = Table::new(columns, len),
-                        _ => table.append(&Table::new(columns, len)),
+                    for (input, columns) in load.inputs.iter().zip(&mut tables) {
+                        let start = table.len;
+                        let len = columns.first().map_or(0, Vec::len);
+                        match start {
+                            0 => table = Table::new(columns, len),
+                            _ => table.append(&Table::new(columns, len)),
+                        }
+                        from_files.push(LoadedRows { rows: start..table.len, input });
                     }
-                    from_files.push(LoadedRows { rows: start..table.len, input: &load.input });
                     Ok(())
                 }
             };
@@ -186,13 +187,12 @@ impl StoredFacts {
     ) -> Result<()> {
         let rows = table.matching(&ground_row(schema, atom, false, pool)?);
         if rows.into_iter().filter(|&row| std::mem::replace(&mut keep[row as usize], false)).count() == 0 {
-            self.remarks
-                .push(Diagnostic::warning("this retracts nothing").at(atom.span, "no stored fact matches"));
+            self.remarks.push(idle_retraction(atom));
         }
         Ok(())
     }
 
-    fn keep_only(&mut self, table: &mut Table, keep: &[bool]) {
+    pub fn keep_only(&mut self, table: &mut Table, keep: &[bool]) {
         if keep.contains(&false) {
             table.retain(keep);
             let mut dropped = 0;
@@ -205,4 +205,8 @@ impl StoredFacts {
             });
         }
     }
+}
+
+pub fn idle_retraction(atom: &Atom) -> Diagnostic {
+    Diagnostic::warning("this retracts nothing").at(atom.span, "no stored fact matches")
 }

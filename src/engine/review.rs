@@ -57,6 +57,9 @@ impl Core {
         let (formula, facts) = question.parts();
         match (question, formula) {
             (Question::Show | Question::Relations, _) => Ok(()),
+            (Question::Mend(name), _) => {
+                self.checked(&[]).and_then(|prepared| self.dependencies_to_mend(&prepared, name).map(drop))
+            }
             (Question::Why(formula), _) => self.check_closed(formula, "why").map(drop),
             (Question::ExpectTruth(_, formula), _) => self.check_closed(formula, "expect").map(drop),
             (_, Some(formula)) => {

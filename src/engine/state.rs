@@ -26,7 +26,8 @@ pub enum ChangeKind {
 pub struct OpenLoad {
     pub statement: Load,
     pub span: Span,
-    pub input: Arc<Input>,
+    /// Several, where the path is a pattern.
+    pub inputs: Vec<Arc<Input>>,
 }
 
 /// Facts that a program has handed over as values.
@@ -56,6 +57,10 @@ impl ChangeKind {
 
     pub fn load(&self) -> Option<&OpenLoad> {
         if let ChangeKind::Load(load) = self { Some(load) } else { None }
+    }
+
+    pub fn retraction(&self) -> Option<&Atom> {
+        if let ChangeKind::Retract(atom) = self { Some(atom) } else { None }
     }
 
     pub fn is_retract(&self) -> bool {

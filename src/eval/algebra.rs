@@ -181,15 +181,29 @@ impl Algebra {
         facts.extend(self.facts(a).chain(self.facts(b)));
         facts.sort_unstable();
         facts.dedup();
+        let tag = self.set_of(&facts);
+        self.scratch = facts;
+        tag
+    }
+
+    /// The witness of these sorted facts.
+    pub fn witness(&mut self, facts: &[u32]) -> Tag {
+        match *facts {
+            [] => TRUE,
+            [only] => Algebra::single(only),
+            _ => self.set_of(facts),
+        }
+    }
+
+    fn set_of(&mut self, facts: &[u32]) -> Tag {
         let sets = &self.sets;
         let hash = |facts: &[u32]| hash_ids(facts.iter().copied());
         let entry = self.set_numbers.entry(
-            hash(&facts),
-            |&number| sets[number] == facts[..],
+            hash(facts),
+            |&number| sets[number] == *facts,
             |&number| hash(&sets[number]),
         );
         let number = *entry.or_insert_with(|| self.sets.push(facts.iter().copied())).get();
-        self.scratch = facts;
         Tag::from_bits(FIRST_SET + number)
     }
 }

@@ -15,7 +15,7 @@ use crate::program::ir::{Clause, Rule, atoms};
 impl<'a, 'db> Evaluator<'a, 'db> {
     /// The distinct rows of a clause's head.
     pub fn rows(&mut self, clause: &Clause) -> Result<View> {
-        self.derive_inputs(clause)?;
+        self.derive_all(atoms(&clause.body).map(|(atom, _)| atom.relation))?;
         let mut rows = Collector::new(clause.head.len());
         self.run_clause(clause, &mut |this, batch| {
             rows.add(this, head_columns(&clause.head, &batch), &batch.tags)
@@ -24,9 +24,13 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         rows.finish(self)
     }
 
-    fn derive_inputs(&mut self, clause: &Clause) -> Result<()> {
+    pub fn relation(&mut self, relation: RelationId) -> Result<View> {
+        self.derive_all([relation].into_iter())?;
+        Ok(self.view(relation).clone())
+    }
+
+    fn derive_all(&mut self, inputs: impl Iterator<Item = RelationId>) -> Result<()> {
         let program = self.db.program;
-        let inputs = atoms(&clause.body).map(|(atom, _)| atom.relation);
         for relation in program.reached(inputs.filter(|&relation| self.views[relation].is_none())) {
             if self.views[relation].is_none() {
                 self.derive(relation)?;

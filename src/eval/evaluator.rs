@@ -49,6 +49,27 @@ pub struct Database<'a> {
     pub warnings: &'a mut Vec<Diagnostic>,
 }
 
+impl Database<'_> {
+    /// Does some work on another program or other facts, which shares no derived relation with this one.
+    pub fn with_other<T>(
+        &mut self,
+        program: &Program,
+        stored: &[Arc<Table>],
+        work: impl FnOnce(&mut Database) -> T,
+    ) -> T {
+        let Database { pool, control, shortcuts, warnings, .. } = self;
+        work(&mut Database {
+            program,
+            stored,
+            derived: &mut Map::default(),
+            pool,
+            control,
+            shortcuts: *shortcuts,
+            warnings,
+        })
+    }
+}
+
 pub struct Evaluator<'a, 'db> {
     pub db: &'a mut Database<'db>,
     pub algebra: Algebra,
@@ -85,6 +106,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     pub fn add_temporary(&mut self, table: Arc<Table>) -> RelationId {
         self.views.push(Some(View::plain(table)));
         self.views.len() - 1
+    }
+
+    /// Takes these for the rows of a derived relation. They must have tags.
+    pub fn supply(&mut self, relation: RelationId, view: View) {
+        self.views[relation] = Some(view);
     }
 
     pub(super) fn view(&self, relation: RelationId) -> &View {

@@ -207,6 +207,8 @@ impl Evaluator<'_, '_> {
             Goal::Compare(..) | Goal::Null(..) | Goal::Range(..) if task.has_all(goal) => {
                 Some(u8::from(goal.terms().into_iter().any(Expr::converts)))
             }
+            // The null of an `optional` is there for other goals to see.
+            Goal::Let(_, Expr::Constant(_)) => Some(0),
             // Only a row that gets as far as the head needs its value.
             Goal::Let(..) if task.goals.iter().all(|other| matches!(other, Goal::Let(..))) => {
                 assignment(goal, &task.bound).map(|_| 4)
@@ -236,7 +238,7 @@ impl Evaluator<'_, '_> {
                 task.bound[var] = true;
                 step
             }
-            (Goal::Compare(..) | Goal::Null(..) | Goal::Range(..), _) => {
+            (Goal::Compare(..) | Goal::Null(..) | Goal::Range(..) | Goal::Let(..), _) => {
                 Step::Filter(goal, others(&goal.terms()))
             }
             (Goal::Not { body, needs }, _) => {

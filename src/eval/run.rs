@@ -51,6 +51,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                     Goal::Null(value, wanted) => {
                         calculator.nulls(value, &batch)?.iter().map(|null| *null == Some(*wanted)).collect()
                     }
+                    // The null of an `optional` joins with nothing.
+                    Goal::Let(..) => vec![false; batch.len()],
                     _ => unreachable!("nothing else is a filter"),
                 };
                 let zero_divisors = calculator.zero_divisors;

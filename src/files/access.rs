@@ -55,6 +55,65 @@ impl Files {
         Ok(bytes)
     }
 
+    pub fn read_standard_input(&self, name: &str) -> Result<Vec<u8>> {
+        self.system
+            .read_standard_input(&self.signal)
+            .map_err(|error| self.unreadable(Path::new(name), name, &error))
+    }
+
+    /// What a file that is about to be replaced holds.
+    #[cfg(feature = "workbooks")]
+    pub fn old_bytes(&self, path: &Path) -> Option<Vec<u8>> {
+        self.system.read(path, &self.signal).ok()
+    }
+
+    /// The files that a path stands for, sorted, and spelt from `folder` as it is. A name that exists is no pattern.
+    pub fn matching(&self, folder: &Path, spelt: &str) -> Result<Vec<String>> {
+        let is_pattern = |text: &str| text.contains(['*', '?', '[']);
+        if !is_pattern(spelt) {
+            return Ok(vec![spelt.into()]);
+        }
+        let mut found = vec![PathBuf::new()];
+        for component in Path::new(spelt) {
+            let part = component.to_string_lossy();
+            let mut deeper = vec![];
+            for above in found {
+                let names = match self.system.list(&folder.join(&above)) {
+                    _ if !is_pattern(&part) => vec![part.to_string()],
+                    Ok(names) if names.iter().any(|name| *name == part) => vec![part.to_string()],
+                    Ok(names) => names_matching(&part, names)?,
+                    Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                        vec![]
+                    }
+                    // A file may be read in a folder that cannot be listed.
+                    Err(_) if !part.contains('*') => vec![part.to_string()],
+                    Err(error) => return Err(self.unreadable(folder, spelt, &error)),
+                };
+                deeper.extend(names.iter().map(|name| above.join(name)));
+            }
+            found = deeper;
+        }
+        let is_there = |path: &Path| {
+            let names = self.system.list(path.parent().unwrap_or(path));
+            names.map_or_else(
+                |error| !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory),
+                |names| names.iter().any(|name| path.ends_with(name)),
+            )
+        };
+        let ends_in_pattern =
+            Path::new(spelt).file_name().is_some_and(|last| is_pattern(&last.to_string_lossy()));
+        found.retain(|path| {
+            !self.system.is_folder(&folder.join(path)) && (ends_in_pattern || is_there(&folder.join(path)))
+        });
+        found.sort();
+        if found.is_empty() {
+            return Err(Diagnostic::error(format!("no file matches {spelt}"))
+                .note("a path is relative to the script that names it")
+                .into());
+        }
+        Ok(found.iter().map(|path| path.display().to_string()).collect())
+    }
+
     /// The real path of a file and its first bytes. `None` if it is not on a disk.
     pub fn peek(&mut self, path: &Path, name: &str, count: usize) -> Result<Option<(PathBuf, Vec<u8>)>> {
         let Some(real) = self.system.on_disk(path) else { return Ok(None) };
@@ -93,6 +152,21 @@ impl Files {
             _ => Diagnostic::error(message),
         })
     }
+}
+
+/// As in a shell, a name that starts with a period is matched only by a period. Nor is the lock file of an open workbook.
+fn names_matching(pattern: &str, mut names: Vec<String>) -> Result<Vec<String>> {
+    let refused = |reason: &str| {
+        Diagnostic::error(format!("`{pattern}` is no pattern: {reason}"))
+            .help("`*` matches any part of one name, `?` one character, and `[0-9]` one of a set")
+    };
+    if pattern.contains("**") {
+        return Err(refused("`**` is not known; write `*/` for each level of folders").into());
+    }
+    let compiled = glob::Pattern::new(pattern).map_err(|error| refused(error.msg))?;
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    names.retain(|name| compiled.matches_with(name, options) && !name.starts_with("~$"));
+    Ok(names)
 }
 
 pub fn cannot_write(to: &Name, reason: &str) -> Diagnostic {

@@ -6,11 +6,10 @@ use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::system::{FileSystem, SQLITE_HEADER};
+use super::system::{FileSystem, MAX_FILE_BYTES, SQLITE_HEADER};
 use crate::control::Signal;
+use std::cell::RefCell;
 
-/// The largest file that is read.
-const MAX_FILE_BYTES: u64 = 16 << 30;
 /// As many symbolic links as Linux follows in one path.
 const MAX_LINKS: usize = 40;
 /// How much is read between two looks at the stop signal.
@@ -20,6 +19,8 @@ const BLOCK: u64 = 8 << 20;
 pub struct Disk {
     /// In a sandbox: the folders that may be read.
     roots: Option<Vec<PathBuf>>,
+    /// `None` where standard input is not for data. Once read, it is kept for a second `load`.
+    standard_input: Option<RefCell<Vec<u8>>>,
 }
 
 impl Disk {
@@ -29,20 +30,30 @@ impl Disk {
 
     /// Reads only below these folders, and writes nothing.
     pub fn sandboxed(folders: &[PathBuf]) -> Disk {
-        Disk { roots: Some(folders.iter().map(|folder| resolve(folder)).collect()) }
+        Disk { roots: Some(folders.iter().map(|folder| resolve(folder)).collect()), ..Disk::default() }
+    }
+
+    #[cfg(feature = "terminal")]
+    pub fn allow_standard_input(&mut self) {
+        self.standard_input = Some(RefCell::default());
+    }
+
+    /// Tested first, so that a script cannot learn which files exist outside.
+    fn within_roots(&self, path: &Path) -> io::Result<PathBuf> {
+        let resolved = resolve(path);
+        match self.roots.as_ref().is_none_or(|roots| roots.iter().any(|root| resolved.starts_with(root))) {
+            true => Ok(resolved),
+            false => Err(refusal("--sandbox allows reading only below the script's folder")),
+        }
     }
 
     /// The real path and the size of a file that may be read.
     fn readable(&self, path: &Path) -> io::Result<(PathBuf, u64)> {
-        let resolved = resolve(path);
-        // Tested first, so that a script cannot learn which files exist outside.
-        if self.roots.as_ref().is_some_and(|roots| !roots.iter().any(|root| resolved.starts_with(root))) {
-            return Err(refusal("--sandbox allows reading only below the script's folder"));
-        }
+        let resolved = self.within_roots(path)?;
         // Tested before opening, as opening a pipe can block for ever.
         let size = regular_file(path)?.len();
         if size > MAX_FILE_BYTES {
-            return Err(io::Error::new(ErrorKind::FileTooLarge, "it is larger than the limit of 16 GiB"));
+            return Err(too_large());
         }
         Ok((resolved, size))
     }
@@ -93,6 +104,34 @@ impl FileSystem for Disk {
         Ok(())
     }
 
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
+        fs::read_dir(self.within_roots(folder)?)?
+            .map(|entry| Ok(entry?.file_name().to_string_lossy().into()))
+            .collect()
+    }
+
+    fn is_folder(&self, path: &Path) -> bool {
+        self.within_roots(path).is_ok_and(|path| path.is_dir())
+    }
+
+    fn read_standard_input(&self, signal: &Signal) -> io::Result<Vec<u8>> {
+        let unavailable = || {
+            io::Error::other(
+                "it is free for data only where the command is given a script file or -e, and opens no prompt",
+            )
+        };
+        let mut bytes = self.standard_input.as_ref().ok_or_else(unavailable)?.borrow_mut();
+        while io::stdin().take(BLOCK).read_to_end(&mut bytes)? > 0 {
+            if signal.raised().is_some() {
+                return Err(ErrorKind::Interrupted.into());
+            }
+            if bytes.len() as u64 > MAX_FILE_BYTES {
+                return Err(too_large());
+            }
+        }
+        Ok(bytes.clone())
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
         resolve(path)
     }
@@ -100,6 +139,10 @@ impl FileSystem for Disk {
     fn is_unrestricted(&self) -> bool {
         self.roots.is_none()
     }
+}
+
+fn too_large() -> io::Error {
+    io::Error::new(ErrorKind::FileTooLarge, "it is larger than the limit of 16 GiB")
 }
 
 fn refusal(reason: &str) -> io::Error {

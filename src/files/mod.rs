@@ -17,7 +17,8 @@ pub use disk::Disk;
 pub use infer::{Declared, Loaded, read_tables, told_apart};
 pub use read::{Input, LOAD_OPTIONS, Script, constraints, decode_script};
 
-pub use system::FileSystem;
+pub use system::{FileSystem, STANDARD_INPUT};
 pub use write::{
-    CsvWriter, StoredRelation, WriteOptions, guard_note, unwritable, write_database, write_folder,
+    CsvWriter, StoredRelation, TableWriter, WorkbookWriter, WriteOptions, guard_note, unwritable,
+    write_database, write_folder, write_one, write_workbook,
 };

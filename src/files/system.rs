@@ -5,6 +5,10 @@ use std::path::{Path, PathBuf};
 
 use crate::control::Signal;
 
+/// The largest file that is read, also once it is unpacked.
+pub const MAX_FILE_BYTES: u64 = 16 << 30;
+/// The path that `load` takes for standard input.
+pub const STANDARD_INPUT: &str = "-";
 pub const SQLITE_HEADER: &[u8] = b"SQLite format 3\0";
 
 pub trait FileSystem: Send {
@@ -21,6 +25,17 @@ pub trait FileSystem: Send {
     /// `None` if this system has no disk.
     fn on_disk(&self, _path: &Path) -> Option<io::Result<PathBuf>> {
         None
+    }
+
+    /// The names of what a folder holds, in any order.
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>>;
+
+    fn is_folder(&self, path: &Path) -> bool {
+        self.list(path).is_ok_and(|names| !names.is_empty())
+    }
+
+    fn read_standard_input(&self, _signal: &Signal) -> io::Result<Vec<u8>> {
+        Err(io::Error::other("only the command has one"))
     }
 
     /// Whether such a library may also write: its lock files, or a database.

@@ -19,10 +19,9 @@ impl Supplied {
     fn new(data: &Data) -> Supplied {
         let mut constants: Map<_, Vec<usize>> = Map::default();
         for (position, usage) in data.program.usages.iter().enumerate() {
-            let is_rule = usage
-                .item
-                .as_ref()
-                .is_some_and(|item| matches!(item.statement.kind, StatementKind::Rule { .. }));
+            let is_rule = usage.item.as_ref().is_some_and(|item| {
+                matches!(item.statement.kind, StatementKind::Rule { .. } | StatementKind::Store { .. })
+            });
             for constant in &usage.constants {
                 if constant.role == Role::Given || constant.role == Role::Equated && is_rule {
                     constants

@@ -42,7 +42,11 @@ pub fn on_order(data: &Data, usages: &[Usage]) -> Vec<Diagnostic> {
 fn decides_by_order(item: &Item, ranked: &Set<&str>) -> bool {
     match &item.statement.kind {
         StatementKind::Priority { .. } => true,
-        StatementKind::Rule { head, .. } if ranked.contains(head.relation.text.as_str()) => true,
+        StatementKind::Rule { head, .. } | StatementKind::Store { head, .. }
+            if ranked.contains(head.relation.text.as_str()) =>
+        {
+            true
+        }
         _ => item.application.is_some(),
     }
 }

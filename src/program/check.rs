@@ -13,8 +13,9 @@ use super::types::Types;
 use super::usage::Usage;
 use super::{reach, strata};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Span;
 use crate::store::{Pool, Type};
-use crate::syntax::ast::{Comparison, Formula, Name, StatementKind};
+use crate::syntax::ast::{Comparison, Formula, FormulaKind, Name, StatementKind};
 
 pub struct Checked<T> {
     pub value: T,
@@ -62,13 +63,23 @@ pub fn check(
     pool: &mut Pool,
 ) -> Checked<Program> {
     let heads = items.iter().filter_map(|item| match &item.statement.kind {
-        StatementKind::Rule { head, .. } => Some((names.id(&head.relation.text), Schema::implied_by(head))),
+        StatementKind::Rule { head, .. } | StatementKind::Store { head, .. } => {
+            Some((names.id(&head.relation.text), Schema::implied_by(head)))
+        }
         _ => None,
     });
     let schemas: Vec<_> = schemas.into_iter().chain(heads).collect();
     let mut base = Program { relations: vec![Relation::default(); names.len()], ..Program::default() };
     for (relation, schema) in schemas {
         base.relations[relation].schema.get_or_insert(schema);
+    }
+    for item in items {
+        if let StatementKind::Store { head, .. } = &item.statement.kind {
+            base.relations[names.id(&head.relation.text)]
+                .schema
+                .iter_mut()
+                .for_each(|schema| schema.stored = true);
+        }
     }
     let (mut checked, mut types) = with_dates(|iso| lower_all(items, &base, names, pool, iso));
     types.freeze();
@@ -88,6 +99,7 @@ pub fn check(
         }
     }
     checked.errors.extend(strata::stratify(program));
+    checked.errors.extend(strata::order_stores(program));
     checked.errors.extend(reach::check_constraints(program));
     checked
 }
@@ -167,7 +179,7 @@ fn lower_item(
         StatementKind::Fd { relation, left, right } => {
             program.constraints.push(dependency(relation, left, Some(right))?)
         }
-        StatementKind::Rule { head, body } => {
+        kind @ (StatementKind::Rule { head, body } | StatementKind::Store { head, body }) => {
             lowering.terms.scopes.open(
                 head.arguments.iter().map(|argument| &argument.term),
                 Some(body),
@@ -176,7 +188,13 @@ fn lower_item(
             let head = lowering.atom(head, true, &mut goals)?;
             lowering.formula(body, &mut goals)?;
             let clause = lowering.finish(head.args, goals, span)?;
-            program.relations[head.relation].rules.push(Rule { clause, item: item.clone() });
+            let relation = &mut program.relations[head.relation];
+            let rules = if matches!(kind, StatementKind::Store { .. }) {
+                &mut relation.stores
+            } else {
+                &mut relation.rules
+            };
+            rules.push(Rule { clause, item: item.clone() });
         }
         StatementKind::Deny { body, .. } => {
             lowering.terms.scopes.open([], Some(body), lowering.terms.types);
@@ -189,7 +207,7 @@ fn lower_item(
             lowering.terms.scopes.open(terms, body.as_ref(), lowering.terms.types);
             let sides = [lowering.atom(better, false, &mut goals)?, lowering.atom(worse, false, &mut goals)?];
             goals.splice(0..0, sides.map(Goal::Atom));
-            body.iter().try_for_each(|body| lowering.formula(body, &mut goals))?;
+            body.iter().try_for_each(|body| lowering.priority_body(body, &mut goals))?;
             let rule = Rule { clause: lowering.finish(vec![], goals, span)?, item: item.clone() };
             let significant = item.tier.iter().rposition(|&tier| tier != 0).map_or(0, |last| last + 1);
             tiers.entry(item.tier[..significant].to_vec()).or_default().push(rule);
@@ -239,7 +257,24 @@ pub fn check_query(
     Ok(Checked { promoted, value: Query { classes: types, ..checked.value }, ..checked })
 }
 
+fn whole_relation(program: &Program, id: RelationId, span: Span) -> Query {
+    let relation = &program.relations[id];
+    let all: Vec<usize> = (0..relation.arity()).collect();
+    Query {
+        clause: Clause::projecting(id, relation.arity(), &all, span),
+        columns: all.iter().map(|&column| relation.column_name(column)).collect(),
+        types: relation.types.clone(),
+        usage: Usage::default(),
+        classes: Types::default(),
+    }
+}
+
 fn lower_query(formula: &Formula, lowering: &mut Lowering) -> Result<Checked<Query>> {
+    if let FormulaKind::Whole(name) = &formula.kind {
+        let (relation, _) = lowering.program.resolve(lowering.names, name)?;
+        let value = whole_relation(lowering.program, relation, name.span);
+        return Ok(Checked { value, errors: vec![], warnings: vec![], promoted: vec![] });
+    }
     let mut shown = lowering.terms.scopes.open([], Some(formula), lowering.terms.types);
     let mut goals = vec![];
     lowering.formula(formula, &mut goals)?;

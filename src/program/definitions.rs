@@ -59,7 +59,9 @@ impl Statement {
     pub fn droppable_as(&self) -> Option<(u8, &str)> {
         match &self.kind {
             StatementKind::Apply { template, .. } => Some((1, &template.text)),
-            StatementKind::Rule { head, .. } => Some((2, &head.relation.text)),
+            StatementKind::Rule { head, .. } | StatementKind::Store { head, .. } => {
+                Some((2, &head.relation.text))
+            }
             _ => Some((0, &self.label()?.text)),
         }
     }
@@ -70,6 +72,7 @@ impl Statement {
             StatementKind::Relation { .. } => "relation",
             StatementKind::Fixed(_) => "fixed declaration",
             StatementKind::Rule { .. } => "rule",
+            StatementKind::Store { .. } => "store rule",
             StatementKind::Priority { .. } => "priority rule",
             StatementKind::Template(_) => "template",
             StatementKind::Apply { .. } => "application",

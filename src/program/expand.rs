@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use super::definitions::{Definitions, Serial, Tier};
 use super::stdlib::Library;
+use super::substitute::Substitution;
 use crate::control::MAX_EXPANSION_DEPTH;
 use crate::diagnostic::{Diagnostic, Failure, Result, counted};
 use crate::source::Span;
-use crate::store::{Map, Value};
-use crate::syntax::ast::{
-    Atom, Formula, FormulaKind, Name, Statement, StatementKind, Template, Term, TermKind,
-};
+use crate::store::Map;
+use crate::syntax::ast::{Statement, StatementKind, Template, Term, TermKind};
 
 /// Templates that apply others twice over grow exponentially, well within the depth limit.
 const MAX_APPLICATIONS: usize = 100_000;
@@ -140,11 +139,7 @@ impl Expander<'_> {
             let arguments: Vec<String> = arguments.iter().map(Term::to_string).collect();
             (item.statement.span, format!("{}({})", name.text, arguments.join(", ")).into())
         });
-        let substitution = Substitution {
-            arguments: template.parameters.iter().map(|name| name.text.as_str()).zip(arguments).collect(),
-            private: template.body.iter().filter_map(defined_relation).collect(),
-            suffix: format!("@{}{}", name.text, self.applications),
-        };
+        let substitution = Substitution::new(template, arguments, self.applications);
         let mut tier = 0;
         for statement in &template.body {
             tier += Tier::from(statement.opens_tier());
@@ -171,141 +166,5 @@ fn is_plain(term: &Term) -> bool {
             [left, right].iter().all(|side| matches!(side.kind, TermKind::Literal(_)))
         }
         _ => true,
-    }
-}
-
-fn defined_relation(statement: &Statement) -> Option<&str> {
-    match &statement.kind {
-        StatementKind::Relation { name, .. } => Some(&name.text),
-        StatementKind::Fact(atom) | StatementKind::Rule { head: atom, .. } => Some(&atom.relation.text),
-        _ => None,
-    }
-}
-
-struct Substitution<'a> {
-    arguments: Map<&'a str, &'a Term>,
-    private: Vec<&'a str>,
-    /// Makes a private name one that no script can spell.
-    suffix: String,
-}
-
-impl Substitution<'_> {
-    fn statement(&self, statement: &mut Statement) -> Result<()> {
-        match &mut statement.kind {
-            StatementKind::Relation { name, columns } => {
-                columns.iter_mut().try_for_each(|(column, _)| self.name(column)).and(self.relation(name))
-            }
-            StatementKind::Fact(atom) | StatementKind::Retract(atom) => self.atom(atom),
-            StatementKind::Fixed(names) => names.iter_mut().try_for_each(|name| self.relation(name)),
-            StatementKind::Rule { head, body } => self.atom(head).and(self.formula(body)),
-            StatementKind::Key { relation, columns } => {
-                columns.iter_mut().try_for_each(|column| self.name(column)).and(self.relation(relation))
-            }
-            StatementKind::Fd { relation, left, right } => left
-                .iter_mut()
-                .chain(right)
-                .try_for_each(|column| self.name(column))
-                .and(self.relation(relation)),
-            StatementKind::Deny { body, .. } => self.formula(body),
-            StatementKind::Priority { better, worse, body, .. } => {
-                self.atom(better).and(self.atom(worse))?;
-                body.iter_mut().try_for_each(|body| self.formula(body))
-            }
-            StatementKind::Apply { arguments, .. } => {
-                for argument in arguments {
-                    match &mut argument.kind {
-                        TermKind::Word(word) if self.is_private(word) => word.push_str(&self.suffix),
-                        _ => self.term(argument),
-                    }
-                }
-                Ok(())
-            }
-            _ => {
-                let error = Diagnostic::error("this statement cannot stand inside a template");
-                let help = "a template holds relations, facts, rules, constraints, priorities and `apply`";
-                Err(error.at(statement.span, "move this out of the template").help(help).into())
-            }
-        }
-    }
-
-    fn is_private(&self, name: &str) -> bool {
-        self.private.contains(&name) && !self.arguments.contains_key(name)
-    }
-
-    fn relation(&self, name: &mut Name) -> Result<()> {
-        if self.is_private(&name.text) {
-            name.text.push_str(&self.suffix);
-        }
-        self.name(name)
-    }
-
-    fn name(&self, name: &mut Name) -> Result<()> {
-        let Some(argument) = self.arguments.get(name.text.as_str()) else { return Ok(()) };
-        let text = match &argument.kind {
-            TermKind::Word(word) | TermKind::Variable(word) => word.clone(),
-            TermKind::Literal(Value::Text(text)) => text.to_string(),
-            _ => {
-                let error =
-                    Diagnostic::error(format!("`{}` must be the name of a relation or column", name.text));
-                return Err(error.at(argument.span, "this is not a name").at(name.span, "used here").into());
-            }
-        };
-        *name = Name { text, span: argument.span };
-        Ok(())
-    }
-
-    fn atom(&self, atom: &mut Atom) -> Result<()> {
-        for argument in &mut atom.arguments {
-            argument.column.iter_mut().try_for_each(|column| self.name(column))?;
-            self.term(&mut argument.term);
-        }
-        self.relation(&mut atom.relation)
-    }
-
-    fn formula(&self, formula: &mut Formula) -> Result<()> {
-        match &mut formula.kind {
-            FormulaKind::Atom(atom) => self.atom(atom),
-            FormulaKind::Compare(left, _, right) => {
-                self.term(left);
-                self.term(right);
-                Ok(())
-            }
-            FormulaKind::Aggregate { result, operand, body, .. } => {
-                operand.iter_mut().chain([result]).for_each(|term| self.term(term));
-                self.formula(body)
-            }
-            FormulaKind::Range { value, low, high } => {
-                [value, low, high].into_iter().for_each(|term| self.term(term));
-                Ok(())
-            }
-            FormulaKind::Not(inner) | FormulaKind::Exists(_, inner) | FormulaKind::Forall(_, inner) => {
-                self.formula(inner)
-            }
-            FormulaKind::And(parts) | FormulaKind::Or(parts) => {
-                parts.iter_mut().try_for_each(|part| self.formula(part))
-            }
-            FormulaKind::Implies(left, right) => self.formula(left).and(self.formula(right)),
-        }
-    }
-
-    fn term(&self, term: &mut Term) {
-        match &mut term.kind {
-            TermKind::Word(word) | TermKind::Variable(word) => {
-                if let Some(&argument) = self.arguments.get(word.as_str()) {
-                    *term = argument.clone();
-                    // An argument is never a variable: it must not capture the template's own.
-                    if let TermKind::Variable(name) = &term.kind {
-                        term.kind = TermKind::Word(name.clone());
-                    }
-                }
-            }
-            TermKind::Negate(inner) => self.term(inner),
-            TermKind::Call(_, arguments) => arguments.iter_mut().for_each(|argument| self.term(argument)),
-            TermKind::Binary(left, _, right) => {
-                self.term(left);
-                self.term(right);
-            }
-            TermKind::Wildcard | TermKind::Literal(_) => {}
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Atoms with no variables: facts, and the patterns that name stored ones.
 
 use super::schema::{ColumnType, Schema, place_arguments};
+use super::terms::columns_as_value;
 use crate::diagnostic::{Diagnostic, Failure, Result, computed_at};
 use crate::function::{Context, Function, Refusal, Slot};
 use crate::source::Span;
@@ -127,6 +128,7 @@ fn value(term: &Term) -> Result<Value> {
                 help,
             );
         }
+        TermKind::Columns(_) => return Err(columns_as_value(term.span).into()),
         TermKind::Call(function, arguments) => return call(function, arguments, term.span),
         TermKind::Negate(inner) => (Value::Number(0.into()), Operator::Subtract, value(inner)?),
         TermKind::Binary(left, operator, right) => (value(left)?, *operator, value(right)?),

@@ -83,7 +83,8 @@ pub struct Clause {
     pub variables: usize,
 }
 
-/// A rule, or a priority rule, whose first two goals are then the better and the worse atom.
+/// A rule, or a priority rule, whose first two goals are then the better and the worse atom. One
+/// more argument than such an atom has columns stands for the number of the fact's neighbours.
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub clause: Clause,
@@ -114,6 +115,8 @@ pub struct Relation {
     pub types: Vec<Option<Type>>,
     pub fixed: bool,
     pub rules: Vec<Rule>,
+    /// Its `store` rules. What they give is among its stored facts, so nothing else evaluates them.
+    pub stores: Vec<Rule>,
     pub stratum: usize,
 }
 
@@ -128,6 +131,8 @@ pub struct Stratum {
 pub struct Program {
     pub relations: Vec<Relation>,
     pub strata: Vec<Stratum>,
+    /// The relations with `store` rules, each after those that it reads.
+    pub stored_by_rules: Vec<RelationId>,
     pub constraints: Vec<Constraint>,
     /// The priority rules, strongest tier first.
     pub tiers: Vec<Vec<Rule>>,
@@ -150,6 +155,7 @@ pub struct Query {
 pub enum Context {
     Positive,
     Negated,
+    NegatedTwice,
     Aggregated(Span),
 }
 
@@ -160,7 +166,26 @@ impl Program {
     }
 }
 
+impl Clause {
+    /// These distinct columns of a relation.
+    pub fn projecting(relation: RelationId, arity: usize, columns: &[usize], span: Span) -> Clause {
+        let arg = |column| if columns.contains(&column) { Arg::Var(column) } else { Arg::Any };
+        let atom = Atom { relation, args: (0..arity).map(arg).collect(), span };
+        Clause {
+            head: columns.iter().copied().map(Arg::Var).collect(),
+            body: vec![Goal::Atom(atom)],
+            variables: arity,
+        }
+    }
+}
+
 impl Relation {
+    /// `column_2` for one that has no name.
+    pub fn column_name(&self, column: usize) -> String {
+        let name = self.schema.as_ref().map(|schema| schema.columns[column].name.clone());
+        name.filter(|name| !name.is_empty()).unwrap_or_else(|| format!("column_{}", column + 1))
+    }
+
     pub fn name(&self) -> &str {
         self.schema.as_ref().map_or("", |schema| &schema.name)
     }
@@ -270,7 +295,11 @@ pub fn goals(body: &[Goal]) -> Vec<(&Goal, Context)> {
         match goal {
             Goal::Atom(_) | Goal::Compare(..) | Goal::Null(..) | Goal::Let(..) | Goal::Range(..) => {}
             Goal::Not { body, .. } => {
-                let inner = if context == Context::Positive { Context::Negated } else { context };
+                let inner = match context {
+                    Context::Positive => Context::Negated,
+                    Context::Negated => Context::NegatedTwice,
+                    deeper => deeper,
+                };
                 pending.extend(body.iter().rev().map(|goal| (goal, inner)));
             }
             Goal::Or { branches, .. } => {
@@ -289,4 +318,19 @@ pub fn atoms(body: &[Goal]) -> impl Iterator<Item = (&Atom, Context)> {
         Goal::Atom(atom) => Some((atom, context)),
         _ => None,
     })
+}
+
+/// Visits every atom of a body that stands under a negation.
+pub fn each_negated_atom(body: &mut [Goal], is_negated: bool, visit: &mut impl FnMut(&mut Atom)) {
+    for goal in body {
+        match goal {
+            Goal::Atom(atom) if is_negated => visit(atom),
+            Goal::Not { body, .. } => each_negated_atom(body, true, visit),
+            Goal::Or { branches, .. } => {
+                branches.iter_mut().for_each(|branch| each_negated_atom(branch, is_negated, visit))
+            }
+            Goal::Aggregate(inner) => each_negated_atom(&mut inner.body, is_negated, visit),
+            _ => {}
+        }
+    }
 }

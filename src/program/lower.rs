@@ -14,6 +14,8 @@ use crate::source::Span;
 use crate::store::{NULL, Pool, Type};
 use crate::syntax::ast::{self, Aggregate, Comparison, Formula, FormulaKind, Term, TermKind};
 
+const NEIGHBOUR_COUNTS: &str = "neighbour_counts";
+
 /// What a `_` means where it stands.
 #[derive(Clone, Copy, PartialEq)]
 enum Wildcards {
@@ -82,6 +84,9 @@ impl<'a> Lowering<'a> {
                 .into());
         }
         let goal = match &formula.kind {
+            FormulaKind::Atom(atom) if self.is_neighbour_counts(atom) => {
+                return Err(misplaced_counts(atom.span).premature().into());
+            }
             FormulaKind::Atom(atom) => match self.test_named(&atom.relation) {
                 Some(test) => self.test(test, atom)?,
                 None => Goal::Atom(self.atom(atom, false, body)?),
@@ -130,9 +135,65 @@ impl<'a> Lowering<'a> {
             FormulaKind::Forall(names, inner) => {
                 self.negation(|this, body| this.quantified(names, |this| this.opposite(inner, body)))?
             }
+            FormulaKind::Optional(names, inner) => {
+                self.with_wildcards(Wildcards::Existential, |this| this.optional(names, inner))?
+            }
+            FormulaKind::Whole(_) => unreachable!("a name alone is a whole query"),
         };
         body.push(goal);
         Ok(())
+    }
+
+    /// `F or (not exists X (F), X is null)`.
+    fn optional(&mut self, names: &[ast::Name], inner: &Formula) -> Result<Goal> {
+        self.disjunction(2, |this, at, body| {
+            if at == 0 {
+                return this.formula(inner, body);
+            }
+            body.push(this.negation(|this, body| this.quantified(names, |this| this.formula(inner, body)))?);
+            let vars = names.iter().map(|name| this.terms.scopes.mention(&name.text, name.span));
+            body.extend(vars.map(|var| Goal::Let(var, Expr::Constant(NULL))));
+            Ok(())
+        })
+    }
+
+    /// `body` starts with the better and the worse atom, which `neighbour_counts(A, B)` gives one more argument each.
+    pub fn priority_body(&mut self, formula: &Formula, body: &mut Body) -> Result<()> {
+        match &formula.kind {
+            FormulaKind::And(parts) => parts.iter().try_for_each(|part| self.priority_body(part, body)),
+            FormulaKind::Atom(atom) if self.is_neighbour_counts(atom) => {
+                let [ast::Argument { column: None, term: better }, ast::Argument { term: worse, .. }] =
+                    &atom.arguments[..]
+                else {
+                    return Err(misplaced_counts(atom.span).into());
+                };
+                let number =
+                    self.terms.class_of(Type::Number, atom.span, "neighbours are counted in numbers");
+                for (side, term) in [better, worse]
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(_, term)| !matches!(term.kind, TermKind::Wildcard))
+                {
+                    let var = self.named(term, number, body)?;
+                    let Goal::Atom(side) = &mut body[side] else {
+                        unreachable!("a priority rule starts with its two atoms")
+                    };
+                    match side.args.get(self.program.relations[side.relation].arity()).and_then(Arg::var) {
+                        Some(earlier) => {
+                            body.push(Goal::Compare(Expr::Var(var), Comparison::Equal, Expr::Var(earlier)))
+                        }
+                        None => side.args.push(Arg::Var(var)),
+                    }
+                }
+                Ok(())
+            }
+            _ => self.formula(formula, body),
+        }
+    }
+
+    /// A relation of that name hides it.
+    fn is_neighbour_counts(&self, atom: &ast::Atom) -> bool {
+        atom.relation.text == NEIGHBOUR_COUNTS && self.program.resolve(self.names, &atom.relation).is_err()
     }
 
     /// A relation of the same name hides a test.
@@ -363,4 +424,12 @@ impl<'a> Lowering<'a> {
             (left, right) => Goal::Compare(left, comparison, right),
         })
     }
+}
+
+fn misplaced_counts(span: Span) -> Diagnostic {
+    Diagnostic::error(format!(
+        "`{NEIGHBOUR_COUNTS}` takes two values, and stands directly in the body of a priority rule"
+    ))
+    .at(span, "not like this")
+    .help(format!("for example `priority r() > r() :- {NEIGHBOUR_COUNTS}(A, B), A < B.`"))
 }

@@ -1,7 +1,7 @@
 //! What a body reaches through rules, and the two bans that depend on it.
 
 use super::expand::Item;
-use super::ir::{Atom, Context, Goal, Program, Restriction, atoms};
+use super::ir::{Atom, Clause, Context, Goal, Program, Relation, Restriction, atoms};
 use super::schema::{RelationId, Schema, column_of};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::store::Set;
@@ -67,6 +67,48 @@ impl Program {
         self.tiers.iter().flatten().flat_map(|rule| self.reached_by(&rule.clause.body)).collect()
     }
 
+    /// Whether some relation that it reaches has facts that a repair may remove.
+    pub fn can_shrink(&self, relation: RelationId) -> bool {
+        self.reached([relation]).into_iter().any(|id| self.relations[id].is_removable())
+    }
+
+    /// The relations that a body negates, itself or through rules, and that a repair can shrink.
+    pub fn negated_by(&self, body: &[Goal]) -> Vec<RelationId> {
+        let negated = self.atoms_behind(body).filter(|&(_, context)| context == Context::Negated);
+        negated.map(|(atom, _)| atom.relation).filter(|&relation| self.can_shrink(relation)).collect()
+    }
+
+    /// The constraints that are no keys or FDs, each with its number.
+    pub fn denials(&self) -> impl Iterator<Item = (usize, &Clause)> {
+        self.constraints.iter().enumerate().filter_map(|(number, constraint)| match &constraint.restriction {
+            Restriction::Denial(clause) => Some((number, clause)),
+            Restriction::Dependency { .. } => None,
+        })
+    }
+
+    /// Each `fd` of a relation, as its left side and one column of its right.
+    pub fn dependencies_of(&self, relation: RelationId) -> Vec<(Vec<usize>, usize, &Item)> {
+        let mut found = vec![];
+        for constraint in &self.constraints {
+            if let StatementKind::Fd { relation: name, left, right } = &constraint.item.statement.kind
+                && let Some(schema) =
+                    self.relations[relation].schema.as_ref().filter(|schema| *schema.name == name.text)
+            {
+                let mut left: Vec<usize> =
+                    left.iter().filter_map(|column| column_of(schema, column).ok()).collect();
+                left.sort_unstable();
+                left.dedup();
+                let right = right.iter().filter_map(|column| column_of(schema, column).ok());
+                found.extend(
+                    right
+                        .filter(|column| !left.contains(column))
+                        .map(|column| (left.clone(), column, &*constraint.item)),
+                );
+            }
+        }
+        found
+    }
+
     /// The atoms of a body and of every rule that it reaches.
     fn atoms_behind<'a>(&'a self, body: &'a [Goal]) -> impl Iterator<Item = (&'a Atom, Context)> {
         let behind = self.reached_by(body).into_iter().flat_map(|relation| self.reads(relation));
@@ -74,18 +116,26 @@ impl Program {
     }
 }
 
-/// A conflict must stay a conflict whatever else a repair keeps, and have finitely many derivations.
+/// Removing a fact may cause a violation through one negation, which the engine then rules out. Through more, or through an aggregate, it has no such proof.
 pub fn check_constraints(program: &Program) -> Vec<Diagnostic> {
+    let removable_behind = |atom: &Atom| {
+        let mut reached = program.reached([atom.relation]).into_iter().map(|id| &program.relations[id]);
+        reached.find(|relation| relation.is_removable()).map(Relation::name)
+    };
+    let negated_behind = |atom: &Atom| {
+        let reads = program.reached([atom.relation]).into_iter().flat_map(|relation| program.reads(relation));
+        reads
+            .filter(|&(_, _, context)| context != Context::Positive)
+            .find_map(|(_, atom, _)| removable_behind(atom))
+    };
     let check = |body: &[Goal]| {
         program.atoms_behind(body).find_map(|(atom, context)| {
-            let how = match context {
-                Context::Negated => "negation",
-                Context::Aggregated(_) => "an aggregate",
-                _ if program.strata[program.relations[atom.relation].stratum].recursive => "recursion",
+            let (how, name) = match context {
                 Context::Positive => return None,
+                Context::Negated => ("negation under a negation", negated_behind(atom)?),
+                Context::NegatedTwice => ("negation under a negation", removable_behind(atom)?),
+                Context::Aggregated(_) => ("an aggregate", removable_behind(atom)?),
             };
-            let mut reached = program.reached([atom.relation]).into_iter().map(|id| &program.relations[id]);
-            let name = reached.find(|relation| relation.is_removable())?.name();
             let error = Diagnostic::error(format!("{how} in a constraint may reach fixed facts only"))
                 .at(atom.span, format!("a repair could remove facts of `{name}`"))
                 .help(format!("`{name}` must be fixed: add `fixed {name}.`"));

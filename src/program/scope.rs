@@ -141,6 +141,11 @@ fn names_in<'a>(formula: &'a Formula, hidden: &mut Vec<&'a str>, names: &mut Vec
             [value, low, high].into_iter().for_each(|term| names_in_term(term, hidden, names));
         }
         FormulaKind::Not(inner) => names_in(inner, hidden, names),
+        FormulaKind::Optional(bound, inner) => {
+            names.extend(bound.iter().map(|name| name.text.as_str()).filter(|name| !hidden.contains(name)));
+            names_in(inner, hidden, names);
+        }
+        FormulaKind::Whole(_) => {}
         FormulaKind::And(parts) | FormulaKind::Or(parts) => {
             parts.iter().for_each(|part| names_in(part, hidden, names))
         }

@@ -18,6 +18,7 @@ impl Program {
 }
 
 pub fn stratify(program: &mut Program) -> Vec<Diagnostic> {
+    program.strata.clear();
     let mut edges = Lists::default();
     for relation in 0..program.relations.len() {
         edges.push(program.reads(relation).map(|(_, atom, _)| atom.relation as u32));
@@ -42,6 +43,38 @@ pub fn stratify(program: &mut Program) -> Vec<Diagnostic> {
     program.strata.iter().filter(|stratum| stratum.recursive).filter_map(first_cycle).flatten().collect()
 }
 
+/// Orders the `store` rules, and refuses one whose body depends on its head.
+pub fn order_stores(program: &mut Program) -> Vec<Diagnostic> {
+    fn stored_reads(rules: &[Rule]) -> impl Iterator<Item = (&Rule, &Atom)> {
+        rules.iter().flat_map(|rule| atoms(&rule.clause.body).map(move |(atom, _)| (rule, atom)))
+    }
+    let mut edges = Lists::default();
+    for (id, relation) in program.relations.iter().enumerate() {
+        let all = program
+            .reads(id)
+            .map(|(_, atom, _)| atom)
+            .chain(stored_reads(&relation.stores).map(|(_, atom)| atom));
+        edges.push(all.map(|atom| atom.relation as u32));
+    }
+    let mut errors = vec![];
+    for members in strong_components(&edges).iter() {
+        for &member in members {
+            let relation = &program.relations[member as usize];
+            program.stored_by_rules.extend((!relation.stores.is_empty()).then_some(member as usize));
+            if let Some((rule, atom)) =
+                stored_reads(&relation.stores).find(|(_, atom)| members.contains(&(atom.relation as u32)))
+            {
+                let name = relation.name();
+                let error = Diagnostic::error(format!("this `store` rule depends on its own head, `{name}`"))
+                    .at(atom.span, format!("this needs the facts of `{name}`"))
+                    .help("store the rows under another name; for recursion, derive them with plain rules first");
+                errors.extend(rule.item.blame(error).0);
+            }
+        }
+    }
+    errors
+}
+
 fn cycle_error(program: &Program, start: RelationId, closing: Read) -> Vec<Diagnostic> {
     let (rule, atom, context) = closing;
     let mut reached_by: Map<RelationId, (RelationId, Read)> = Map::default();
@@ -63,7 +96,7 @@ fn cycle_error(program: &Program, start: RelationId, closing: Read) -> Vec<Diagn
     steps.push((start, closing));
     steps.reverse();
     let name = |relation: RelationId| program.relations[relation].name();
-    let through = if context == Context::Negated { "`not`" } else { "an aggregate" };
+    let through = if matches!(context, Context::Aggregated(_)) { "an aggregate" } else { "`not`" };
     let cycle: Vec<&str> = steps.iter().map(|&(reader, _)| name(reader)).chain([name(start)]).collect();
     let mut error = Diagnostic::error(format!("`{}` depends on itself through {through}", name(start)));
     for &(reader, (_, atom, context)) in steps.iter().take(12) {

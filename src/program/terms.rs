@@ -38,6 +38,7 @@ impl Terms<'_> {
                 let error = Diagnostic::error("`_` has no value, so it cannot stand here");
                 Err(error.at(term.span, "only an atom in a body can leave a column open").into())
             }
+            TermKind::Columns(_) => Err(columns_as_value(term.span).into()),
             TermKind::Word(word) => Ok(self.constant(Value::text(word), term.span)),
             TermKind::Literal(value) => Ok(self.constant(value.clone(), term.span)),
             TermKind::Negate(inner) => self.arithmetic(None, Operator::Subtract, inner, term.span),
@@ -124,4 +125,8 @@ impl Terms<'_> {
         });
         (Expr::Constant(self.pool.intern(&date.map_or(value, Value::Date))), class)
     }
+}
+
+pub fn columns_as_value(span: Span) -> Diagnostic {
+    Diagnostic::error("the template needs a value here").at(span, "this is a list of columns")
 }

@@ -11,7 +11,7 @@ pub mod sheet;
 pub mod text;
 pub mod words;
 
-pub use self::csv::csv;
+pub use self::csv::{csv, table};
 pub use diagnostic::{diagnostic, diagnostic_for};
 pub use escape::wrap;
 pub use look::{Look, Tone};

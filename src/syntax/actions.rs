@@ -287,6 +287,10 @@ impl Actions<'_> {
         above(inner.depth, span, Term { kind: TermKind::Negate(Box::new(inner.node)), span })
     }
 
+    pub fn columns(&self, start: usize, first: Name, rest: Vec<Name>, end: usize) -> Term {
+        Term { kind: TermKind::Columns([vec![first], rest].concat()), span: self.span(start, end) }
+    }
+
     pub fn parenthesized(&self, start: usize, inner: Deep<Term>, end: usize) -> Deep<Term> {
         inner.map(|term| Term { span: self.span(start, end), ..term })
     }

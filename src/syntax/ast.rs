@@ -30,6 +30,11 @@ pub enum StatementKind {
         head: Atom,
         body: Formula,
     },
+    /// A rule whose rows, on the database as stored, are stored facts.
+    Store {
+        head: Atom,
+        body: Formula,
+    },
     Key {
         relation: Name,
         columns: Vec<Name>,
@@ -152,6 +157,8 @@ impl Truth {
 pub enum Question {
     Query(Mode, Formula),
     Conflicts,
+    Summary,
+    Mend(Name),
     Priorities,
     Winnow,
     Repair { trace: bool, trying: Vec<Atom> },
@@ -211,6 +218,10 @@ pub enum FormulaKind {
     Implies(Box<Formula>, Box<Formula>),
     Exists(Vec<Name>, Box<Formula>),
     Forall(Vec<Name>, Box<Formula>),
+    /// `optional X (F)`: the matches of `F`, or else null for `X`.
+    Optional(Vec<Name>, Box<Formula>),
+    /// A relation's name alone, as a whole query.
+    Whole(Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -250,6 +261,8 @@ pub enum TermKind {
     Negate(Box<Term>),
     Binary(Box<Term>, Operator, Box<Term>),
     Call(&'static Function, Vec<Term>),
+    /// `(a, b)`, as an argument of a template.
+    Columns(Vec<Name>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -297,6 +310,8 @@ impl Display for Question {
             Question::Query(Mode::Possible, formula) => write!(out, "possible {formula}"),
             Question::Query(Mode::Raw, formula) => write!(out, "raw {formula}"),
             Question::Conflicts => out.write_str("conflicts"),
+            Question::Summary => out.write_str("summary"),
+            Question::Mend(relation) => write!(out, "mend {relation}"),
             Question::Priorities => out.write_str("priorities"),
             Question::Winnow => out.write_str("winnow"),
             Question::Repair { trace, trying } => {

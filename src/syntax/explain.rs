@@ -131,7 +131,7 @@ impl Stuck<'_> {
         };
         (self.token(name) == Some(Token::Word)).then(|| {
             Diagnostic::error(message).at(self.span(0), "here").help(format!(
-                "`raw {}(X, Y).` lists its facts, with a variable for each column; `relations.` lists the columns",
+                "`raw {}.` lists its facts, and `relations.` the relations",
                 shorten(self.text(name))
             ))
         })

@@ -75,6 +75,7 @@ impl Display for Statement {
             StatementKind::Fact(atom) => atom.fmt(out),
             StatementKind::Fixed(names) => write!(out, "fixed {}", list(names)),
             StatementKind::Rule { head, body } => write!(out, "{head} :- {body}"),
+            StatementKind::Store { head, body } => write!(out, "store {head} :- {body}"),
             StatementKind::Key { relation, columns } => write!(out, "key {relation}({})", list(columns)),
             StatementKind::Fd { relation, left, right } => {
                 write!(out, "fd {relation}: {} -> {}", list(left), list(right))
@@ -166,6 +167,8 @@ impl Display for Formula {
             FormulaKind::Or(parts) => joined(parts.iter().map(|part| part.within(1)), " or ").fmt(out),
             FormulaKind::Implies(premise, conclusion) => write!(out, "{} -> {conclusion}", premise.within(0)),
             FormulaKind::Exists(names, inner) => write!(out, "exists {} ({inner})", list(names)),
+            FormulaKind::Optional(names, inner) => write!(out, "optional {} ({inner})", list(names)),
+            FormulaKind::Whole(relation) => relation.fmt(out),
             FormulaKind::Forall(names, inner) => write!(out, "forall {} ({inner})", list(names)),
         })
     }
@@ -198,6 +201,7 @@ impl Display for Term {
         match &self.kind {
             TermKind::Variable(word) | TermKind::Word(word) => out.write_str(word),
             TermKind::Wildcard => out.write_str("_"),
+            TermKind::Columns(names) => write!(out, "({})", list(names)),
             // Always quoted, as a bare word could be taken for a template's parameter.
             TermKind::Literal(Value::Text(text)) => write_quoted(out, text),
             TermKind::Literal(value) => value.fmt(out),

@@ -5,6 +5,8 @@ mod common;
 mod constraints;
 mod errors;
 mod faults;
+#[cfg(all(feature = "workbooks", feature = "parquet"))]
+mod formats;
 mod forms;
 mod reloading;
 mod round_trip;

@@ -62,7 +62,7 @@ fn a_doubtful_column_is_text_that_cannot_be_ordered() {
         ("a;b\n1.234;x\n950;y\n", "1.234", "decimal: \",\""),
         ("a;b\n1,234;x\n950;y\n", "1,234", "decimal: \",\""),
         ("a;b\n1,5;x\n2.5;y\n", "1,5", "mend"),
-        ("a\n$90\n$100\n", "$90", "plain numbers"),
+        ("a\n$90\n$100\n", "$90", "(amounts: yes)"),
         ("a\n1. März 2026\n2. Januar 2026\n", "1. März 2026", "mend"),
         ("a\n03/2026\n12/2025\n", "03/2026", "mend"),
         ("a\nSun Mar 1st 2026\n", "Sun Mar 1st 2026", "mend"),

@@ -61,7 +61,7 @@ fn every_question_can_be_written_and_read_back() {
 #[test]
 fn a_path_that_names_no_format_is_refused() {
     for (path, message) in
-        [("a", "no extension"), ("a.xlsx", ".xlsx"), ("a.svg", ".svg"), ("out/", "only `repair`")]
+        [("a", "no extension"), ("a.docx", ".docx"), ("a.svg", ".svg"), ("out/", "only `repair`")]
     {
         let folder = Folder::new();
         folder.script(&format!("{PROGRAM} conflicts to \"{path}\"."), &[]).exits(2).says(&[message]);

@@ -11,7 +11,7 @@ use crate::oracle::Oracle;
 use crate::oracle::families::{Definitions, FAMILIES, Family};
 use crate::oracle::hypergraph::{Hypergraph, Refusal, Set};
 use crate::oracle::print::{list, name};
-use crate::oracle::program::{Atom, Formula, Query, Row, Value, Variable};
+use crate::oracle::program::{Atom, Formula, Program, Query, Row, Value, Variable};
 use crate::session::{Session, Verdict, items, require, row, same};
 use crate::steps;
 
@@ -225,7 +225,7 @@ fn after_changes() {
         };
         session.prefer(family)?;
         ask_all(case, session, rng)?;
-        let mut program = case.oracle.program.clone();
+        let mut program = case.oracle.source.clone();
         let Some(position) = rng.choice(0..program.facts.len()) else { return Ok(()) };
         let fact = program.facts.remove(position);
         session.define(&format!("retract {fact}."))?;
@@ -262,11 +262,17 @@ fn a_cyclic_priority_or_a_violation_by_fixed_facts_is_refused() {
         let mut rng = Rng::with_seed(seed);
         let program = generator(&mut rng);
         drawn += 1;
-        let (count, word) = match Hypergraph::of(&program) {
-            Err(Refusal::CyclicPriority) => (&mut cyclic, "cycle"),
-            Err(Refusal::FixedFactsViolate) => (&mut violated, "no repair"),
-            _ => continue,
-        };
+        let (count, word) =
+            match program.with_stored_rows().map_err(Refusal::from).and_then(|it| Hypergraph::of(&it)) {
+                Err(Refusal::CyclicPriority)
+                    if Oracle::new(&Program { tiers: vec![], ..program.clone() }).is_err() =>
+                {
+                    continue;
+                }
+                Err(Refusal::CyclicPriority) => (&mut cyclic, "cycle"),
+                Err(Refusal::FixedFactsViolate) => (&mut violated, "no repair"),
+                _ => continue,
+            };
         *count += 1;
         let question =
             pick(&mut rng, &["conflicts.", "winnow.", "repair.", "count repairs.", "?- r0().", "check { }."]);

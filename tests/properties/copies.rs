@@ -30,9 +30,12 @@ fn widen(narrow: &Atom) -> Atom {
 fn widen_atoms(formula: &mut Formula) {
     match formula {
         Formula::Atom(atom) => *atom = widen(atom),
-        Formula::Compare(..) => {}
+        Formula::Compare(..) | Formula::Range(..) | Formula::NeighbourCounts(..) => {}
         Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(widen_atoms),
-        Formula::Not(body) | Formula::Exists(_, body) | Formula::Aggregate { body, .. } => widen_atoms(body),
+        Formula::Not(body)
+        | Formula::Optional(_, body)
+        | Formula::Exists(_, body)
+        | Formula::Aggregate { body, .. } => widen_atoms(body),
         Formula::Implies(left, right) | Formula::Forall(_, left, right) => {
             widen_atoms(left);
             widen_atoms(right);

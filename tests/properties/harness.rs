@@ -5,7 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use repairlog::SHORTCUTS;
 
-use crate::generate::{self, Generator, hypergraphs, tables};
+use crate::generate::{self, Generator, cleaning, hypergraphs, tables};
 use crate::oracle::Oracle;
 use crate::oracle::eval::Database;
 use crate::oracle::families::{FAMILIES, Family};
@@ -27,6 +27,10 @@ pub const TABLES: &Generators = &[
     ("single_dependency", tables::single_dependency),
     ("inequalities", tables::inequalities),
     ("denials", tables::denials),
+    ("foreign_keys", cleaning::foreign_keys),
+    ("cycles", cleaning::cycles),
+    ("consensus", cleaning::consensus),
+    ("stores", cleaning::stores),
 ];
 pub const PROGRAMS: &Generators =
     &[("under_rules", tables::under_rules), ("reachability", tables::reachability)];
@@ -119,7 +123,7 @@ impl Case {
             };
             (0..list(&mut program.clone()).len()).map(without).collect()
         }
-        let program = &self.oracle.program;
+        let program = &self.oracle.source;
         let mut programs = each_without(program, |it| &mut it.tiers);
         programs.extend(each_without(program, |it| &mut it.constraints));
         programs
@@ -146,7 +150,7 @@ pub type Property = fn(&Case, &mut Session, &mut Rng) -> Verdict;
 fn fault(property: Property, case: &Case, seed: u64, mode: &[&'static str]) -> Option<String> {
     let mut session = Session::new(mode);
     let mut rng = Rng::with_seed(seed);
-    let defined = session.define(&case.oracle.program.print(&mut rng));
+    let defined = session.define(&case.oracle.source.print(&mut rng));
     let fault = defined.and_then(|()| property(case, &mut session, &mut rng)).err()?;
     Some(session.report(&fault))
 }

@@ -5,6 +5,7 @@
 //! that depends on earlier questions, `REPAIRLOG_ECHO=1` with `--nocapture` prints all that is run.
 
 mod answers;
+mod cleaning;
 #[path = "../common/mod.rs"]
 mod common;
 mod copies;

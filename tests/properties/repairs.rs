@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::harness::*;
 use crate::oracle::Oracle;
 use crate::oracle::families::{Definitions, FAMILIES, Family};
-use crate::oracle::hypergraph::{Set, members};
+use crate::oracle::hypergraph::{Set, members, violates};
 use crate::oracle::print::list;
 use crate::session::{Session, Verdict, items, require, same};
 use crate::steps;
@@ -67,7 +67,23 @@ fn verdict(oracle: &Oracle, session: &mut Session, set: Set, by_complement: bool
     let listed = oracle.print(if by_complement { oracle.graph.all() & !set } else { set });
     let reply = session.ask(&format!("check {}{listed}.", if by_complement { "without " } else { "" }))?;
     let definitions = Definitions::of(&oracle.graph);
-    same("consistent", Some(definitions.is_consistent(set)), reply["consistent"].as_bool())?;
+    let is_consistent = |set| !violates(&oracle.program, set).unwrap();
+    same("consistent", Some(is_consistent(set)), reply["consistent"].as_bool())?;
+    if !reply["could_add"].is_null() {
+        let along = if reply["along_with"].is_null() { 0 } else { oracle.read_set(&reply["along_with"])? };
+        let more = along | 1 << oracle.read_fact(&reply["could_add"])?;
+        require(more & set == 0 && is_consistent(set | more), || "those facts cannot be added".into())?;
+    }
+    if !reply["lacks"].is_null() {
+        let kept = oracle.read_set(&reply["conflict"]["facts"])?;
+        let lacks = oracle.read_set(&reply["lacks"])?;
+        let shows = kept & !set == 0
+            && lacks & set == 0
+            && [kept, oracle.graph.all() & !lacks].map(is_consistent) == [false; 2];
+        return require(shows && definitions.is_consistent(set), || {
+            "those facts do not show a violation".into()
+        });
+    }
     let belongs = FAMILIES.map(|family| oracle.repairs(family).contains(&set));
     for (field, belongs) in ["repair", "pareto", "global", "completion"].into_iter().zip(belongs) {
         same(field, Some(belongs), reply[field].as_bool())?;

@@ -11,6 +11,7 @@ use crate::common::{Folder, command, finish, script};
 const START: &str = "relation r(k, v). relation s(k, v).
 template seed(rel, name) { rel(name, 1). rel(bo, 2). }
 template purge(rel) { retract rel(v: 1). }
+template copy(from, to) { store to(K, V) :- from(K, V). }
 ";
 /// Draws an error, which marks a place in standard error.
 const MARK: &str = "help mark_of_a_round\n";
@@ -30,7 +31,7 @@ fn change(rng: &mut Rng) -> String {
     let value = rng.u8(..3);
     let relation = ["r", "r", "s"][rng.usize(..3)];
     let tier = ["", "otherwise "][rng.usize(..2)];
-    match rng.u8(..26) {
+    match rng.u8(..30) {
         0..=4 => format!("{relation}({key}, {value})."),
         5 | 6 => format!("retract {relation}({key}, _)."),
         7 => format!("retract {relation}(v: {value})."),
@@ -43,13 +44,15 @@ fn change(rng: &mut Rng) -> String {
         }
         11 | 12 => format!("{tier}apply seed({relation}, {key})."),
         13 => format!("{tier}apply purge({relation})."),
-        14 => format!("drop {}.", ["seed", "purge", "higher", "constraint_1", "half"][rng.usize(..5)]),
+        14 => format!("drop {}.", ["seed", "purge", "higher", "constraint_1", "half", "r"][rng.usize(..6)]),
         15 | 16 => format!("key {relation}({}).", ["k", "v"][rng.usize(..2)]),
         17 | 18 => format!("otherwise apply higher({relation}, {}).", ["k", "v"][rng.usize(..2)]),
         19 => format!("half(1 / V) :- {relation}(_, V)."),
         20 => "include \"weaker.rules\".".into(),
         21 => "check { r(nobody, 7) }.".into(),
         22 => "reset\nundo".into(),
+        23..=25 => format!("store r(lowercase(K), V) :- s(K, V), V != {value}."),
+        26 => format!("{tier}apply copy(s, r)."),
         _ => "undo".into(),
     }
 }

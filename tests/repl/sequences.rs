@@ -108,11 +108,11 @@ fn a_long_run_of_facts_loses_only_the_faulty_ones() {
 #[test]
 fn asking_to_see_a_relation_gives_one_error_with_the_question_to_ask() {
     for (typed, question) in [
-        ("show c", "`raw c(Name, ZipCode).`"),
-        ("c", "`raw c(Name, ZipCode).`"),
-        ("select * from c;", "`raw c(Name, ZipCode).`"),
-        ("show p.", "`raw p(X1).`"),
-        ("show other", "`raw other(X, Y).`"),
+        ("show c", "`raw c.`"),
+        ("c", "`raw c.`"),
+        ("select * from c;", "`raw c.`"),
+        ("show p.", "`raw p.`"),
+        ("show other", "`raw other.`"),
     ] {
         let run = script(&format!("relation c(name, zip_code). p(1).\n{typed}\n"), &["-i"]).says(&[question]);
         assert_eq!(run.stderr.to_lowercase().matches("error").count(), 1, "{}", run.stderr);

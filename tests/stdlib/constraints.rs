@@ -27,8 +27,37 @@ fn references_rejects_dangling_values_and_allows_null() {
 }
 
 #[test]
-fn references_asks_for_a_fixed_target() {
-    common::script(ORDERS, &[]).exits(2).says(&["apply references(", "fixed customer."]);
+fn references_needs_no_fixed_target() {
+    assert_eq!(conflicts(ORDERS), "b");
+}
+
+#[test]
+fn a_list_of_columns_stands_for_all_of_them() {
+    let script = "relation town(zip, land). relation p(id, zip, land). town(1, no). town(2, se).
+        p(a, 1, no). p(b, 1, se). p(c, 3, null).";
+    assert_eq!(conflicts(&format!("{script} apply references(p, (zip, land), town, (zip, land)).")), "b");
+    for (application, message) in [
+        ("required(p, (zip, land))", "one column"),
+        ("between(p, (zip, land), 1, 2)", "one column"),
+        ("between(p, zip, (zip, land), 2)", "needs a value"),
+        ("references(p, (zip, land), town, zip)", "one column"),
+        ("references(p, (id, zip, land), town, (zip, land))", "another number"),
+    ] {
+        common::script(&format!("{script} apply {application}."), &[]).exits(2).says(&[message]);
+    }
+}
+
+#[test]
+fn no_cycles_refuses_where_they_are_too_many() {
+    let complete = |nodes: usize| {
+        format!(
+            "relation e(a, b). store e(X, Y) :- X in 1..{nodes}, Y in 1..{nodes}, X != Y. apply no_cycles(e, a, b). summary."
+        )
+    };
+    assert_eq!(common::json(&complete(5))[0]["conflict_count"], "84");
+    common::script(&complete(14), &["--max-rows", "100000"])
+        .exits(3)
+        .says(&["too many cycles", "no_cycles(e, a, b)"]);
 }
 
 #[test]

@@ -4,15 +4,18 @@ use std::io;
 
 use serde::Serialize;
 
+use crate::answer::{AsWritten, negating};
 use crate::conflict::FactId;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::engine::cache::{Prepared, Ranked};
 use crate::engine::core::Core;
-use crate::record::{Check, Families};
+use crate::record::{Check, Conflict, Families};
 use crate::render::sheet::Cell::{Flag, Text};
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
 use crate::render::text::verdicts::evidence;
 use crate::render::{Outcome, Tone, words};
+use crate::repair::Greedy;
 use crate::store::Set;
 use crate::syntax::ast::Atom;
 
@@ -65,7 +68,55 @@ impl Core {
             .untouched()
             .find(|fact| !is_kept(fact))
             .filter(|_| !matches!(check, Check::Inconsistent(_)));
-        Ok(Verdicts::from(left_out.map_or(check, |fact| Check::NotMaximal(reporter.stored_fact(fact)))))
+        let check = left_out.map_or(check, |fact| Check::NotMaximal(reporter.stored_fact(fact)));
+        Ok(Verdicts::from(match check {
+            Check::NotMaximal(_) if negating(&prepared.program).next().is_some() => {
+                self.check_as_written(&prepared, &ranked, is_kept)?
+            }
+            check => check,
+        }))
+    }
+
+    /// Where a constraint negates, a set that holds no conflict and is no repair may still violate it, and so may that set with one more fact.
+    fn check_as_written(
+        &mut self,
+        prepared: &Prepared,
+        ranked: &Ranked,
+        is_listed: impl Fn(&FactId) -> bool,
+    ) -> Result<Check> {
+        let written = AsWritten::new(&mut self.database(prepared))?;
+        let graph = &ranked.graph;
+        let reporter = self.reporter(prepared, graph, &ranked.priority);
+        let violation_with = |more: &[FactId]| {
+            written.violation(|fact| is_listed(&fact) || more.contains(&fact), &self.control)
+        };
+        if let Some(violation) = violation_with(&[])? {
+            let constraints = vec![reporter.cite(&prepared.program.constraints[violation.constraint].item)];
+            return Ok(Check::Lacking {
+                conflict: Conflict { facts: reporter.sorted(violation.kept), constraints },
+                lacks: reporter.sorted(violation.lacking),
+            });
+        }
+        let mut repair = Greedy::new(graph);
+        for node in graph.nodes().filter(|&node| is_listed(&graph.facts[node])).chain(graph.nodes()) {
+            repair.offer(node);
+        }
+        let fits = |fact: &FactId| !is_listed(fact) && graph.node(*fact).is_none_or(|node| repair.kept[node]);
+        let mut added = Vec::from_iter(reporter.removable().find(fits));
+        while let Some(violation) = violation_with(&added)? {
+            let needed = violation.lacking.into_iter().find(fits).expect("no repair violates it");
+            added = if violation_with(&[needed])?.is_none() {
+                vec![needed]
+            } else {
+                [added, vec![needed]].concat()
+            };
+        }
+        let could_add = reporter.stored_fact(added.remove(0));
+        Ok(if added.is_empty() {
+            Check::NotMaximal(could_add)
+        } else {
+            Check::Extensible { could_add, along_with: reporter.sorted(added) }
+        })
     }
 }
 

@@ -6,12 +6,14 @@ mod conflicts;
 mod count;
 mod expect;
 mod graph;
+mod mend;
 mod priorities;
 mod query;
 mod relations;
 mod repair;
 mod repairs;
 mod show;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -46,14 +48,21 @@ pub fn answer(
         Question::Why(formula) => Arc::new(core.why(formula)?),
         Question::ExpectTruth(truth, formula) => Arc::new(core.expect_truth(statement, *truth, formula)?),
         Question::ExpectRepairs(count) => Arc::new(core.expect_repairs(statement, count)?),
-        Question::Conflicts => Arc::new(core.conflicts()?),
+        Question::Conflicts => Arc::new(core.conflicts(!goes_to("rules"))?),
+        Question::Summary => Arc::new(core.summary()?),
+        Question::Mend(relation) => match to.filter(|to| to.holds_table()) {
+            Some(to) => return core.write_mended(relation, to).map(Reply::Written),
+            None => Arc::new(core.mend(relation)?),
+        },
         Question::Priorities => Arc::new(core.priorities()?),
         Question::Winnow => Arc::new(core.winnow()?),
         Question::Repair { trace: true, trying } => Arc::new(core.trace(trying)?),
-        Question::Repair { trying, .. } => match to.filter(|to| to.wants_tables()) {
-            Some(to) => return core.write_repair(trying, to).map(Reply::Written),
-            None => Arc::new(core.repair(trying, goes_to("rules"))?),
-        },
+        Question::Repair { trying, .. } => {
+            match to.filter(|to| to.wants_tables() || to.extension == "xlsx") {
+                Some(to) => return core.write_repair(trying, to).map(Reply::Written),
+                None => Arc::new(core.repair(trying, goes_to("rules"))?),
+            }
+        }
         Question::Repairs(most) => Arc::new(core.repairs(*most)?),
         Question::CountRepairs => Arc::new(core.count_repairs()?),
         Question::Compare(most) => Arc::new(core.compare(*most, goes_to("html"))?),

@@ -77,7 +77,7 @@ impl Core {
             let table = db.control.phase("evaluating", || Evaluator::raw(&mut db).rows(&query.clause))?.table;
             (table.clone(), vec![Some(true); table.len])
         } else {
-            let (preferred, rows, circuit) = self.lineage(prepared, &query)?;
+            let (preferred, rows, circuit) = self.lineage(prepared, &query.clause)?;
             let tags: Vec<_> = (0..rows.table.len as u32).map(|row| rows.tag(row)).collect();
             let goals = Goals { possible: mode != Mode::Certain, certain: mode != Mode::Possible };
             let statuses = self

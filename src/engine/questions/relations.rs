@@ -59,7 +59,7 @@ impl Core {
                 name: schema.name.to_string(),
                 columns: columns.collect(),
                 stored: prepared.stored[id].len,
-                rules: relation.rules.len(),
+                rules: relation.rules.len() + relation.stores.len(),
                 fixed: relation.fixed,
                 in_conflict: graph
                     .as_ref()

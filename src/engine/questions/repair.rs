@@ -5,9 +5,11 @@ use std::io;
 use serde::Serialize;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
 use crate::engine::export::Target;
 use crate::files::StoredRelation;
+use crate::program::{Item, RelationId};
 use crate::record::Repair;
 use crate::render::rules::facts_as_script;
 use crate::render::sheet::Cell::Text;
@@ -37,39 +39,46 @@ impl Core {
         for (fact, reason) in self.reporter(&prepared, &space.graph, &space.priority).removal_reasons(&kept) {
             removed.entry(fact.relation).or_default().insert(fact.row, reason);
         }
-        let mut stored: Vec<_> = (prepared.facts.iter())
-            .filter_map(|(&id, facts)| Some((facts.schema.as_ref()?, id, facts)))
-            .filter(|(schema, id, _)| {
-                !schema.is_private() && (schema.stored || prepared.program.relations[*id].rules.is_empty())
-            })
-            .map(|(schema, id, facts)| {
-                (
-                    &*schema.name,
-                    schema.columns.iter().map(|column| column.name.clone()).collect::<Vec<_>>(),
-                    id,
-                    facts,
-                )
-            })
-            .collect();
-        stored.sort_by_key(|(name, ..)| *name);
-        let relations = stored.iter().map(|(name, columns, id, facts)| StoredRelation {
-            name,
-            columns,
+        let is_written = |&id: &RelationId| {
+            let relation = &prepared.program.relations[id];
+            let schema = prepared.facts[&id].schema.as_ref();
+            schema.is_some_and(|schema| !schema.is_private() && (schema.stored || relation.rules.is_empty()))
+        };
+        let mut relations = vec![];
+        for id in prepared.facts.keys().copied().filter(is_written) {
+            let mut relation = self.stored_relation(&prepared, id);
+            relation.removed = removed.remove(&(id as u32)).unwrap_or_default();
+            let inline =
+                prepared.facts[&id].inline.iter().filter(|(row, _)| relation.removed.contains_key(row));
+            let mut places = Map::default();
+            relation.inline_places = inline
+                .map(|&(row, span)| {
+                    (row, places.entry(span).or_insert_with(|| self.sources.place(span)).clone())
+                })
+                .collect();
+            relations.push(relation);
+        }
+        relations.sort_by_key(|relation| relation.name);
+        to.write_tables(&relations, &self.files, &mut self.pool, &self.control)
+    }
+
+    /// With nothing removed or mended.
+    pub fn stored_relation<'a>(&self, prepared: &'a Prepared, id: RelationId) -> StoredRelation<'a> {
+        let facts = &prepared.facts[&id];
+        let schema = facts.schema.as_ref().expect("it has stored facts");
+        let cite = |item: &Item| format!("`{}` ({})", item.name(), self.sources.place(item.span()));
+        StoredRelation {
+            name: &schema.name,
+            columns: schema.columns.iter().map(|column| column.name.clone()).collect(),
             declared: facts.declared.as_deref(),
             inputs: &facts.inputs,
             rows: &facts.table.columns,
             len: facts.table.len,
-            inline_places: facts.inline.iter().map(|&(row, span)| (row, self.sources.place(span))).collect(),
-            removed: removed.remove(&(*id as u32)).unwrap_or_default(),
-            keys: prepared
-                .program
-                .keys_of(*id)
-                .map(|(columns, item)| {
-                    (columns, format!("`{}` ({})", item.name(), self.sources.place(item.span())))
-                })
-                .collect(),
-        });
-        to.write_tables(&relations.collect::<Vec<_>>(), &self.files, &mut self.pool, &self.control)
+            inline_places: Map::default(),
+            removed: Map::default(),
+            mended: None,
+            keys: prepared.program.keys_of(id).map(|(columns, item)| (columns, cite(item))).collect(),
+        }
     }
 
     pub fn repair(&mut self, trying: &[Atom], as_script: bool) -> Result<OneRepair> {
@@ -110,6 +119,6 @@ impl Outcome for OneRepair {
     }
 
     fn own_extensions(&self) -> &'static str {
-        ", or for the repaired tables in / or .sqlite"
+        ", or for the repaired tables in /, .xlsx or .sqlite"
     }
 }

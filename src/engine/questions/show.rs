@@ -10,7 +10,8 @@ use crate::diagnostic::Result;
 use crate::engine::core::Core;
 use crate::engine::replay::StoredFacts;
 use crate::engine::state::{AddedRows, Change, ChangeKind};
-use crate::program::{Column, Definition, RelationId, Serial};
+use crate::files::STANDARD_INPUT;
+use crate::program::{Column, Definition, Item, RelationId, Serial};
 use crate::render::Outcome;
 use crate::render::escape::visible;
 use crate::render::sheet::Cell::Text;
@@ -34,6 +35,23 @@ impl Core {
             path.text =
                 folder.and_then(|folder| relative(&full, folder)).unwrap_or(full).display().to_string();
         };
+        // A retraction removes only what the `store` rules before it give, so those keep their places.
+        let stores = |relation: RelationId| {
+            let rules =
+                prepared.program.relations.get(relation).into_iter().flat_map(|relation| &relation.stores);
+            rules.map(|rule| rule.item.serials[0]).collect::<Vec<Serial>>()
+        };
+        let retracted = self
+            .state
+            .changes
+            .iter()
+            .filter(|(_, changes)| changes.iter().any(|change| change.kind.is_retract()));
+        let applied = prepared
+            .facts
+            .iter()
+            .filter(|(_, facts)| facts.from_templates.iter().any(|change| change.kind.is_retract()));
+        let in_place: Set<Serial> =
+            retracted.map(|(&id, _)| id).chain(applied.map(|(&id, _)| id)).flat_map(stores).collect();
         let mut declarations = vec![];
         let mut rules = vec![];
         let mut ranking = vec![];
@@ -42,6 +60,9 @@ impl Core {
             match &mut statement.kind {
                 StatementKind::Relation { .. } | StatementKind::Template(_) => declarations.push(statement),
                 StatementKind::Priority { .. } | StatementKind::Apply { .. } => ranking.push(definition),
+                StatementKind::Store { .. } if in_place.contains(&definition.serial) => {
+                    ranking.push(definition)
+                }
                 StatementKind::DenyFrom { path, .. } => {
                     rebase(path);
                     rules.push(statement);
@@ -57,7 +78,9 @@ impl Core {
                 ChangeKind::Rows(rows) => as_facts(rows, &self.pool),
                 ChangeKind::Load(load) => {
                     let mut load = load.statement.clone();
-                    rebase(&mut load.path);
+                    if load.path.text != STANDARD_INPUT {
+                        rebase(&mut load.path);
+                    }
                     vec![StatementKind::Load(load)]
                 }
             };
@@ -74,9 +97,43 @@ impl Core {
             let changes = self.state.changes.get(&relation).unwrap_or(&no_changes);
             let facts = prepared.facts.get(&relation).map(|facts| &**facts);
             declarations.extend(facts.filter(|_| has_rows(changes)).and_then(implied_declaration));
-            for (applies_before, change) in placed(needed(changes, facts), facts, &ranking) {
+            let stores = stores(relation);
+            let changes = if stores.is_empty() {
+                needed(changes, facts)
+            } else {
+                changes.iter().skip_while(|change| is_idle(change, facts, &stores)).collect()
+            };
+            // Where tiers have put a `store` rule before a retraction that it followed, it is stated again.
+            let mut overtaken: Vec<&Item> = vec![];
+            let rules = || {
+                prepared
+                    .program
+                    .relations
+                    .get(relation)
+                    .into_iter()
+                    .flat_map(|relation| &relation.stores)
+                    .map(|rule| &*rule.item)
+            };
+            for (applies_before, change) in placed(changes, facts, &stores, &ranking) {
+                data[applies_before].extend(
+                    overtaken
+                        .extract_if(.., |item| item.serials[0] < change.serial)
+                        .map(|item| item.statement.clone()),
+                );
                 data[applies_before].extend(spell(change));
+                if change.kind.is_retract() {
+                    let stands_before = |item: &&Item| {
+                        ranking[..applies_before]
+                            .iter()
+                            .any(|definition| definition.serial == item.serials[0])
+                    };
+                    overtaken = rules()
+                        .filter(|item| item.serials[0] > change.serial)
+                        .filter(stands_before)
+                        .collect();
+                }
             }
+            data[ranking.len()].extend(overtaken.iter().map(|item| item.statement.clone()));
         }
         let mut data = data.into_iter();
         let first_data = data.next().unwrap_or_default();
@@ -175,6 +232,7 @@ fn implied_declaration(facts: &StoredFacts) -> Option<Statement> {
 fn placed<'a>(
     changes: Vec<&'a Arc<Change>>,
     facts: Option<&'a StoredFacts>,
+    stores: &[Serial],
     ranking: &[&Arc<Definition>],
 ) -> Vec<(usize, &'a Arc<Change>)> {
     let applied = facts.map_or(&[][..], |facts| &facts.from_templates);
@@ -186,15 +244,15 @@ fn placed<'a>(
         .and_then(|facts| facts.declared_by)
         .filter(|_| changes.iter().any(|change| change.kind.load().is_some()))
         .map_or(0, after);
-    if !changes.iter().copied().chain(applied).any(|change| change.kind.is_retract()) || applied.is_empty() {
+    let mut serials: Vec<Serial> =
+        applied.iter().map(|change| change.serial).chain(stores.iter().copied()).collect();
+    serials.sort_unstable();
+    if !changes.iter().copied().chain(applied).any(|change| change.kind.is_retract()) || serials.is_empty() {
         return changes.into_iter().map(|change| (declared, change)).collect();
     }
-    if applied.is_sorted_by_key(|change| after(change.serial)) {
+    if serials.is_sorted_by_key(|&serial| after(serial)) {
         let last_before = |change: &Change| {
-            applied
-                .iter()
-                .rfind(|earlier| earlier.serial < change.serial)
-                .map_or(0, |earlier| after(earlier.serial))
+            serials.iter().rfind(|&&earlier| earlier < change.serial).map_or(0, |&earlier| after(earlier))
         };
         return changes.into_iter().map(|change| (last_before(change), change)).collect();
     }
@@ -204,17 +262,16 @@ fn placed<'a>(
     history.into_iter().map(|change| (ranking.len(), change)).collect()
 }
 
+/// A retraction with nothing before it does nothing, and may name a relation that is not known yet.
+fn is_idle(first: &Change, facts: Option<&StoredFacts>, stores: &[Serial]) -> bool {
+    let applied = facts.iter().flat_map(|facts| &facts.from_templates).map(|change| change.serial);
+    first.kind.is_retract() && applied.chain(stores.iter().copied()).all(|later| first.serial < later)
+}
+
 /// The facts that are left. The whole history is kept where it says more than they do: where a
 /// file is involved, or a retracted fact is all that gives the relation its columns or a type.
 fn needed<'a>(changes: &'a [Arc<Change>], facts: Option<&StoredFacts>) -> Vec<&'a Arc<Change>> {
-    // A retraction with nothing before it does nothing, and may name a relation that is not known yet.
-    let first_applied = facts.and_then(|facts| facts.from_templates.first()).map(|first| first.serial);
-    let changes = &changes[changes
-        .iter()
-        .take_while(|change| {
-            change.kind.is_retract() && first_applied.is_none_or(|first| change.serial < first)
-        })
-        .count()..];
+    let changes = &changes[changes.iter().take_while(|change| is_idle(change, facts, &[])).count()..];
     let facts =
         facts.filter(|facts| facts.errors.is_empty() && facts.inputs.is_empty() && !has_rows(changes));
     let speaks_for_itself = |facts: &&StoredFacts| {

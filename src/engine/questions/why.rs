@@ -26,7 +26,7 @@ impl Core {
     }
 
     pub fn explain(&mut self, prepared: &Prepared, query: &Query, formula: &Formula) -> Result<Why> {
-        let (preferred, rows, circuit) = self.lineage(prepared, query)?;
+        let (preferred, rows, circuit) = self.lineage(prepared, &query.clause)?;
         let space = &*preferred.space;
         let tag = if rows.table.len == 0 { FALSE } else { rows.tag(0) };
         let witness =

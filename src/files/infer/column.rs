@@ -48,3 +48,10 @@ pub struct Loaded {
     /// Per column: whether the first input has decimal commas there.
     pub commas: Vec<bool>,
 }
+
+/// Why a column cannot be read as its type.
+pub struct Obstacle {
+    /// The file, line and column, and what is wrong with the cell there.
+    pub sentence: String,
+    pub fix: String,
+}

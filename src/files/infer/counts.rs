@@ -8,6 +8,7 @@ use crate::diagnostic::Result;
 use crate::files::notation::dates::{self, Fields, Order};
 use crate::files::notation::missing::{is_missing, is_placeholder};
 use crate::files::notation::numbers::{self, Decimal};
+use crate::files::notation::{amounts, times};
 use crate::files::read::{Cells, Scan};
 use crate::parallel;
 use crate::store::{Date, Number, Type, Value};
@@ -16,19 +17,30 @@ use crate::store::{Date, Number, Type, Value};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
     Text,
+    /// Times of day, as text that sorts.
+    Time,
     Number(Decimal),
     Date(Order),
 }
 
+/// What a column admits beyond the spellings that prove a type.
+#[derive(Clone, Copy)]
+pub struct Lenience {
+    pub declared: bool,
+    pub amounts: bool,
+}
+
 impl Reading {
-    /// Reads a number or a date. A declared type admits spellings that would prove nothing.
-    pub fn read(self, cell: &str, declared: bool) -> Option<Value> {
+    /// Reads anything but plain text.
+    pub fn read(self, cell: &str, Lenience { declared, amounts }: Lenience) -> Option<Value> {
         let cell = cell.trim();
         match self {
             _ if is_missing(cell) => Some(Value::Null),
             Reading::Text => None,
+            Reading::Time => times::read(cell).map(Value::from),
             Reading::Number(decimal) => numbers::read(cell, decimal)
                 .or_else(|| declared.then(|| Number::parse_ratio(cell))?)
+                .or_else(|| amounts.then(|| amounts::read(cell, decimal))?)
                 .map(Value::Number),
             Reading::Date(order) => dates::read(cell, order)
                 .or_else(|| declared.then(|| dates::read_compact(cell))?)
@@ -81,6 +93,8 @@ pub struct Counts {
     measures: usize,
     /// How many are like `192.168.100.100`, which is also a number with points between thousands.
     addresses: usize,
+    /// How many the file itself states to be text.
+    pub texts: usize,
     pub numbers: Tally,
     pub dates: Tally,
     pub has_code: bool,
@@ -93,12 +107,13 @@ impl Counts {
         scan: &Scan,
         column: usize,
         declared: Option<Type>,
+        amounts: bool,
         control: &Control,
     ) -> Result<Counts> {
         let mut total = Counts::default();
         if declared != Some(Type::Text) {
             for part in parallel::map(scan.column(column).collect(), |cells| {
-                Counts::of_cells(cells, declared, control)
+                Counts::of_cells(cells, declared, amounts, control)
             }) {
                 total.add(&part?);
             }
@@ -117,11 +132,11 @@ impl Counts {
         counts
     }
 
-    fn of_cells(cells: &Cells, declared: Option<Type>, control: &Control) -> Result<Counts> {
+    fn of_cells(cells: &Cells, declared: Option<Type>, amounts: bool, control: &Control) -> Result<Counts> {
         let mut counts = Counts::default();
         if declared == Some(Type::Date) {
             for (_, integer) in cells.codes.iter().filter_map(|code| code.integer()) {
-                counts.count(itoa::Buffer::new().format(integer), 1, declared);
+                counts.count(itoa::Buffer::new().format(integer), 1, declared, amounts);
             }
         } else {
             counts.values = cells.integers;
@@ -132,21 +147,28 @@ impl Counts {
             if stated == Some(Type::Number) && declared != Some(Type::Date) {
                 counts.values += uses;
                 counts.numbers.count_plain(uses);
+            } else if stated == Some(Type::Text) && declared.is_none() && !is_missing(cell.trim()) {
+                counts.values += uses;
+                counts.texts += uses;
+                counts.placeholders += if is_placeholder(cell.trim()) { uses } else { 0 };
+                counts.measures += if Measure::of(cell.trim()).is_some() { uses } else { 0 };
             } else {
-                counts.count(cell.trim(), uses, declared);
+                counts.count(cell.trim(), uses, declared, amounts);
             }
         }
         Ok(counts)
     }
 
-    fn count(&mut self, cell: &str, uses: usize, declared: Option<Type>) {
+    fn count(&mut self, cell: &str, uses: usize, declared: Option<Type>, amounts: bool) {
         if is_missing(cell) {
             self.marks += uses;
             return;
         }
         self.values += uses;
         self.addresses += if cell.parse::<Ipv4Addr>().is_ok() { uses } else { 0 };
-        if declared != Some(Type::Date) && self.count_number(cell, uses, declared.is_some()) {
+        if declared != Some(Type::Date)
+            && self.count_number(cell, uses, Lenience { declared: declared.is_some(), amounts })
+        {
             return;
         }
         if Date::parse(cell).is_some() {
@@ -173,13 +195,17 @@ impl Counts {
     }
 
     /// Whether the cell looks like a number.
-    fn count_number(&mut self, cell: &str, uses: usize, declared: bool) -> bool {
-        let readings = Decimal::ALL.map(|decimal| Reading::Number(decimal).read(cell, declared));
+    fn count_number(&mut self, cell: &str, uses: usize, lenience: Lenience) -> bool {
+        let readings = Decimal::ALL.map(|decimal| Reading::Number(decimal).read(cell, lenience));
         let alike = readings.iter().any(Option::is_some) || numbers::is_decorated(cell);
         if alike {
             self.numbers.count(&readings, uses);
             self.numbers.alike += uses;
-            self.numbers.unusual |= numbers::has_separator(cell);
+            self.numbers.unusual |= numbers::has_separator(if lenience.amounts {
+                cell.trim_matches(|c: char| !c.is_ascii_digit())
+            } else {
+                cell
+            });
             self.has_code |= numbers::is_code(cell);
             self.has_padding |= numbers::is_padded(cell);
         }
@@ -191,6 +217,7 @@ impl Counts {
         self.marks += other.marks;
         self.placeholders += other.placeholders;
         self.measures += other.measures;
+        self.texts += other.texts;
         self.addresses += other.addresses;
         self.numbers.add(other.numbers);
         self.dates.add(other.dates);

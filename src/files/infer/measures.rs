@@ -1,9 +1,10 @@
 //! Text that stands for a time or an amount, and that the order of text would put in the wrong place.
 
-use super::column::Doubt;
+use super::column::{Doubt, Obstacle};
 use crate::diagnostic::excerpt;
 use crate::files::notation::missing::{is_missing, is_placeholder};
 use crate::files::notation::numbers::{self, Decimal};
+use crate::files::notation::{amounts, times};
 use crate::files::read::{Input, Scan};
 use crate::store::month_named;
 
@@ -65,7 +66,7 @@ pub fn doubt(parts: &[Place]) -> Option<Doubt> {
         })
     };
     let (place, first) = find(&|cell| Measure::of(cell.trim()).is_some())?;
-    let padded = "write every time with 24 hours and leading zeros, such as 09:30";
+    let padded = "to read times of day in their order, add `(times: yes)` to the load";
     let (note, fix) = match Measure::of(first.trim())? {
         Measure::Quantity => {
             (format!("{place} is a number with a unit"), "write the amounts as plain numbers".into())
@@ -86,6 +87,46 @@ pub fn doubt(parts: &[Place]) -> Option<Doubt> {
         }
     };
     Some(Doubt { note, help: format!("{fix}, or declare the column as `text`") })
+}
+
+/// The first cell that keeps a column from being read as times of day, as its place and its text.
+pub fn first_non_time((input, scan, column): Place) -> Option<(String, String)> {
+    let is_other = |cell: &str| !is_missing(cell.trim()) && times::read(cell.trim()).is_none();
+    let (row, cell) =
+        scan.find(column, is_other).into_iter().chain(scan.find_integer(column, |_| true)).min()?;
+    Some((input.place(scan, row, column), excerpt(&cell)))
+}
+
+/// Whether at least half of the cells, placeholders aside, are times of day.
+pub fn is_mostly_times((_, scan, column): Place) -> bool {
+    let cells = || {
+        scan.column(column)
+            .flat_map(|cells| cells.spellings())
+            .filter(|(cell, _)| !is_missing(cell.trim()) && !is_placeholder(cell.trim()))
+    };
+    let all: usize =
+        cells().map(|(_, uses)| uses).chain(scan.column(column).map(|cells| cells.integers)).sum();
+    let times: usize =
+        cells().filter(|(cell, _)| times::read(cell.trim()).is_some()).map(|(_, uses)| uses).sum();
+    times > 0 && times * 2 >= all
+}
+
+/// Amounts in two currencies, or money beside percentages, are not numbers of one kind. Gives the part that has the second.
+pub fn mixed_units(parts: &[Option<Place>]) -> Option<(usize, Obstacle)> {
+    let find = |test: &dyn Fn(&str) -> bool| {
+        parts.iter().enumerate().find_map(|(position, part)| {
+            let (input, scan, column) = part.filter(|(input, ..)| input.options.amounts)?;
+            let (row, cell) = scan.find(column, |cell| amounts::unit(cell.trim()).is_some_and(test))?;
+            Some((position, input.place(scan, row, column), cell))
+        })
+    };
+    let (.., first) = find(&|_| true)?;
+    let (position, place, other) = find(&|unit| Some(unit) != amounts::unit(first.trim()))?;
+    let sentence = format!("{place}: `{}` is not in the unit of `{}`", excerpt(&other), excerpt(&first));
+    Some((
+        position,
+        Obstacle { sentence, fix: "convert them to one unit, or declare the column as `text`".into() },
+    ))
 }
 
 fn shape(cell: &str) -> impl Iterator<Item = u8> {

@@ -1,9 +1,12 @@
 //! Chooses how one file's column of numbers or dates is read, or finds the cell that prevents it.
 
-use super::counts::{Counts, Reading};
+use super::column::Obstacle;
+use super::counts::{Counts, Lenience, Reading};
 use crate::control::MAX_DIGITS;
 use crate::diagnostic::excerpt;
+use crate::files::notation::amounts;
 use crate::files::notation::dates::{self, Fields, Order};
+use crate::files::notation::missing::is_missing;
 use crate::files::notation::numbers::{self, Decimal};
 use crate::files::read::{Input, Scan};
 use crate::store::{Date, Type};
@@ -18,13 +21,6 @@ pub struct Part<'a> {
     pub declared: bool,
 }
 
-/// Why a column cannot be read as its type.
-pub struct Obstacle {
-    /// The file, line and column, and what is wrong with the cell there.
-    pub sentence: String,
-    pub fix: String,
-}
-
 impl Part<'_> {
     /// The one reading that this column proves its file to use, if it proves one.
     pub fn evidence(&self) -> Option<Reading> {
@@ -36,6 +32,24 @@ impl Part<'_> {
 
     /// `evidence` is that of all the file's columns.
     pub fn reading(&self, evidence: &[Reading]) -> Result<Reading, Obstacle> {
+        if self.counts.texts > 0 {
+            let (row, cell) = self
+                .scan
+                .find_stated(self.cell, |cell, stated| stated == Some(Type::Text) && !is_missing(cell.trim()))
+                .expect("counting met such a cell");
+            let kind = self.kind.name();
+            return Err(Obstacle {
+                sentence: format!(
+                    "{}: `{}` is text in this file, and not a {kind}",
+                    self.input.place(self.scan, row, self.cell),
+                    excerpt(&cell)
+                ),
+                fix: format!(
+                    "declare the column as `{kind}` to read such text too, or as `text`; or read the cell as missing with `(null: {:?})`",
+                    excerpt(&cell)
+                ),
+            });
+        }
         if self.kind == Type::Date && self.counts.has_short_year && self.input.options.dates.is_none() {
             let fix = "give the order with `(dates: dmy)`, `mdy` or `ymd`; years 69 to 99 are then 19xx, and others 20xx";
             let is_short = |cell: &str| Fields::split(cell).is_some_and(|fields| fields.has_short_year());
@@ -86,6 +100,10 @@ impl Part<'_> {
         }
     }
 
+    fn lenience(&self) -> Lenience {
+        Lenience { declared: self.declared, amounts: self.input.options.amounts }
+    }
+
     /// The readings that the options allow, each with how many cells it accepts.
     fn candidates(&self) -> Vec<(Reading, usize)> {
         let options = &self.input.options;
@@ -126,7 +144,7 @@ impl Part<'_> {
     }
 
     fn ambiguous(&self, one: Reading, other: Reading) -> Obstacle {
-        let both = |cell: &str| one.read(cell, self.declared).zip(other.read(cell, self.declared));
+        let both = |cell: &str| one.read(cell, self.lenience()).zip(other.read(cell, self.lenience()));
         let differs = |cell: &str| both(cell).is_some_and(|(one, other)| one != other);
         let problem = |cell: &str| {
             let readings = both(cell).map(|(one, other)| format!("could be {one} or {other}"));
@@ -151,7 +169,7 @@ impl Part<'_> {
             _ => Decimal::ALL.map(Reading::Number).into(),
         };
         let problem = |cell: &str| match best {
-            _ if all.iter().all(|reading| reading.read(cell, self.declared).is_none()) => match self.kind {
+            _ if all.iter().all(|reading| reading.read(cell, self.lenience()).is_none()) => match self.kind {
                 Type::Date if dates::is_span_of_hours(cell) => {
                     "is a span of hours, as no time zone is so far from UTC".into()
                 }
@@ -172,15 +190,17 @@ impl Part<'_> {
             Reading::Number(decimal) => {
                 format!("is not a number under `decimal: \"{}\"`, as the column is read", decimal.symbol())
             }
-            Reading::Text => String::new(),
+            Reading::Text | Reading::Time => String::new(),
         };
-        let fails = |cell: &str| best.read(cell, self.declared).is_none();
-        let fix = |cell: &str| match numbers::is_decorated(cell) {
-            true => "write the amounts as plain numbers, or declare the column as `text`".into(),
+        let fails = |cell: &str| best.read(cell, self.lenience()).is_none();
+        let fix = |cell: &str| {
+            match !self.input.options.amounts && Decimal::ALL.iter().any(|&decimal| numbers::read(cell, decimal).is_none() && amounts::read(cell, decimal).is_some()) && numbers::is_decorated(cell) {
+true => "to read amounts as numbers, add `(amounts: yes)` to the load; or declare the column as `text`".into(),
             false => format!(
                 "mend the cell, read it as missing with `(null: {:?})`, or declare the column as `text`",
                 excerpt(cell)
             ),
+        }
         };
         self.obstacle(fails, |cell| (problem(cell), fix(cell)))
     }

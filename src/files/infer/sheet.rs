@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::counts::{Counts, Reading};
+use super::column::Obstacle;
+use super::counts::{Counts, Lenience, Reading};
 use super::matching::Origin;
 use super::measures::Place;
-use super::reading::{Obstacle, Part};
+use super::reading::Part;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::notation::dates::Order;
@@ -134,7 +135,11 @@ fn translate(
             pool.intern(&Value::Number(Number::parse(cell).expect("a format states only plain numbers")))
         }
         Reading::Text => pool.intern_text(&composed(cell)),
-        _ => pool.intern(&reading.read(cell, true).expect("counting has read every cell")),
+        _ => pool.intern(
+            &reading
+                .read(cell, Lenience { declared: true, amounts: true })
+                .expect("counting has read every cell"),
+        ),
     };
     let mut by_code = vec![NULL];
     for (cell, stated, _) in cells.stated_spellings() {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::column::{Column, Declared, Doubt, Loaded};
+use super::column::{Column, Declared, Doubt, Loaded, Obstacle};
 use super::counts::{Counts, Reading};
 use super::matching::{Offer, Origin};
 use super::measures::{self, Place};
-use super::reading::Obstacle;
+
 use super::sheet::Sheet;
 use super::spellings::note_merged;
 use super::{suspicions, unused};
@@ -31,9 +31,13 @@ pub fn read_tables(
     for sheet in &mut sheets {
         for (column, total) in totals.iter_mut().enumerate() {
             let counts = match sheet.origins[column] {
-                Origin::Cell(cell) => {
-                    Counts::of_column(&sheet.scan, cell, typed(column).and_then(|typed| typed.kind), control)?
-                }
+                Origin::Cell(cell) => Counts::of_column(
+                    &sheet.scan,
+                    cell,
+                    typed(column).and_then(|typed| typed.kind),
+                    sheet.input.options.amounts,
+                    control,
+                )?,
                 Origin::Constant(constant) => Counts::of_constant(&sheet.input.constants[constant].1),
             };
             total.add(&counts);
@@ -53,6 +57,9 @@ pub fn read_tables(
         control.check()?;
         let mut found = Column { name, kind: kinds[column], ..Column::default() };
         choose_readings(&mut sheets, column, &mut found, typed(column))?;
+        if found.kind == Some(Type::Text) {
+            read_times(&mut sheets, column, &mut found);
+        }
         if totals[column].is_codes() {
             note_codes(&mut sheets, column, &found);
         }
@@ -67,7 +74,7 @@ pub fn read_tables(
             sheet.remarks.extend(remarks.into_iter().flatten());
         }
         let is_plain = |sheet: &Sheet| match sheet.readings[column] {
-            Reading::Text => true,
+            Reading::Text | Reading::Time => true,
             Reading::Number(decimal) => decimal == Decimal::Point && !sheet.counts[column].numbers.unusual,
             Reading::Date(_) => !sheet.counts[column].dates.unusual,
         };
@@ -120,6 +127,12 @@ fn match_columns<'a>(
             declared,
             first.unwrap_or(input),
         )?;
+        if let Some(flaw) = scan.flaws.iter().find(|flaw| origins.contains(&Origin::Cell(flaw.column))) {
+            return Err(input
+                .error(format!("{} {}", input.place(&scan, flaw.row, flaw.column), flaw.problem))
+                .help(&flaw.fix)
+                .into());
+        }
         offer.remarks.extend(suspicions::on_rows(input, &scan));
         let detected = suspicions::on_cells(input, &scan);
         let remarks = offer.remarks;
@@ -148,7 +161,12 @@ fn choose_readings(
     let choose = |(position, sheet): (usize, &Sheet)| {
         sheet.reading(column, kind, declared.is_some()).map_err(|obstacle| (position, obstacle))
     };
-    match (sheets.iter().enumerate().map(choose).collect::<std::result::Result<Vec<_>, _>>(), declared) {
+    let places: Vec<Option<Place>> = sheets.iter().map(|sheet| sheet.place(column)).collect();
+    let readings = match (kind == Type::Number).then(|| measures::mixed_units(&places)).flatten() {
+        Some(obstacle) => Err(obstacle),
+        None => sheets.iter().enumerate().map(choose).collect::<std::result::Result<Vec<_>, _>>(),
+    };
+    match (readings, declared) {
         (Ok(readings), _) => {
             for (sheet, reading) in sheets.iter_mut().zip(readings) {
                 let detected =
@@ -181,6 +199,25 @@ fn choose_readings(
     Ok(())
 }
 
+/// Under `times`, gives a text column of times of day their one spelling. If a cell is none, it is left as it is, and in doubt.
+fn read_times(sheets: &mut [Sheet], column: usize, found: &mut Column) {
+    for sheet in sheets.iter_mut().filter(|sheet| sheet.input.options.times) {
+        let Some(place) = sheet.place(column).filter(|&place| measures::is_mostly_times(place)) else {
+            continue;
+        };
+        let Some((place, cell)) = measures::first_non_time(place) else {
+            sheet.readings[column] = Reading::Time;
+            continue;
+        };
+        let note = format!("{place}: `{cell}` is not a time of day");
+        let help = format!("mend the cell, or read it as missing with `(null: {cell:?})`");
+        let warning =
+            sheet.input.warning(format!("`{}` looks like times, but is loaded as it is spelt", found.name));
+        sheet.remarks.push(warning.note(&note).help(&help));
+        found.doubt = Some(Doubt { note, help });
+    }
+}
+
 /// What an undeclared type may have lost: the order of times and amounts, or a difference in spelling.
 fn second_thoughts(
     sheets: &mut [Sheet],
@@ -189,10 +226,11 @@ fn second_thoughts(
     total: &Counts,
     control: &Control,
 ) -> Result<()> {
-    // No warning: no option would give these cells another type, and most are never ordered.
+    // No warning: these cells would be text under any option, and most are never ordered.
     if found.kind == Some(Type::Text) && found.doubt.is_none() && total.is_mostly_measures() {
-        let parts: Vec<Place> = sheets.iter().filter_map(|sheet| sheet.place(column)).collect();
-        found.doubt = measures::doubt(&parts);
+        let as_spelt = sheets.iter().filter(|sheet| sheet.readings[column] != Reading::Time);
+        found.doubt =
+            measures::doubt(&as_spelt.filter_map(|sheet| sheet.place(column)).collect::<Vec<Place>>());
     }
     if found.kind == Some(Type::Number) {
         let places: Vec<Place> = sheets.iter().filter_map(|sheet| sheet.place(column)).collect();

@@ -1,6 +1,7 @@
 //! Options of `load` that had no effect.
 
 use super::counts::Reading;
+use super::measures::is_mostly_times;
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::files::read::{Input, Scan};
 use crate::store::Number;
@@ -28,6 +29,15 @@ pub fn on_options(input: &Input, scan: &Scan, readings: &[Reading]) -> Vec<Diagn
     }
     if options.decimal.is_some() && !readings.iter().any(|reading| matches!(reading, Reading::Number(_))) {
         remarks.push(idle("decimal", "number"));
+    }
+    if options.amounts && !readings.iter().any(|reading| matches!(reading, Reading::Number(_))) {
+        remarks.push(idle("amounts", "number"));
+    }
+    if options.times && !(0..input.headers().len()).any(|column| is_mostly_times((input, scan, column))) {
+        remarks.push(Diagnostic::remark(format!(
+            "{}: `times` has no effect, as no column holds times of day",
+            input.name
+        )));
     }
     remarks
 }

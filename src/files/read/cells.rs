@@ -5,9 +5,6 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use super::options::LoadOptions;
-use crate::control::Control;
-use crate::diagnostic::Result;
 use crate::store::{Pool, Type, ValueId};
 
 /// A table as it is spelled, in blocks of rows that were read apart.
@@ -16,6 +13,17 @@ pub struct Scan {
     pub blocks: Vec<Block>,
     /// Whether `""` was read as null.
     pub empty_is_null: bool,
+    /// For some columns, the first cell that holds no value which a fact could. It matters only if the column is used.
+    pub flaws: Vec<Flaw>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Flaw {
+    pub row: usize,
+    pub column: usize,
+    /// `holds a list`.
+    pub problem: String,
+    pub fix: String,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -136,6 +144,8 @@ pub struct Cells {
     entries: Vec<(usize, usize)>,
     /// For each spelling, the type that the file states. Empty as long as it has stated none.
     stated: Vec<Option<Type>>,
+    /// The rows that the `null` option matched, each with which of its marks.
+    marked: Vec<(u32, u32)>,
     index: HashTable<Code>,
 }
 
@@ -161,8 +171,20 @@ impl Cells {
         self.codes.push(code);
     }
 
+    pub fn push_marked(&mut self, mark: usize) {
+        self.marked.push((self.codes.len() as u32, mark as u32));
+        self.push_null();
+    }
+
+    pub fn null_mark(&self, row: usize) -> Option<usize> {
+        self.marked
+            .binary_search_by_key(&(row as u32), |&(row, _)| row)
+            .ok()
+            .map(|at| self.marked[at].1 as usize)
+    }
+
     /// A number must be in the plain form.
-    fn push_stated(&mut self, cell: &str, kind: Type) {
+    pub(super) fn push_stated(&mut self, cell: &str, kind: Type) {
         if kind == Type::Number && plain_integer(cell.as_bytes()).is_some() {
             return self.push(cell);
         }
@@ -251,82 +273,4 @@ fn plain_integer(cell: &[u8]) -> Option<ValueId> {
 /// Marks past the 64th share a bit.
 pub fn null_bit(mark: usize) -> u64 {
     1 << mark.min(63)
-}
-
-/// Gathers the cells of a format that gives them one by one, each with its type.
-pub struct ScanBuilder<'a> {
-    scan: Scan,
-    block: Block,
-    options: &'a LoadOptions,
-}
-
-impl<'a> ScanBuilder<'a> {
-    const BLOCK_ROWS: usize = 1 << 15;
-
-    pub fn new(width: usize, options: &'a LoadOptions) -> Self {
-        let block = Block { columns: vec![Cells::default(); width], ..Block::default() };
-        ScanBuilder { scan: Scan::default(), block, options }
-    }
-
-    pub fn rows(&self) -> usize {
-        self.scan.blocks.len() * Self::BLOCK_ROWS + self.block.rows
-    }
-
-    pub fn null(&mut self, column: usize) {
-        self.block.columns[column].push_null();
-    }
-
-    fn push(&mut self, column: usize, cell: &str, kind: Option<Type>) {
-        let mark = self.options.nulls.iter().position(|mark| mark == cell);
-        self.block.nulls_met |= mark.map_or(0, null_bit);
-        let cells = &mut self.block.columns[column];
-        match kind {
-            _ if mark.is_some() || cell.is_empty() && self.options.empty_is_null == Some(true) => {
-                cells.push_null()
-            }
-            Some(kind) => cells.push_stated(cell, kind),
-            None => cells.push(cell),
-        }
-    }
-
-    /// A cell whose type is inferred, as in CSV.
-    pub fn untyped(&mut self, column: usize, cell: &str) {
-        self.push(column, cell, None);
-    }
-
-    pub fn number(&mut self, column: usize, plain: &str) {
-        self.push(column, plain, Some(Type::Number));
-    }
-
-    /// As the shortest decimal that reads back as this float, which is what was typed.
-    pub fn float(&mut self, column: usize, float: impl Into<f64> + ToString + Copy) {
-        self.push(column, &float.to_string(), float.into().is_finite().then_some(Type::Number));
-    }
-
-    pub fn blob(&mut self, column: usize, bytes: &[u8]) {
-        let digits = bytes
-            .iter()
-            .flat_map(|byte| [byte >> 4, byte & 15])
-            .map(|digit| char::from(b"0123456789abcdef"[usize::from(digit)]));
-        self.untyped(column, &"x'".chars().chain(digits).chain(['\'']).collect::<String>());
-    }
-
-    pub fn end_row(&mut self, control: &Control) -> Result<()> {
-        self.block.rows += 1;
-        if self.block.rows == Self::BLOCK_ROWS {
-            self.end_block();
-        }
-        control.check_rows(self.rows(), "the table")
-    }
-
-    fn end_block(&mut self) {
-        self.block.columns.iter_mut().for_each(Cells::finish);
-        let fresh = Block { columns: vec![Cells::default(); self.block.columns.len()], ..Block::default() };
-        self.scan.blocks.push(std::mem::replace(&mut self.block, fresh));
-    }
-
-    pub fn finish(mut self) -> Scan {
-        self.end_block();
-        self.scan
-    }
 }

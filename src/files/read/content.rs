@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cells::Scan;
 use super::options::LoadOptions;
 use crate::control::Control;
-use crate::diagnostic::{Diagnostic, Result, excerpt};
+use crate::diagnostic::{Diagnostic, Failure, Result, excerpt};
 use crate::syntax::ast::Load;
 
 /// How many columns a table may have.
@@ -19,6 +19,31 @@ pub struct Request<'a> {
     pub name: &'a str,
     pub options: &'a LoadOptions,
     pub control: &'a Control,
+}
+
+impl Request<'_> {
+    pub fn damaged(&self, noun: &str, reason: impl std::fmt::Display) -> Failure {
+        let error = Diagnostic::error(format!("cannot read {}: it is no whole and sound {noun}", self.name));
+        self.control.check().err().unwrap_or_else(|| {
+            error
+                .note(reason.to_string().chars().filter(|c| !c.is_control()).take(200).collect::<String>())
+                .into()
+        })
+    }
+
+    /// Runs another crate's reader, which may panic on a damaged file.
+    #[cfg(any(feature = "workbooks", feature = "parquet"))]
+    pub fn guarded<T>(&self, noun: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(read))
+            .unwrap_or_else(|_| Err(self.damaged(noun, "its parts do not fit together")))
+    }
+}
+
+impl Origin<'_> {
+    pub fn into_bytes(self) -> Vec<u8> {
+        let Origin::Bytes(bytes) = self else { unreachable!("this format is not read in place") };
+        bytes
+    }
 }
 
 pub enum Origin<'a> {
@@ -62,6 +87,8 @@ pub struct Held {
     pub scan: Arc<Scan>,
     /// Empty where the rows are simply numbered from 1.
     pub row_numbers: Vec<usize>,
+    /// Whether those are lines of text.
+    pub in_lines: bool,
 }
 
 impl Held {
@@ -84,7 +111,7 @@ impl Content for Held {
     }
 
     fn row_label(&self, _: &Scan, row: usize, _: &LoadOptions) -> String {
-        format!("row {}", self.row_number(row))
+        format!("{} {}", if self.in_lines { "line" } else { "row" }, self.row_number(row))
     }
 }
 

@@ -55,7 +55,7 @@ pub fn decode(
 ) -> Result<Decoded> {
     if let Some(format) = binary_format(&bytes) {
         let error = Diagnostic::error(format!("{name} is {format}, not a text file"));
-        return Err(error.help("a table must be CSV or SQLite, and a script plain text").into());
+        return Err(error.help("a table must be CSV, JSON, .xlsx, .ods, Parquet or SQLite, with no password, and a script plain text").into());
     }
     let (mut text, found) = if let Some(text) = utf32(&bytes) {
         (text, Some(Found::Marked("UTF-32")))
@@ -113,7 +113,7 @@ fn binary(name: &str, bytes: &[u8], offset: usize) -> Diagnostic {
 fn binary_format(bytes: &[u8]) -> Option<&'static str> {
     const SIGNATURES: [(&[u8], &str); 6] = [
         (b"PK\x03\x04", "a spreadsheet workbook or a zip archive"),
-        (b"\xd0\xcf\x11\xe0", "an Excel workbook or another Office document"),
+        (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook, or another Office document"),
         (b"\x1f\x8b", "compressed with gzip"),
         (b"PAR1\x15", "a Parquet file"),
         (b"%PDF-1.", "a PDF document"),

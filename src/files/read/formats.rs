@@ -1,19 +1,19 @@
 //! The formats that `load` reads. A file is known by its first bytes, whatever its extension.
 
 use super::content::{Opened, Origin, Request};
-use super::csv;
+use super::{csv, json};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::system::SQLITE_HEADER;
 
 /// How many of a file's first bytes tell its format.
 pub const SIGNATURE_BYTES: usize = 16;
 /// The options that every format takes.
-const COMMON_OPTIONS: [&str; 4] = ["dates", "decimal", "null", "empty"];
+const COMMON_OPTIONS: [&str; 6] = ["dates", "decimal", "null", "empty", "amounts", "times"];
 
 pub struct Format {
     /// `a SQLite database`.
     noun: &'static str,
-    recognises: fn(start: &[u8]) -> bool,
+    recognises: fn(start: &[u8], name: &str) -> bool,
     options: &'static [&'static str],
     pub reads_in_place: bool,
     open: fn(&Request, Origin) -> Result<Opened>,
@@ -23,7 +23,7 @@ pub struct Format {
 const FORMATS: &[Format] = &[
     Format {
         noun: "a SQLite database",
-        recognises: |start| start.starts_with(SQLITE_HEADER),
+        recognises: |start, _| start.starts_with(SQLITE_HEADER),
         options: &["table"],
         reads_in_place: true,
         #[cfg(feature = "sqlite")]
@@ -32,8 +32,38 @@ const FORMATS: &[Format] = &[
         open: |_, _| Err(not_built_in("SQLite", "sqlite").into()),
     },
     Format {
+        noun: "a workbook",
+        recognises: |start, _| start.starts_with(b"PK\x03\x04"),
+        options: &["sheet", "header", "skip"],
+        reads_in_place: false,
+        #[cfg(feature = "workbooks")]
+        open: super::workbook::open,
+        #[cfg(not(feature = "workbooks"))]
+        open: |_, _| Err(not_built_in("support for workbooks", "workbooks").into()),
+    },
+    Format {
+        noun: "a Parquet file",
+        recognises: |start, _| {
+            start.starts_with(b"PAR1\x15")
+                || start.starts_with(b"PAR1") && start.ends_with(b"PAR1") && start.contains(&0)
+        },
+        options: &[],
+        reads_in_place: false,
+        #[cfg(feature = "parquet")]
+        open: super::parquet::open,
+        #[cfg(not(feature = "parquet"))]
+        open: |_, _| Err(not_built_in("support for Parquet", "parquet").into()),
+    },
+    Format {
+        noun: "JSON",
+        recognises: json::recognises,
+        options: &[],
+        reads_in_place: false,
+        open: json::open,
+    },
+    Format {
         noun: "a text file",
-        recognises: |_| true,
+        recognises: |_, _| true,
         options: &[
             "delimiter",
             "header",
@@ -52,8 +82,8 @@ const FORMATS: &[Format] = &[
 ];
 
 impl Format {
-    pub fn of(start: &[u8]) -> &'static Format {
-        FORMATS.iter().find(|format| (format.recognises)(start)).expect("the last takes anything")
+    pub fn of(start: &[u8], name: &str) -> &'static Format {
+        FORMATS.iter().find(|format| (format.recognises)(start, name)).expect("the last takes anything")
     }
 
     pub fn open(&self, request: &Request, origin: Origin) -> Result<Opened> {
@@ -71,7 +101,7 @@ impl Format {
     }
 }
 
-#[cfg(not(feature = "sqlite"))]
+#[cfg(not(all(feature = "sqlite", feature = "workbooks", feature = "parquet")))]
 pub fn not_built_in(format: &str, feature: &str) -> Diagnostic {
     Diagnostic::error(format!("this build has no {format}"))
         .help(format!("build it with the `{feature}` feature"))

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::archive::{GZIP_HEADER, gunzip};
 use super::cells::Scan;
 use super::content::{Content, Opened, Origin, Request, column_label};
 use super::formats::{Format, SIGNATURE_BYTES};
@@ -12,6 +13,7 @@ use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::access::Files;
 use crate::files::setting::constant;
+use crate::files::system::STANDARD_INPUT;
 use crate::source::Span;
 use crate::store::Value;
 use crate::syntax::ast::{Load, Name};
@@ -38,21 +40,42 @@ impl fmt::Debug for Input {
 }
 
 impl Input {
-    /// Reads the file of a `load` and keeps its content, so that later changes to it do not matter.
-    pub fn open(load: &Load, folder: &Path, files: &mut Files, control: &Control) -> Result<Arc<Input>> {
+    /// Reads the files of a `load` and keeps their content, so that later changes to them do not matter.
+    pub fn open_all(
+        load: &Load,
+        folder: &Path,
+        files: &mut Files,
+        control: &Control,
+    ) -> Result<Vec<Arc<Input>>> {
+        let opened = files.matching(folder, &load.path.text).and_then(|names| {
+            names.iter().map(|name| Input::open(load, folder, name, files, control)).collect()
+        });
+        opened.map_err(|failure| failure.located(load.path.span, "loaded here"))
+    }
+
+    fn open(
+        load: &Load,
+        folder: &Path,
+        spelt: &str,
+        files: &mut Files,
+        control: &Control,
+    ) -> Result<Arc<Input>> {
         let options = LoadOptions::new(&load.options)?;
         let constants = load
             .with
             .iter()
             .map(|(name, term)| Ok((name.clone(), constant(term)?)))
             .collect::<Result<_>>()?;
-        let path = folder.join(&load.path.text);
-        let request = Request { load, name: &load.path.text, options: &options, control };
-        let Opened { content, part, remarks } = open_file(&request, &path, files)
-            .map_err(|failure| failure.located(load.path.span, "loaded here"))?;
-        let identity = (files.identity(&path), part);
+        let path = (load.path.text != STANDARD_INPUT).then(|| folder.join(spelt));
+        let name = if path.is_some() { spelt } else { "standard input" };
+        let request = Request { load, name, options: &options, control };
+        let Opened { content, part, remarks } = match &path {
+            Some(path) => open_file(&request, path, files)?,
+            None => open_bytes(&request, files.read_standard_input(name)?)?,
+        };
+        let identity = (path.map(|path| files.identity(&path)).unwrap_or_default(), part);
         Ok(Arc::new(Input {
-            name: load.path.text.clone(),
+            name: name.into(),
             span: load.path.span,
             constants,
             options,
@@ -64,8 +87,8 @@ impl Input {
 
     /// Other CSV text with a header, read as this input's numbers and dates are.
     pub fn reopened_on(&self, bytes: Vec<u8>, control: &Control) -> Result<Arc<Input>> {
-        let LoadOptions { dates, decimal, .. } = self.options;
-        let options = LoadOptions { dates, decimal, skip: Some(0), ..LoadOptions::default() };
+        let LoadOptions { dates, decimal, amounts, .. } = self.options;
+        let options = LoadOptions { dates, decimal, amounts, skip: Some(0), ..LoadOptions::default() };
         let name = Name { text: self.name.clone(), span: self.span };
         let load = Load { relation: name.clone(), path: name, options: vec![], with: vec![] };
         let request = Request { load: &load, name: &self.name, options: &options, control };
@@ -135,11 +158,17 @@ impl Input {
 
 fn open_file(request: &Request, path: &Path, files: &mut Files) -> Result<Opened> {
     if let Some((real, start)) = files.peek(path, request.name, SIGNATURE_BYTES)?
-        && Format::of(&start).reads_in_place
+        && let format = Format::of(&start, request.name)
+        && format.reads_in_place
     {
-        return Format::of(&start)
-            .open(request, Origin::InPlace { path: &real, may_lock: files.is_unrestricted() });
+        return format.open(request, Origin::InPlace { path: &real, may_lock: files.is_unrestricted() });
     }
-    let bytes = files.read(path, request.name)?;
-    Format::of(&bytes).open(request, Origin::Bytes(bytes))
+    open_bytes(request, files.read(path, request.name)?)
+}
+
+fn open_bytes(request: &Request, mut bytes: Vec<u8>) -> Result<Opened> {
+    if bytes.starts_with(GZIP_HEADER) {
+        bytes = gunzip(request, &bytes)?;
+    }
+    Format::of(&bytes, request.name).open(request, Origin::Bytes(bytes))
 }

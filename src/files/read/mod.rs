@@ -1,5 +1,7 @@
 //! Bytes to untyped cells. Each format has a module, and a row in `formats.rs`.
 
+mod archive;
+mod builder;
 mod cells;
 mod constraints;
 mod content;
@@ -7,16 +9,21 @@ mod csv;
 mod decode;
 mod formats;
 mod input;
+mod json;
 mod options;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod script;
 #[cfg(feature = "sqlite")]
 pub mod sqlite;
+#[cfg(feature = "workbooks")]
+pub mod workbook;
 
 pub use cells::{Block, Cells, Scan};
 pub use constraints::constraints;
 pub use content::detection_note;
 pub use decode::decode_script;
-#[cfg(not(feature = "sqlite"))]
+#[cfg(not(all(feature = "sqlite", feature = "workbooks")))]
 pub use formats::not_built_in;
 pub use input::Input;
 pub use options::LOAD_OPTIONS;

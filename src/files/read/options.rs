@@ -24,6 +24,9 @@ pub const LOAD_OPTIONS: &[&str] = &[
     "comment",
     "escape",
     "ragged",
+    "sheet",
+    "amounts",
+    "times",
 ];
 
 /// `None` leaves the matter to be detected.
@@ -47,6 +50,11 @@ pub struct LoadOptions {
     pub comment: Option<String>,
     pub escape: Option<u8>,
     pub ragged: bool,
+    pub sheet: Option<Name>,
+    /// Whether `$1,200`, `12%` and `(500)` are numbers.
+    pub amounts: bool,
+    /// Whether `7:16 p.m.` becomes `19:16`.
+    pub times: bool,
 }
 
 impl LoadOptions {
@@ -78,6 +86,9 @@ impl LoadOptions {
                 }
                 "quoted_nulls" => options.quoted_nulls = Some(setting.switch()?),
                 "ragged" => options.ragged = setting.switch()?,
+                "amounts" => options.amounts = setting.switch()?,
+                "times" => options.times = setting.switch()?,
+                "sheet" => options.sheet = Some(Name { text: setting.text, span: setting.term.span }),
                 "comment" => {
                     let mark =
                         Some(setting.text.trim()).filter(|mark| !mark.is_empty() && !mark.starts_with('"'));

@@ -8,7 +8,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
-use super::cells::ScanBuilder;
+use super::builder::ScanBuilder;
 use super::content::{Held, Opened, Origin, Request, column_label};
 use crate::diagnostic::{Diagnostic, Failure, Result, listed, nearest};
 use crate::store::Value;
@@ -156,7 +156,7 @@ fn read(request: &Request, mut connection: Connection) -> Result<Opened> {
         }
         builder.end_row(request.control)?;
     }
-    let content = Held { headers, scan: builder.finish().into(), row_numbers: vec![] };
+    let content = Held { headers, scan: builder.finish().into(), ..Held::default() };
     Ok(Opened { content: Box::new(content), part: Some(table), remarks: vec![] })
 }
 

@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::table::TableWriter;
 use crate::diagnostic::{Diagnostic, Failure, counted};
 use crate::files::notation::guard::guard;
 use crate::files::notation::missing::NULL_MARK;
@@ -23,38 +24,8 @@ impl<'a> CsvWriter<'a> {
         CsvWriter { out, delimiter, guard, guarded: 0, row: vec![], cells: 0 }
     }
 
-    pub fn value(&mut self, value: &Value) {
-        match value {
-            Value::Null => self.null(),
-            Value::Text(text) => self.text(text),
-            Value::Date(date) => self.unguarded(&date.to_string()),
-            Value::Number(number) => match number.as_i64() {
-                Some(integer) => self.unguarded(itoa::Buffer::new().format(integer)),
-                None => self.unguarded(&number.to_string()),
-            },
-        }
-    }
-
-    pub fn null(&mut self) {
-        if self.cells > 0 {
-            self.row.push(self.delimiter);
-        }
-        self.cells += 1;
-    }
-
-    pub fn text(&mut self, text: &str) {
-        let cell = if self.guard { guard(text) } else { Cow::Borrowed(text) };
-        self.guarded += usize::from(cell.len() != text.len());
-        self.unguarded(&cell);
-    }
-
-    /// A header or the like, where empty text is simply left out.
-    pub fn label(&mut self, label: &str) {
-        if label.is_empty() { self.null() } else { self.text(label) }
-    }
-
     /// For the spelling of a number or a date.
-    pub fn unguarded(&mut self, cell: &str) {
+    fn unguarded(&mut self, cell: &str) {
         self.null();
         if !self.needs_quotes(cell) {
             return self.row.extend_from_slice(cell.as_bytes());
@@ -82,7 +53,43 @@ impl<'a> CsvWriter<'a> {
             || cell.bytes().any(special)
     }
 
-    pub fn end_row(&mut self) -> io::Result<()> {
+    /// How many cells got the guard.
+    pub fn guarded(&self) -> usize {
+        self.guarded
+    }
+}
+
+impl TableWriter for CsvWriter<'_> {
+    fn null(&mut self) {
+        if self.cells > 0 {
+            self.row.push(self.delimiter);
+        }
+        self.cells += 1;
+    }
+
+    fn text(&mut self, text: &str) {
+        let cell = if self.guard { guard(text) } else { Cow::Borrowed(text) };
+        self.guarded += usize::from(cell.len() != text.len());
+        self.unguarded(&cell);
+    }
+
+    fn value(&mut self, value: &Value) {
+        match value {
+            Value::Null => self.null(),
+            Value::Text(text) => self.text(text),
+            Value::Date(date) => self.unguarded(&date.to_string()),
+            Value::Number(number) => match number.as_i64() {
+                Some(integer) => self.unguarded(itoa::Buffer::new().format(integer)),
+                None => self.unguarded(&number.to_string()),
+            },
+        }
+    }
+
+    fn spelt(&mut self, spelling: &str, _: &Value) {
+        self.unguarded(spelling);
+    }
+
+    fn end_row(&mut self) -> io::Result<()> {
         if self.row.len() + 1 == self.cells {
             self.out.write_all(NULL_MARK.as_bytes())?;
         }
@@ -91,11 +98,6 @@ impl<'a> CsvWriter<'a> {
         self.row.clear();
         self.cells = 0;
         Ok(())
-    }
-
-    /// How many cells got the guard.
-    pub fn guarded(&self) -> usize {
-        self.guarded
     }
 }
 

@@ -1,10 +1,12 @@
-//! Writes a repair as a folder of CSV files.
+//! Writes repaired or mended tables: as a folder of CSV files, as one such file, or as a workbook.
 
 use std::path::Path;
 
 use super::csv::{CsvWriter, guard_note, unwritable};
 use super::options::WriteOptions;
 use super::repaired::{Heading, Repaired, Row, StoredRelation};
+use super::table::TableWriter;
+use super::workbook::WorkbookWriter;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::files::access::Files;
@@ -43,18 +45,82 @@ pub fn write_folder(
             )));
         }
         if table.respelled {
-            notes.push(Diagnostic::remark(format!("{name} has its numbers and dates in the plain form, as their spellings would not read back together")));
+            notes.push(respelled_note(&name));
         }
         contents.push((path.join(name), bytes));
     }
     let name = file_name(if taken.contains("removed") { "removed-rows" } else { "removed" }, &mut taken);
     let mut bytes = vec![];
-    guarded += write_removed(&tables, &mut bytes, &options, pool, control)?;
+    let mut writer = CsvWriter::new(&mut bytes, options.delimiter.unwrap_or(b','), options.guard);
+    write_removed(&tables, &mut writer, pool, control)?;
+    guarded += writer.guarded();
     summary.push(format!("{name} ({})", counted(tables.iter().map(|table| table.counts().1).sum(), "row")));
     contents.push((path.join(name), bytes));
     files.write(&contents, &to.path)?;
     notes.insert(0, Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", "))));
     notes.extend(guard_note(guarded));
+    Ok(notes)
+}
+
+fn respelled_note(name: &str) -> Diagnostic {
+    Diagnostic::remark(format!(
+        "{name} has its numbers and dates in the plain form, as their spellings would not read back together"
+    ))
+}
+
+/// The same as `write_folder`, with a sheet for each file.
+pub fn write_workbook(
+    relations: &[&StoredRelation],
+    path: &Path,
+    to: &Destination,
+    files: &Files,
+    pool: &mut Pool,
+    control: &Control,
+) -> Result<Vec<Diagnostic>> {
+    WriteOptions::new(&to.options, false)?;
+    let mut book = WorkbookWriter::new()?;
+    let tables: Vec<Repaired> =
+        relations.iter().map(|relation| Repaired::new(relation, pool, control)).collect::<Result<_>>()?;
+    let mut summary = vec![];
+    for table in &tables {
+        table.write_kept(book.sheet(table.relation.name), pool, control)?;
+        summary.push(format!("{} ({})", table.relation.name, counted(table.counts().0, "row")));
+    }
+    write_removed(&tables, book.sheet("removed"), pool, control)?;
+    summary.push(format!("removed ({})", counted(tables.iter().map(|table| table.counts().1).sum(), "row")));
+    book.save(path, &to.path, files)?;
+    Ok(vec![Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", ")))])
+}
+
+/// Writes one relation as a .csv, .tsv or .xlsx file. The first note says so.
+pub fn write_one(
+    relation: &StoredRelation,
+    path: &Path,
+    to: &Destination,
+    files: &Files,
+    pool: &mut Pool,
+    control: &Control,
+) -> Result<Vec<Diagnostic>> {
+    let is = |extension: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
+    let mut options = WriteOptions::new(&to.options, !is("xlsx"))?;
+    let mut table = Repaired::new(relation, pool, control)?;
+    let mut notes =
+        vec![Diagnostic::remark(format!("wrote {} to {}", counted(table.counts().0, "row"), to.path.text))];
+    if is("xlsx") {
+        let mut book = WorkbookWriter::new()?;
+        table.write_kept(book.sheet(relation.name), pool, control)?;
+        return book.save(path, &to.path, files).map(|()| notes);
+    }
+    let has_tabs = relation
+        .inputs
+        .first()
+        .is_some_and(|input| input.delimiter() == Some(b'\t') && input.name.to_lowercase().contains(".tsv"));
+    options.delimiter = options.delimiter.or(is("tsv").then_some(b'\t')).or(has_tabs.then_some(b','));
+    let (bytes, guarded) = table.kept_as_csv(&options, pool, control)?;
+    files.write(&[(path.into(), bytes)], &to.path)?;
+    notes.extend(
+        table.respelled.then(|| respelled_note(&to.path.text)).into_iter().chain(guard_note(guarded)),
+    );
     Ok(notes)
 }
 
@@ -74,14 +140,12 @@ fn file_name(relation: &str, taken: &mut Set<String>) -> String {
 }
 
 /// Lists each removed row: where it came from, why it goes, and its cells under their own headers.
-/// Gives how many cells were guarded.
 fn write_removed(
     tables: &[Repaired],
-    out: &mut Vec<u8>,
-    options: &WriteOptions,
+    writer: &mut dyn TableWriter,
     pool: &Pool,
     control: &Control,
-) -> Result<usize> {
+) -> Result<()> {
     let tables: Vec<&Repaired> = tables.iter().filter(|table| table.counts().1 > 0).collect();
     let mut headers: Vec<&str> = vec![];
     let mut layouts: Vec<Map<usize, &Heading>> = vec![];
@@ -95,7 +159,7 @@ fn write_removed(
         }
         layouts.push(layout);
     }
-    let mut writer = CsvWriter::new(out, options.delimiter.unwrap_or(b','), options.guard);
+
     ["relation", "file", "line", "reason"].iter().chain(&headers).for_each(|header| writer.label(header));
     writer.end_row().map_err(unwritable)?;
     for (table, layout) in tables.iter().zip(layouts) {
@@ -117,12 +181,12 @@ fn write_removed(
             [table.relation.name, file, &line, reason].iter().for_each(|cell| writer.label(cell));
             for place in 0..headers.len() {
                 match layout.get(&place) {
-                    Some(heading) => table.write_cell(row, heading, &mut writer, pool),
+                    Some(heading) => table.write_cell(row, heading, writer, pool),
                     None => writer.null(),
                 }
             }
             writer.end_row().map_err(unwritable)?;
         }
     }
-    Ok(writer.guarded())
+    Ok(())
 }

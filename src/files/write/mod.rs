@@ -7,12 +7,21 @@ mod repaired;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 
+mod table;
+#[cfg(feature = "workbooks")]
+mod workbook;
+#[cfg(not(feature = "workbooks"))]
+#[path = "no_workbook.rs"]
+mod workbook;
+
 pub use csv::{CsvWriter, guard_note, unwritable};
-pub use folder::write_folder;
+pub use folder::{write_folder, write_one, write_workbook};
 pub use options::WriteOptions;
 pub use repaired::StoredRelation;
 #[cfg(feature = "sqlite")]
 pub use sqlite::write_database;
+pub use table::TableWriter;
+pub use workbook::WorkbookWriter;
 
 #[cfg(not(feature = "sqlite"))]
 pub fn write_database(

@@ -8,16 +8,17 @@ use hashbrown::HashTable;
 
 use super::csv::{CsvWriter, unwritable};
 use super::options::WriteOptions;
+use super::table::TableWriter;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::files::infer::{Declared, Loaded, read_tables};
-use crate::files::read::{Block, Input, Scan};
-use crate::store::{Map, NULL, Pool, Type, Value, ValueId};
+use crate::files::read::{Block, Cells, Input, Scan};
+use crate::store::{Date, Map, NULL, Number, Pool, Set, Type, Value, ValueId};
 
 pub struct StoredRelation<'a> {
     pub name: &'a str,
     /// Empty names if unnamed.
-    pub columns: &'a [String],
+    pub columns: Vec<String>,
     pub declared: Option<&'a [Declared]>,
     pub inputs: &'a [Arc<Input>],
     /// Per column: the stored facts now, merged, less retracted ones.
@@ -27,6 +28,8 @@ pub struct StoredRelation<'a> {
     pub inline_places: Map<u32, String>,
     /// The reason for each row that the repair removes.
     pub removed: Map<u32, String>,
+    /// For a mended table, which has every row of its input. By row and column: the new value, and a row that has it.
+    pub mended: Option<Map<(u32, usize), (ValueId, u32)>>,
     /// The columns of each key, and how to cite it.
     pub keys: Vec<(Vec<usize>, String)>,
 }
@@ -59,6 +62,8 @@ pub struct Repaired<'a> {
     surplus: Map<(usize, usize), String>,
     /// Per input, per row: the stored row, unless it was retracted.
     stored: Vec<Vec<Option<u32>>>,
+    /// By stored row, in a mended table: the input and the row there that first gave it.
+    sources: Map<u32, (usize, usize)>,
     /// The stored rows that no input holds.
     inline: Vec<u32>,
     /// Numbers and dates are written in the plain form, as their spellings would clash in one file.
@@ -91,7 +96,7 @@ impl<'a> Repaired<'a> {
                 hash(relation.rows, row as usize)
             });
         }
-        let mut stored = vec![];
+        let mut stored: Vec<Vec<Option<u32>>> = vec![];
         let mut traced = vec![false; relation.len];
         for (table, scan) in loaded.tables.iter().zip(&scans) {
             let trace = |row: usize| {
@@ -111,8 +116,20 @@ impl<'a> Repaired<'a> {
         let clash = loaded.commas.contains(&true) && relation.rows.iter().zip(&loaded.commas).any(has_point);
         let respelled = loaded.unusual && (loaded.mixed || clash);
         let headings = headings(relation, &loaded, &scans);
+        let donors: Set<u32> = relation.mended.iter().flatten().map(|(_, &(_, donor))| donor).collect();
+        let mut sources = Map::default();
+        for (input, rows) in stored.iter().enumerate().filter(|_| !donors.is_empty()) {
+            for (row, fact) in rows
+                .iter()
+                .enumerate()
+                .filter_map(|(row, fact)| Some((row, fact.filter(|fact| donors.contains(fact))?)))
+            {
+                sources.entry(fact).or_insert((input, row));
+            }
+        }
         let mut table = Repaired {
             relation,
+            sources,
             headings,
             loaded,
             scans,
@@ -163,12 +180,12 @@ impl<'a> Repaired<'a> {
         control: &Control,
     ) -> Result<(Vec<u8>, usize)> {
         let mut bytes = vec![];
-        let mut guarded = self.write_kept(&mut bytes, options, pool, control)?;
+        let mut guarded = self.write_csv(&mut bytes, options, pool, control)?;
         // The one cell that showed how the others are to be read may be gone.
         if self.loaded.unusual && !self.respelled && !self.reads_back(&bytes, pool, control) {
             self.respelled = true;
             bytes.clear();
-            guarded = self.write_kept(&mut bytes, options, pool, control)?;
+            guarded = self.write_csv(&mut bytes, options, pool, control)?;
         }
         Ok((bytes, guarded))
     }
@@ -198,7 +215,7 @@ impl<'a> Repaired<'a> {
     }
 
     /// With the delimiter of the first input.
-    fn write_kept(
+    fn write_csv(
         &self,
         out: &mut Vec<u8>,
         options: &WriteOptions,
@@ -210,14 +227,19 @@ impl<'a> Repaired<'a> {
             .delimiter
             .or(inherited.filter(|delimiter| !self.respelled && b";\t|".contains(delimiter)));
         let mut writer = CsvWriter::new(out, delimiter.unwrap_or(b','), options.guard);
+        self.write_kept(&mut writer, pool, control)?;
+        Ok(writer.guarded())
+    }
+
+    pub fn write_kept(&self, writer: &mut dyn TableWriter, pool: &Pool, control: &Control) -> Result<()> {
         self.headings.iter().for_each(|heading| writer.label(&heading.header));
         writer.end_row().map_err(unwritable)?;
         for row in self.rows().filter(|&row| self.reason(row).is_none()) {
             control.check()?;
-            self.headings.iter().for_each(|heading| self.write_cell(row, heading, &mut writer, pool));
+            self.headings.iter().for_each(|heading| self.write_cell(row, heading, writer, pool));
             writer.end_row().map_err(unwritable)?;
         }
-        Ok(writer.guarded())
+        Ok(())
     }
 
     /// How many rows are kept, and how many are removed.
@@ -240,48 +262,97 @@ impl<'a> Repaired<'a> {
         loaded.chain(self.inline.iter().map(|&row| Row::Inline(row)))
     }
 
-    pub fn reason(&self, row: Row) -> Option<&str> {
-        let stored = match row {
-            Row::Loaded { input, row, .. } if let Some(reason) = self.surplus.get(&(input, row)) => {
-                return Some(reason);
-            }
+    /// The stored fact that the row became, unless it was retracted.
+    fn fact(&self, row: Row) -> Option<u32> {
+        match row {
             Row::Loaded { input, row, .. } => self.stored[input][row],
             Row::Inline(row) => Some(row),
-        };
-        stored.map_or(Some("retracted by the script"), |row| {
-            self.relation.removed.get(&row).map(String::as_str)
-        })
+        }
+    }
+
+    pub fn reason(&self, row: Row) -> Option<&str> {
+        match (row, self.fact(row)) {
+            _ if self.relation.mended.is_some() => None,
+            (Row::Loaded { input, row, .. }, _) if let Some(reason) = self.surplus.get(&(input, row)) => {
+                Some(reason)
+            }
+            (_, Some(fact)) => self.relation.removed.get(&fact).map(String::as_str),
+            (_, None) => Some("retracted by the script"),
+        }
+    }
+
+    fn mending(&self, row: Row, heading: &Heading) -> Option<(ValueId, u32)> {
+        self.relation.mended.as_ref()?.get(&(self.fact(row)?, heading.column?)).copied()
     }
 
     fn id(&self, row: Row, heading: &Heading) -> ValueId {
         heading.column.map_or(NULL, |column| match row {
+            _ if let Some((id, _)) = self.mending(row, heading) => id,
             Row::Loaded { input, row, .. } => self.loaded.tables[input][column][row],
             Row::Inline(row) => self.relation.rows[column][row as usize],
         })
     }
 
-    pub fn write_cell(&self, row: Row, heading: &Heading, writer: &mut CsvWriter, pool: &Pool) {
-        if let Row::Loaded { input, block, in_block, .. } = row
-            && let Some(cell) = heading.cells[input]
-        {
+    /// The input and the cell whose spelling is written. A mended cell is spelt as in a row that supports it.
+    fn source<'r>(&'r self, row: Row<'r>, heading: &Heading) -> Option<(usize, &'r Cells, usize)> {
+        let (input, block, in_block) = match (self.mending(row, heading), row) {
+            (Some((id, donor)), _) => {
+                let &(input, row) = self.sources.get(&donor).filter(|_| {
+                    heading.column.is_some_and(|column| self.relation.rows[column][donor as usize] == id)
+                })?;
+                let (block, in_block) = self.scans[input].locate(row);
+                (input, block, in_block)
+            }
+            (None, Row::Loaded { input, block, in_block, .. }) => (input, block, in_block),
+            (None, Row::Inline(_)) => return None,
+        };
+        Some((input, &block.columns[heading.cells[input]?], in_block))
+    }
+
+    pub fn write_cell(&self, row: Row, heading: &Heading, writer: &mut dyn TableWriter, pool: &Pool) {
+        let value = || pool.value(self.id(row, heading));
+        if let Some((input, cells, at)) = self.source(row, heading) {
+            let input = &self.relation.inputs[input];
             let typed =
                 heading.column.is_some_and(|column| self.loaded.columns[column].kind != Some(Type::Text));
-            match block.columns[cell].spelling(in_block, &mut itoa::Buffer::new()) {
+            let has_types = input.delimiter().is_none() && cells.stated(at) != Some(Type::Text);
+            match cells.spelling(at, &mut itoa::Buffer::new()) {
+                Some(spelling)
+                    if heading.column.is_none()
+                        && has_types
+                        && let Some(own) = plain_value(spelling) =>
+                {
+                    return writer.spelt(spelling, &own);
+                }
                 Some(spelling) if !typed => return writer.text(spelling),
-                Some(spelling) if !self.respelled && block.columns[cell].stated(in_block).is_none() => {
-                    return writer.unguarded(spelling);
+                Some(spelling) if !self.respelled && cells.stated(at).is_none() => {
+                    return writer.spelt(spelling, &value());
+                }
+                None if let Some(mark) = cells.null_mark(at).filter(|_| self.relation.mended.is_some()) => {
+                    let mark = &input.options.nulls[mark];
+                    return if mark.is_empty() {
+                        writer.null()
+                    } else {
+                        writer.spelt(mark, &Value::text(mark))
+                    };
                 }
                 _ => {}
             }
         }
         let has_commas = |column| !self.respelled && self.loaded.commas.get(column) == Some(&true);
-        match pool.value(self.id(row, heading)) {
-            Value::Number(number) if heading.column.is_some_and(has_commas) => {
-                writer.unguarded(&number.to_string().replace('.', ","));
+        match value() {
+            ref value @ Value::Number(ref number) if heading.column.is_some_and(has_commas) => {
+                writer.spelt(&number.to_string().replace('.', ","), value)
             }
             value => writer.value(&value),
         }
     }
+}
+
+/// The number or date that is spelt just so.
+fn plain_value(spelling: &str) -> Option<Value> {
+    let number = Number::parse(spelling).filter(|number| number.to_string() == spelling).map(Value::Number);
+    number.or_else(|| Date::parse(spelling).filter(|date| date.to_string() == spelling).map(Value::Date))
 }
 
 impl Heading {

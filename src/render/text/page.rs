@@ -17,17 +17,19 @@ pub struct Page<'a> {
     pub look: Look,
     /// Whether anything was left out, so that the page must say how to see it all.
     pub elided: bool,
+    /// A file that would hold it all.
+    pub whole: &'static str,
     scratch: String,
 }
 
 impl<'a> Page<'a> {
     pub fn new(look: &Look, out: &'a mut dyn Write) -> Page<'a> {
-        Page { out: buffered(out), look: *look, elided: false, scratch: String::new() }
+        Page { out: buffered(out), look: *look, elided: false, whole: "all.csv", scratch: String::new() }
     }
 
     pub fn finish(mut self) -> Result<()> {
         if self.elided {
-            self.quiet(0, "To see it all, end the question with `to \"all.csv\"`.")?;
+            self.quiet(0, format!("To see it all, end the question with `to \"{}\"`.", self.whole))?;
         }
         self.out.flush()
     }

@@ -26,6 +26,24 @@ pub fn evidence(check: &Check) -> Vec<(String, Vec<String>)> {
             let claim = "Not a repair, as it is not maximal. This fact can be added with no conflict:";
             vec![(claim.into(), vec![fact.to_string()])]
         }
+        Check::Lacking { conflict, lacks } => {
+            let mut argument = vec![(
+                format!(
+                    "Not consistent: {} is violated, as this is left out:",
+                    words::listed(&conflict.constraints)
+                ),
+                spelt(lacks),
+            )];
+            argument.extend(
+                (!conflict.facts.is_empty()).then(|| ("And this is kept:".into(), spelt(&conflict.facts))),
+            );
+            argument
+        }
+        Check::Extensible { could_add, along_with } => {
+            let claim =
+                "Not a repair, as it is not maximal. These facts can be added together with no conflict:";
+            vec![(claim.into(), [vec![could_add.to_string()], spelt(along_with)].concat())]
+        }
         Check::Repair(swap) => {
             improvement("Not Pareto-optimal", "what comes in outranks all that goes out", swap)
         }

@@ -75,15 +75,42 @@ impl<'a> Formulas<'a> {
         if chance(self.rng, 10) {
             return Term::Minus(left);
         }
+        if chance(self.rng, 20) {
+            return match self.rng.u8(..5) {
+                0 | 1 => Term::Call(pick(self.rng, &["abs", "floor", "ceil", "round"]), vec![*left]),
+                2 => Term::Call("distance", vec![self.text(scope), self.text(scope)]),
+                _ => Term::Call(
+                    pick(self.rng, &["least", "greatest", "coalesce", "div"]),
+                    vec![*left, self.arithmetic(scope, depth - 1)],
+                ),
+            };
+        }
         let operators = ["+", "+", "-", "-", "*", "/", "mod"];
         let operator = pick(self.rng, &operators[..if self.finite { 4 } else { 7 }]);
         let right_depth = self.rng.usize(..depth);
         Term::Binary(left, operator, Box::new(self.arithmetic(scope, right_depth)))
     }
 
+    fn text(&mut self, scope: &[(Variable, Kind)]) -> Term {
+        let (function, arity) = pick(
+            self.rng,
+            &[
+                ("uppercase", 1),
+                ("lowercase", 1),
+                ("replace", 3),
+                ("extract", 2),
+                ("coalesce", 2),
+                ("least", 2),
+            ],
+        );
+        Term::Call(function, (0..arity).map(|_| self.leaf(scope, Kind::Text)).collect())
+    }
+
     pub fn term(&mut self, scope: &[(Variable, Kind)], kind: Kind, percent_computed: u8) -> Term {
-        if kind == Kind::Text || !chance(self.rng, percent_computed) {
+        if !chance(self.rng, if kind == Kind::Text { percent_computed / 2 } else { percent_computed }) {
             return self.leaf(scope, kind);
+        } else if kind == Kind::Text {
+            return self.text(scope);
         }
         let depth = self.rng.usize(1..=2);
         let computed = self.arithmetic(scope, depth);
@@ -219,7 +246,9 @@ impl<'a> Formulas<'a> {
             it.nested(scope, depth)
         });
         let (function, over, kind) = match self.rng.choice(&inner[scope.len()..]) {
-            Some(&(over, Kind::Number)) if chance(self.rng, 35) => ("sum", Some(over), Kind::Number),
+            Some(&(over, Kind::Number)) if chance(self.rng, 35) => {
+                (pick(self.rng, &["sum", "sum", "mean"]), Some(over), Kind::Number)
+            }
             Some(&(over, kind)) if chance(self.rng, 50) => {
                 (pick(self.rng, &["min", "max"]), Some(over), kind)
             }
@@ -245,6 +274,22 @@ impl<'a> Formulas<'a> {
                 Formula::Exists(local, Box::new(body))
             }
             7..=9 if depth > 0 && !self.aggregable.is_empty() && !self.in_aggregate => self.aggregate(scope),
+            10 if !scope.is_empty() => {
+                let low = self.leaf(&before, Kind::Number);
+                let high = Term::Call("least", vec![self.term(&before, Kind::Number, 50), int(3)]);
+                Formula::Range(
+                    self.fresh(scope, Kind::Number),
+                    Term::Call("greatest", vec![low, int(0)]),
+                    high,
+                )
+            }
+            11 | 12 if depth > 0 && !self.in_aggregate && !scope.is_empty() && !self.negative.is_empty() => {
+                let variable = self.fresh(scope, kind);
+                Formula::Optional(
+                    vec![variable],
+                    Box::new(self.using(self.negative, |it| it.source_of(&before, variable, kind))),
+                )
+            }
             _ => {
                 let relation = pick(self.rng, self.positive);
                 Formula::Atom(self.atom(scope, &relation, true))

@@ -1,5 +1,6 @@
 //! Seeded generators of programs, and of queries to ask of them.
 
+pub mod cleaning;
 pub mod formulas;
 pub mod hypergraphs;
 pub mod priorities;

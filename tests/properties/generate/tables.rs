@@ -10,7 +10,7 @@ use crate::oracle::eval::{Database, Match};
 use crate::oracle::program::*;
 
 /// Column 0 numbers the rows, and column `i + 1` takes `spreads[i]` values. Columns 2 and 3 hold numbers.
-fn table(
+pub fn table(
     rng: &mut Rng,
     program: &mut Program,
     rows: usize,
@@ -32,7 +32,7 @@ fn table(
     relation
 }
 
-fn dependency(rng: &mut Rng, relation: &Relation) -> Constraint {
+pub fn dependency(rng: &mut Rng, relation: &Relation) -> Constraint {
     let mut columns: Vec<_> = permutation(rng, 3).iter().map(|column| column + 1).collect();
     let mut right = columns.split_off(pick(rng, &[1, 1, 1, 2]));
     right.truncate(rng.usize(1..=2));
@@ -179,7 +179,7 @@ pub fn denials(rng: &mut Rng) -> Program {
         parts.push(Formulas::new(rng, &usable, &trusted, &trusted).conjunction(&mut scope, 2, 1));
         Formula::And(parts)
     };
-    let database = Database::with_supports(&program).unwrap_or_default();
+    let database = Database::with_supports(&program, !0).unwrap_or_default();
     let leaves_a_choice = |body: &Formula| {
         let sizes: Vec<_> =
             database.matches(body, &Match::default()).iter().map(|it| it.support.count_ones()).collect();

@@ -11,7 +11,11 @@ const MAX_MAGNITUDE: i128 = 2_000;
 
 /// Each row stands once for each set of removable facts that derives it.
 #[derive(Default)]
-pub struct Database(BTreeMap<String, BTreeSet<(Row, Set)>>);
+pub struct Database {
+    rows: BTreeMap<String, BTreeSet<(Row, Set)>>,
+    /// What `not` reads, if not these rows.
+    negated: Option<Box<Database>>,
+}
 
 /// The program is too large for the oracle, and another must be drawn.
 #[derive(Debug)]
@@ -29,7 +33,7 @@ impl Match {
         self.values.iter().find(|(other, _)| *other == variable).map(|(_, value)| *value)
     }
 
-    fn bind(&self, variable: Variable, value: Value) -> Match {
+    pub fn bind(&self, variable: Variable, value: Value) -> Match {
         Match { values: [&self.values[..], &[(variable, value)]].concat(), support: self.support }
     }
 
@@ -43,6 +47,9 @@ impl Match {
             Term::Any => unreachable!("`_` has no value"),
             Term::Variable(variable) => self.get(*variable).expect("the generator binds before it uses"),
             Term::Constant(value) => *value,
+            Term::Call(function, arguments) => {
+                call(function, &arguments.iter().map(|it| self.value(it)).collect::<Option<Vec<_>>>()?)?
+            }
             Term::Minus(operand) => Value::Number(-number(operand)?),
             Term::Binary(left, operator, right) => {
                 let left = number(left)?;
@@ -90,6 +97,75 @@ impl Match {
     }
 }
 
+/// `None` for a zero divisor.
+fn call(function: &str, arguments: &[Value]) -> Option<Value> {
+    use Value::{Null, Number, Text};
+    Some(match (function, arguments) {
+        ("coalesce", _) => arguments.iter().copied().find(|value| *value != Null).unwrap_or(Null),
+        _ if arguments.contains(&Null) => Null,
+        ("least", _) => *arguments.iter().min()?,
+        ("greatest", _) => *arguments.iter().max()?,
+        ("uppercase", [Text(letter)]) => Text(letter.to_ascii_uppercase()),
+        ("lowercase", [Text(letter)]) => Text(letter.to_ascii_lowercase()),
+        ("replace", [text, old, new]) => *if text == old { new } else { text },
+        ("extract", [text, pattern]) => {
+            if text == pattern {
+                *text
+            } else {
+                Null
+            }
+        }
+        ("distance", [a, b]) => Value::int(usize::from(a != b)),
+        ("abs", [Number(x)]) => Number(*x.max(&-x)),
+        ("floor", [Number(x)]) => Number(x.floor()),
+        ("ceil", [Number(x)]) => Number(x.ceil()),
+        ("round", [Number(x)]) => Number(x.round()),
+        ("div", [Number(a), Number(b)]) => Number((*b.numer() != 0).then(|| a / b)?.floor()),
+        _ => unreachable!("{function} of {arguments:?}"),
+    })
+}
+
+/// Whether the relation's rules lead back to it.
+fn recurs(relation: &Relation, rules: &[Rule]) -> bool {
+    let reads = |head: &Relation, read: &Relation| {
+        rules.iter().any(|rule| {
+            rule.head.relation == *head && format!("{:?}", rule.body).contains(&format!("{:?}", read.name))
+        })
+    };
+    let mut reached = vec![relation];
+    for _ in rules {
+        let more: Vec<_> = rules
+            .iter()
+            .map(|rule| &rule.head.relation)
+            .filter(|read| reached.iter().any(|head| reads(head, read)))
+            .collect();
+        if more.contains(&relation) {
+            return true;
+        }
+        reached.extend(more);
+    }
+    false
+}
+
+impl Program {
+    /// With what its `store` rules give among its facts.
+    pub fn with_stored_rows(&self) -> Result<Program, TooLarge> {
+        let mut program = self.clone();
+        for rule in std::mem::take(&mut program.stores) {
+            let mut database = Database::default();
+            program
+                .facts
+                .iter()
+                .for_each(|fact| database.rows_mut(&fact.relation).extend([(fact.values.clone(), 0)]));
+            database.apply_once(std::slice::from_ref(&rule), false)?;
+            database
+                .rows_of(&rule.head.relation)
+                .for_each(|(row, _)| program.insert(&rule.head.relation, row.clone()));
+        }
+        Ok(program)
+    }
+}
+
 fn distinct(matches: impl Iterator<Item = Match>) -> Vec<Match> {
     let ordered = matches.map(|mut it| {
         it.values.sort_by_key(|(variable, _)| *variable);
@@ -108,47 +184,56 @@ fn within_bounds(row: &Row) -> bool {
 impl Database {
     /// The fixed facts and these of the removable ones, closed under the rules.
     pub fn keeping(program: &Program, kept: Set, strata: usize) -> Result<Database, TooLarge> {
-        Database::new(program, strata, |bit| (kept & bit != 0).then_some(0))
+        Database::new(program, strata, None, |bit| (kept & bit != 0).then_some(0))
     }
 
-    /// The stored facts and the views, each row with the facts behind it.
-    pub fn with_supports(program: &Program) -> Result<Database, TooLarge> {
-        Database::new(program, program.views, Some)
+    /// The stored facts and the views, each row with the facts behind it. Negations see only the `negated` facts.
+    pub fn with_supports(program: &Program, negated: Set) -> Result<Database, TooLarge> {
+        let negated = Database::keeping(program, negated, program.views)?;
+        Database::new(program, program.views, Some(Box::new(negated)), Some)
     }
 
     fn new(
         program: &Program,
         strata: usize,
+        negated: Option<Box<Database>>,
         support: impl Fn(Set) -> Option<Set>,
     ) -> Result<Database, TooLarge> {
-        let mut database = Database::default();
+        let mut database = Database { negated, ..Database::default() };
         let mut bits = (0..).map(|position| 1 << position);
         for fact in &program.facts {
             let support = if fact.relation.fixed { Some(0) } else { support(bits.next().unwrap()) };
             database.rows_mut(&fact.relation).extend(support.map(|support| (fact.values.clone(), support)));
         }
         for rules in &program.strata[..strata] {
-            while database.apply_once(rules)? {}
+            while database.apply_once(rules, database.negated.is_some())? {}
         }
         Ok(database)
     }
 
     pub fn rows_of(&self, relation: &Relation) -> impl Iterator<Item = &(Row, Set)> + use<'_> {
-        self.0.get(&relation.name).into_iter().flatten()
+        self.rows.get(&relation.name).into_iter().flatten()
     }
 
     fn rows_mut(&mut self, relation: &Relation) -> &mut BTreeSet<(Row, Set)> {
-        self.0.entry(relation.name.clone()).or_default()
+        self.rows.entry(relation.name.clone()).or_default()
     }
 
-    fn apply_once(&mut self, rules: &[Rule]) -> Result<bool, TooLarge> {
+    fn apply_once(&mut self, rules: &[Rule], has_supports: bool) -> Result<bool, TooLarge> {
         let mut changed = false;
         for Rule { head, body } in rules {
+            let only_minimal = has_supports && recurs(&head.relation, rules);
             for found in self.matches(body, &Match::default()) {
                 let Some(row) = head.terms.iter().map(|term| found.value(term)).collect() else { continue };
                 let rows = self.rows_mut(&head.relation);
                 if rows.len() > MAX_ROWS || !within_bounds(&row) {
                     return Err(TooLarge);
+                }
+                if only_minimal {
+                    if rows.iter().any(|(known, support)| *known == row && support & !found.support == 0) {
+                        continue;
+                    }
+                    rows.retain(|(known, support)| *known != row || found.support & !support != 0);
                 }
                 changed |= rows.insert((row, found.support));
             }
@@ -183,7 +268,26 @@ impl Database {
                 value.map(|value| given.bind(*new, value)).into_iter().collect()
             }
             Formula::Compare(left, operator, right) => test(given.compare(left, operator, right)),
-            Formula::Not(inner) => test(!self.holds(inner, given)),
+            Formula::Not(inner) => test(!self.negated.as_deref().unwrap_or(self).holds(inner, given)),
+            Formula::Optional(variables, body) => match self.matches(body, given) {
+                none if none.is_empty() => vec![
+                    variables
+                        .iter()
+                        .fold(given.clone(), |so_far, &variable| so_far.bind(variable, Value::Null)),
+                ],
+                some => distinct(some.into_iter()),
+            },
+            Formula::Range(variable, low, high) => {
+                let (Some(Value::Number(low)), Some(Value::Number(high))) =
+                    (given.value(low), given.value(high))
+                else {
+                    return Vec::new();
+                };
+                let whole =
+                    (low.ceil().to_integer()..=high.floor().to_integer()).map(|it| Value::Number(it.into()));
+                whole.filter_map(|value| given.extend(&[Term::Variable(*variable)], &[value])).collect()
+            }
+            Formula::NeighbourCounts(..) => test(true),
             Formula::And(parts) => parts.iter().fold(vec![given.clone()], |so_far, part| {
                 so_far.iter().flat_map(|found| self.matches(part, found)).collect()
             }),
@@ -215,6 +319,10 @@ fn aggregate(function: &str, over: Option<Variable>, matches: &[Match]) -> Optio
     match function {
         "count" => Some(Value::int(matches.len())),
         "sum" => Some(Value::Number(values.map(number).sum())),
+        "mean" => {
+            let count = values.clone().count() as i128;
+            (count > 0).then(|| Value::Number(values.map(number).sum::<Number>() / count))
+        }
         "min" => values.min(),
         _ => values.max(),
     }

@@ -18,6 +18,7 @@ pub fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
 #[derive(Debug, PartialEq)]
 pub enum Refusal {
     FixedFactsViolate,
+    BrokenByRemoval,
     CyclicPriority,
     TooLarge,
 }
@@ -41,7 +42,14 @@ impl Hypergraph {
         if facts.len() > MAX_FACTS {
             return Err(Refusal::TooLarge);
         }
-        let conflicts = conflicts(program)?;
+        let mut negated = Set::MAX;
+        let conflicts = loop {
+            let conflicts = conflicts(program, &Database::with_supports(program, negated)?);
+            let doomed: Set = conflicts.iter().filter(|conflict| conflict.count_ones() == 1).sum();
+            if std::mem::replace(&mut negated, !doomed) == !doomed {
+                break conflicts;
+            }
+        };
         if conflicts.contains(&0) {
             return Err(Refusal::FixedFactsViolate);
         }
@@ -49,7 +57,9 @@ impl Hypergraph {
         let stored = Database::keeping(program, Set::MAX, program.views)?;
         for (tier, rules) in program.tiers.iter().filter(|rules| !rules.is_empty()).enumerate() {
             let mut pairs = graph.neighbours();
-            pairs.retain(|&(a, b)| rules.iter().any(|rule| ranks(rule, &facts[a], &facts[b], &stored)));
+            let neighbours = pairs.clone();
+            let side = |fact: usize| (&facts[fact], neighbours.iter().filter(|pair| pair.0 == fact).count());
+            pairs.retain(|&(a, b)| rules.iter().any(|rule| ranks(rule, side(a), side(b), &stored)));
             pairs.retain(|&(a, b)| !graph.priority.contains(&(b, a)));
             let together = &graph.priority | &pairs;
             let (cyclic, acyclic): (Pairs, Pairs) =
@@ -73,8 +83,12 @@ impl Hypergraph {
     }
 }
 
-fn conflicts(program: &Program) -> Result<BTreeSet<Set>, TooLarge> {
-    let database = Database::with_supports(program)?;
+/// Whether these facts violate a constraint as it is written.
+pub fn violates(program: &Program, kept: Set) -> Result<bool, TooLarge> {
+    Ok(!conflicts(program, &Database::keeping(program, kept, program.views)?).is_empty())
+}
+
+fn conflicts(program: &Program, database: &Database) -> BTreeSet<Set> {
     let mut conflicts = BTreeSet::new();
     for constraint in &program.constraints {
         match constraint {
@@ -90,7 +104,7 @@ fn conflicts(program: &Program) -> Result<BTreeSet<Set>, TooLarge> {
             }
         }
     }
-    Ok(conflicts)
+    conflicts
 }
 
 fn clash(constraint: &Constraint, one: &Row, other: &Row) -> bool {
@@ -104,11 +118,23 @@ fn clash(constraint: &Constraint, one: &Row, other: &Row) -> bool {
     }
 }
 
-fn ranks(rule: &Priority, better: &Fact, worse: &Fact, stored: &Database) -> bool {
+/// Each fact comes with the number of its neighbours.
+fn ranks(
+    rule: &Priority,
+    (better, one): (&Fact, usize),
+    (worse, other): (&Fact, usize),
+    stored: &Database,
+) -> bool {
+    let counts = match rule.body.first() {
+        Some(&Formula::NeighbourCounts(a, b)) => {
+            Match::default().bind(a, Value::int(one)).bind(b, Value::int(other))
+        }
+        _ => Match::default(),
+    };
     let matching = |given: Match, atom: &Atom, fact: &Fact| {
         (atom.relation.name == fact.relation.name).then(|| given.extend(&atom.terms, &fact.values))?
     };
-    matching(Match::default(), &rule.better, better)
+    matching(counts, &rule.better, better)
         .and_then(|given| matching(given, &rule.worse, worse))
         .is_some_and(|given| stored.holds(&Formula::And(rule.body.clone()), &given))
 }

@@ -12,6 +12,8 @@ use hypergraph::{Hypergraph, Refusal, Set};
 use program::{Fact, Program};
 
 pub struct Oracle {
+    /// As it is written, and with the rows of its `store` rules as facts.
+    pub source: Program,
     pub program: Program,
     /// The removable facts. Bit `i` of a `Set` stands for `facts[i]`.
     pub facts: Vec<Fact>,
@@ -20,9 +22,18 @@ pub struct Oracle {
 }
 
 impl Oracle {
-    pub fn new(program: &Program) -> Result<Oracle, Refusal> {
-        let graph = Hypergraph::of(program)?;
-        Ok(Oracle { program: program.clone(), facts: program.removable(), families: graph.families(), graph })
+    pub fn new(source: &Program) -> Result<Oracle, Refusal> {
+        let program = source.with_stored_rows()?;
+        let graph = Hypergraph::of(&program)?;
+        let families = graph.families();
+        for &repair in families[0].iter().filter(|_| {
+            format!("{:?}", (&program.constraints, &program.strata[..program.views])).contains("Not(")
+        }) {
+            if hypergraph::violates(&program, repair)? {
+                return Err(Refusal::BrokenByRemoval);
+            }
+        }
+        Ok(Oracle { source: source.clone(), facts: program.removable(), program, families, graph })
     }
 
     /// In ascending order.

@@ -47,6 +47,7 @@ fn term(it: &Term, context: u8) -> String {
         Term::Any => "_".into(),
         Term::Variable(variable) => name(variable),
         Term::Constant(value) => value.to_string(),
+        Term::Call(function, arguments) => format!("{function}({})", list(arguments, |it| term(it, 0))),
         Term::Minus(operand) => format!("- {}", term(operand, 3)),
         Term::Binary(left, operator, right) => {
             let level = if matches!(*operator, "+" | "-") { 1 } else { 2 };
@@ -95,6 +96,15 @@ fn formula(it: &Formula, context: u8, rng: &mut Rng) -> String {
             let premise = formula(premise, 1, rng);
             let conclusion = formula(conclusion, 0, rng);
             format!("forall {} ({premise} -> {conclusion})", list(variables, name))
+        }
+        Formula::Optional(variables, body) => {
+            format!("optional {} ({})", list(variables, name), formula(body, 0, rng))
+        }
+        Formula::Range(variable, low, high) => {
+            format!("{} in {} .. {}", name(variable), term(low, 0), term(high, 0))
+        }
+        Formula::NeighbourCounts(better, worse) => {
+            format!("neighbour_counts({}, {})", name(better), name(worse))
         }
         Formula::Aggregate { result, function, over, body } => {
             format!("{} = {function} {} {{ {} }}", name(result), list(over, name), formula(body, 0, rng))
@@ -149,6 +159,11 @@ impl Program {
         for rule in self.strata.iter().flatten() {
             lines.push(format!("{} :- {}.", atom(&rule.head, rng), formula(&rule.body, 0, rng)));
         }
+        lines.extend(
+            self.stores
+                .iter()
+                .map(|rule| format!("store {} :- {}.", atom(&rule.head, rng), formula(&rule.body, 0, rng))),
+        );
         lines.extend(self.constraints.iter().map(|it| constraint(it, rng)));
         if rng.u8(..4) == 0 {
             rng.shuffle(&mut lines);

@@ -52,6 +52,7 @@ pub enum Term {
     Constant(Value),
     Minus(Box<Term>),
     Binary(Box<Term>, &'static str, Box<Term>),
+    Call(&'static str, Vec<Term>),
 }
 
 pub const NULL: Term = Term::Constant(Value::Null);
@@ -95,7 +96,16 @@ pub enum Formula {
     Implies(Box<Formula>, Box<Formula>),
     Exists(Vec<Variable>, Box<Formula>),
     Forall(Vec<Variable>, Box<Formula>, Box<Formula>),
-    Aggregate { result: Variable, function: &'static str, over: Option<Variable>, body: Box<Formula> },
+    Optional(Vec<Variable>, Box<Formula>),
+    Range(Variable, Term, Term),
+    /// In a priority rule: the numbers of neighbours of its two facts.
+    NeighbourCounts(Variable, Variable),
+    Aggregate {
+        result: Variable,
+        function: &'static str,
+        over: Option<Variable>,
+        body: Box<Formula>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -143,6 +153,8 @@ pub struct Program {
     pub strata: Vec<Vec<Rule>>,
     /// How many of the strata the constraints and priorities may use.
     pub views: usize,
+    /// Each reads only stated facts, and the heads of those before it.
+    pub stores: Vec<Rule>,
     pub constraints: Vec<Constraint>,
     pub tiers: Vec<Vec<Priority>>,
 }

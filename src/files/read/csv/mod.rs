@@ -6,4 +6,6 @@ mod remarks;
 mod scan;
 mod table;
 
+#[cfg(feature = "workbooks")]
+pub use table::find_header;
 pub use table::open;

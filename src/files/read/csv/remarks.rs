@@ -6,7 +6,14 @@ use crate::diagnostic::{Diagnostic, counted, excerpt};
 use crate::files::read::content::{Request, detection_note};
 use crate::files::read::decode::{Found, line_at};
 
-pub fn on_layout(request: &Request, text: &str, found: Option<Found>, layout: &Layout) -> Vec<Diagnostic> {
+/// `unit` is what the file's own program calls a line.
+pub fn on_layout(
+    request: &Request,
+    text: &str,
+    found: Option<Found>,
+    layout: &Layout,
+    unit: &str,
+) -> Vec<Diagnostic> {
     let &Request { name, options, load, .. } = request;
     let delimiter = layout.dialect.delimiter;
     let line = line_at(text.as_bytes(), layout.start);
@@ -21,7 +28,7 @@ pub fn on_layout(request: &Request, text: &str, found: Option<Found>, layout: &L
         }
         Some(Found::Overruled(_) | Found::LikelyUtf8) | None => {}
     }
-    let usual = if name.to_lowercase().ends_with(".tsv") { b'\t' } else { b',' };
+    let usual = if name.to_lowercase().trim_end_matches(".gz").ends_with(".tsv") { b'\t' } else { b',' };
     if options.delimiter.is_none() && delimiter != usual && layout.headers.len() > 1 {
         detected.push(format!(
             "{} between cells ({})",
@@ -57,14 +64,14 @@ pub fn on_layout(request: &Request, text: &str, found: Option<Found>, layout: &L
     if layout.comment_header {
         let mark = comment_mark(&header).unwrap_or_default();
         warn(
-            format!("{name}: line {line}, `{header}`, was taken as the header, but looks like a comment"),
+            format!("{name}: {unit} {line}, `{header}`, was taken as the header, but looks like a comment"),
             format!("say which with `(comment: \"{mark}\")` or `(header: yes)`"),
         );
     }
     if layout.second_header {
         warn(
             format!(
-                "{name}: the row below line {line}, `{header}`, is loaded as a fact, but looks like a second header row"
+                "{name}: the row below {unit} {line}, `{header}`, is loaded as a fact, but looks like a second header row"
             ),
             format!(
                 "take it as the header with `(skip: {line})`, declare the columns and add `(header: no, skip: {})`, or confirm with `(header: yes)`",
@@ -92,14 +99,14 @@ pub fn on_layout(request: &Request, text: &str, found: Option<Found>, layout: &L
     if layout.unsure_titles {
         warn(
             format!(
-                "{name}: line {line}, `{header}`, was taken as the header, and what is above it as a title"
+                "{name}: {unit} {line}, `{header}`, was taken as the header, and what is above it as a title"
             ),
             format!("confirm that with `(skip: {})`, or start from the top with `(skip: 0)`", line - 1),
         );
     }
     if layout.unsure_header {
         warn(
-            format!("{name}: line {line}, `{header}`, was taken as the header, but looks like data"),
+            format!("{name}: {unit} {line}, `{header}`, was taken as the header, but looks like data"),
             "say which with `(header: no)` or `(header: yes)`".into(),
         );
     }

@@ -53,7 +53,7 @@ impl<'a> Scanner<'a> {
                 let empty_is_null = self.options.empty_is_null.unwrap_or(false);
                 Scanner { all_quoted: false, empty_is_null, ..self }.scan(control)
             }
-            blocks => Ok(Scan { blocks: blocks?, empty_is_null: self.empty_is_null }),
+            blocks => Ok(Scan { blocks: blocks?, empty_is_null: self.empty_is_null, flaws: vec![] }),
         }
     }
 
@@ -106,7 +106,7 @@ impl<'a> Scanner<'a> {
                 match cell.raw.as_bytes().first() {
                     _ if let Some(mark) = self.null_mark(cell) => {
                         block.nulls_met |= null_bit(mark);
-                        column.push_null();
+                        column.push_marked(mark);
                     }
                     _ if self.is_null(cell) => {
                         block.quoted_empties += usize::from(cell.quoted && cell.raw.is_empty());

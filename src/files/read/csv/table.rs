@@ -32,8 +32,8 @@ enum History {
 
 pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
     let &Request { name, options, .. } = request;
-    let Origin::Bytes(bytes) = origin else { unreachable!("text is not read in place") };
-    let Decoded { text, found } = decode(bytes, name, options.encoding, &request.control.signal)?;
+    let Decoded { text, found } =
+        decode(origin.into_bytes(), name, options.encoding, &request.control.signal)?;
     let Some(layout) =
         layout::detect(&text, options).map_err(|broken| broken_quote(name, &text, &[], broken))?
     else {
@@ -50,7 +50,7 @@ pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
         };
     };
     check_width(name, layout.headers.len())?;
-    let remarks = remarks::on_layout(request, &text, found, &layout);
+    let remarks = remarks::on_layout(request, &text, found, &layout, "line");
     let table = CsvTable { name: name.into(), text, layout, history: Mutex::new(History::Unread) };
     Ok(Opened { content: Box::new(table), part: None, remarks })
 }
@@ -102,6 +102,16 @@ impl Content for CsvTable {
         let offset = Scanner::new(&self.text, &self.layout, options).offsets(scan, block)[row];
         format!("line {}", line_at(self.text.as_bytes(), offset))
     }
+}
+
+/// Finds the header of a sheet, given its first rows as CSV text, each on the line of its number. Gives that number, and the remarks.
+#[cfg(feature = "workbooks")]
+pub fn find_header(request: &Request, text: &str) -> Option<(usize, Vec<Diagnostic>)> {
+    let LoadOptions { header, skip, .. } = *request.options;
+    let options = LoadOptions { delimiter: Some(b','), header, skip, ..LoadOptions::default() };
+    let layout = Layout { rival: None, comment_header: false, ..layout::detect(text, &options).ok()?? };
+    let remarks = remarks::on_layout(&Request { options: &options, ..*request }, text, None, &layout, "row");
+    Some((line_at(text.as_bytes(), layout.start), remarks))
 }
 
 fn broken_quote(name: &str, text: &str, headers: &[String], broken: BrokenQuote) -> Diagnostic {
