@@ -66,7 +66,7 @@ keywords! {
     Forall "forall" Formula.reserved(),
     Mod "mod" Formula.reserved(),
     Null "null" Formula.reserved(),
-    In "in" Formula,
+    In "in" Start.like("in core: emp(N, S).` or `in without { emp(john, 40000) }: emp(N, S).").then(&["core: ", "grounded: ", "repair: ", "without "]),
     Sum "sum" Formula,
     Min "min" Formula,
     Max "max" Formula,
@@ -96,6 +96,11 @@ keywords! {
     Possible "possible" Start.reserved(),
     Raw "raw" Start.reserved(),
     Why "why" Start.reserved(),
+    Range "range" Start.like("range T: T = sum S { emp(_, S) }."),
+    Frequency "frequency" Start.like("frequency of emp(john, S).").then(&["of "]),
+    Of "of" Within,
+    How "how" Start.like("how to get emp(john, 40000).").then(&["to get "]),
+    Get "get" Within,
     Conflicts "conflicts" StartShort,
     Summary "summary" StartShort,
     Mend "mend" StartShort.like("mend emp to \"mended.csv\"."),
@@ -136,9 +141,9 @@ impl Keyword {
         matches!(self.row().place, Place::Start | Place::StartShort)
     }
 
-    /// `count` is an aggregate too.
+    /// `count` is an aggregate too, and `in` a range.
     pub fn is_in_formulas(self) -> bool {
-        self.row().place == Place::Formula || self == Keyword::Count
+        self.row().place == Place::Formula || matches!(self, Keyword::Count | Keyword::In)
     }
 }
 

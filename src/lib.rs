@@ -37,6 +37,7 @@ mod function;
 pub mod fuzzing;
 mod keywords;
 mod lint;
+mod measure;
 mod parallel;
 mod program;
 mod record;

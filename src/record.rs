@@ -213,6 +213,16 @@ pub struct Witness {
     pub keeps: Vec<Fact>,
     #[serde(rename = "decisive_removed")]
     pub removes: Vec<Fact>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub totals: Vec<TotalValue>,
+}
+
+/// What an aggregate comes to in one repair, for the values that it takes from outside its braces.
+#[derive(Clone, Debug, Serialize)]
+pub struct TotalValue {
+    pub aggregate: String,
+    pub group: Vec<Value>,
+    pub value: Value,
 }
 
 #[derive(Clone, Debug, Serialize)]

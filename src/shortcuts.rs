@@ -11,6 +11,8 @@ pub const SHORTCUTS: &[&str] = &[
     "plain_lemmas",
     "bounds",
     "direct_derivations",
+    "forms",
+    "decomposition",
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,12 +38,20 @@ pub enum Shortcut {
     Bounds,
     /// A recursive row tries its shortest derivations first.
     DirectDerivations,
+    /// A total that is only compared, or ranged, is never listed.
+    Forms,
+    /// Repairs are counted and optimised piece by piece, with no solver where the conflicts are narrow.
+    Decomposition,
 }
 
 impl Shortcuts {
     pub fn without(names: &[&str]) -> Shortcuts {
         let bits = SHORTCUTS.iter().enumerate().filter(|(_, name)| names.contains(name));
         Shortcuts { off: bits.map(|(bit, _)| 1 << bit).sum() }
+    }
+
+    pub fn less(self, shortcut: Shortcut) -> Shortcuts {
+        Shortcuts { off: self.off | 1 << shortcut as u8 }
     }
 
     pub fn has(self, shortcut: Shortcut) -> bool {

@@ -23,6 +23,7 @@ const STAGES: &[&str] = &[
     "conflict",
     "lint",
     "repair",
+    "measure",
     "answer",
     "files",
     "render",

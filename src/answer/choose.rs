@@ -103,7 +103,7 @@ impl<'a> Chooser<'a> {
             match self.circuit.gate(tag) {
                 Gate::True if tag.is_negated() => return Ok(false),
                 Gate::True => {}
-                Gate::Loop => return Err(Beyond),
+                Gate::Loop | Gate::Threshold(_) => return Err(Beyond),
                 Gate::And(inputs) if !tag.is_negated() => pending.extend(inputs),
                 Gate::And(_) => disjunctions.push(tag),
                 Gate::Leaf(node) => {

@@ -6,6 +6,7 @@ use super::choose::Chooser;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, Node, TRUE, Tag, Valuation};
+use crate::measure::Pieces;
 use crate::parallel;
 use crate::program::RelationId;
 use crate::record::KeptBy;
@@ -18,6 +19,8 @@ use crate::syntax::ast::Family;
 const CHOOSER_STEPS: (usize, usize) = (20_000_000, 2_000);
 /// One search costs about as much as sampling this many facts.
 const FACTS_PER_SEARCH: usize = 200;
+/// A sample adds up every threshold anew.
+const MOST_SAMPLED_TERMS: usize = 100_000;
 const ROWS_PER_TASK: usize = 64;
 
 /// What the question needs to know of each row.
@@ -84,6 +87,7 @@ pub fn kept_by(space: &Space, nodes: impl Iterator<Item = Node>, control: &Contr
 /// Of these sorted tags, those that no preferred repair makes true.
 fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Control) -> Result<Vec<Tag>> {
     let mut impossible = vec![];
+    open.retain(|tag| !circuit.possible.contains(tag));
     if space.choices.len() > 0 {
         let mut chooser = Chooser::new(space, circuit);
         let steps = (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1);
@@ -95,7 +99,9 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
     }
     // Sampling goes on, in doubling rounds, while it strikes out enough rows to pay for itself.
     let mut seeds = 0..4;
-    let mut expected = if space.shortcuts.has(Shortcut::Samples) { open.len() } else { 0 };
+    let terms: usize = circuit.thresholds.values().map(|threshold| threshold.terms.len()).sum();
+    let mut expected =
+        if space.shortcuts.has(Shortcut::Samples) && terms <= MOST_SAMPLED_TERMS { open.len() } else { 0 };
     while seeds.end <= 64
         && !open.is_empty()
         && expected * FACTS_PER_SEARCH > seeds.len() * circuit.len() as usize
@@ -109,7 +115,11 @@ fn impossible(space: &Space, circuit: &Circuit, mut open: Vec<Tag>, control: &Co
     }
     control.record_size("searches", open.len());
     let bounds = Bounds::new(space, open.len(), control)?;
+    let pieces = Pieces::new(space, control);
     let is_possible = |tag: Tag| -> Result<bool> {
+        if !circuit.thresholds_of(tag).is_empty() {
+            return pieces.is_possible(circuit, tag);
+        }
         let witness = |space: &Space| Search::witness(space, circuit, tag, control);
         if let Some(Bounds { pareto, completion }) = &bounds {
             let Some(kept) = witness(pareto)? else { return Ok(false) };

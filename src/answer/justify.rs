@@ -23,6 +23,10 @@ pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec
             }
             Gate::True | Gate::Leaf(_) => {}
             _ if !seen.insert(tag) => {}
+            Gate::Threshold(threshold) => {
+                let as_it_is = |term: Tag| if valuation.holds(term) { term } else { !term };
+                pending.extend(threshold.terms.iter().rev().map(|&(term, _)| (depth, as_it_is(term))));
+            }
             _ if !tag.is_negated() => {
                 if let Some(label) = circuit.labels.get(&(tag.gate())) {
                     grounds.push((depth, Ground::Derived(label)));

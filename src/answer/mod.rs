@@ -2,15 +2,18 @@
 
 mod choose;
 mod decide;
+mod how;
 mod justify;
 mod mend;
 mod picture;
 mod reasons;
 mod report;
+mod totals;
 mod why;
 mod written;
 
-pub use decide::{Goals, decide, kept_by, stored_tags};
+pub use decide::{Goals, Status, decide, kept_by, stored_tags};
+pub use how::pairs_to_add;
 pub use mend::{Mending, Offers, mend};
 pub use report::Reporter;
 pub use why::Lineage;

@@ -20,8 +20,8 @@ const FACTS_SHOWN: usize = 8;
 
 /// A closed query's lineage with nothing folded away: every stored fact is a leaf.
 pub struct Lineage {
-    circuit: Circuit,
-    tag: Tag,
+    pub(super) circuit: Circuit,
+    pub(super) tag: Tag,
     /// For the leaves past the graph's nodes: the first of each relation.
     starts: Vec<(u32, u32)>,
 }
@@ -51,6 +51,11 @@ impl Lineage {
             circuit: evaluator.algebra.circuit,
             starts,
         })
+    }
+
+    /// One whose leaves are only the facts that are not settled.
+    pub fn folded(circuit: Circuit, tag: Tag) -> Lineage {
+        Lineage { circuit, tag, starts: vec![] }
     }
 
     fn fact(&self, graph: &Hypergraph, leaf: Node) -> FactId {
@@ -96,13 +101,13 @@ impl Reporter<'_> {
         Ok(Why { prefer: space.family, query, answer, holds_in, fails_in, reasons: outline.finish() })
     }
 
-    fn world(&self, lineage: &Lineage, kept: Vec<bool>) -> Result<(Vec<bool>, Valuation)> {
+    pub(super) fn world(&self, lineage: &Lineage, kept: Vec<bool>) -> Result<(Vec<bool>, Valuation)> {
         let leaf = |leaf: Node| if kept.get(leaf.index()) == Some(&false) { [0, 1] } else { [1, 0] };
         let valuation = Valuation::new(&lineage.circuit, leaf, self.control)?;
         Ok((kept, valuation))
     }
 
-    fn witness(
+    pub(super) fn witness(
         &self,
         space: &Space,
         lineage: &Lineage,
@@ -148,7 +153,7 @@ impl Reporter<'_> {
             nodes.retain(|&node| seen.insert(node));
             self.facts(nodes)
         };
-        Witness { repair: self.repair(kept), keeps: few(keeps), removes: few(removes) }
+        Witness { repair: self.repair(kept), keeps: few(keeps), removes: few(removes), totals: vec![] }
     }
 
     /// Explains why the query is always true, or always false. Says whether that shows a derivation too.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::eval::Node;
 use crate::program::{Program, RelationId};
 use crate::record::Fact;
-use crate::store::{Ids, Key, Lists, Pool, Table, id_type};
+use crate::store::{Ids, Key, Lists, Map, Pool, Set, Table, id_type};
 
 id_type! {
     /// Conflicts that are stored together. A *cluster* is divided into parts, and any two of its facts
@@ -81,6 +81,37 @@ impl Hypergraph {
 
     pub(super) fn finish(&mut self) {
         self.seats = Lists::group(self.len(), self.members.items().iter().copied().zip(self.all_seats()));
+    }
+
+    /// The whole components that hold these nodes, as a graph of their own, and its nodes by their numbers here.
+    pub fn components_of(&self, seeds: impl IntoIterator<Item = Node>) -> (Hypergraph, Map<Node, Node>) {
+        let mut part = Hypergraph::default();
+        let mut numbers: Map<Node, Node> = Map::default();
+        let mut seen = Set::default();
+        let mut pending: Vec<Node> = seeds.into_iter().collect();
+        while let Some(node) = pending.pop() {
+            for group in
+                self.seats[node].iter().map(|&seat| self.group(seat)).filter(|&group| seen.insert(group))
+            {
+                let new = Group::new(part.members.len());
+                for seats in self.parts(group) {
+                    let start = part.places.len();
+                    part.places.extend(
+                        seats.clone().map(|_| (new, Seat::new(start), Seat::new(start + seats.len()))),
+                    );
+                }
+                part.kinds.push(self.kinds[group]);
+                part.members.push(self.members[group].iter().map(|&member| {
+                    *numbers.entry(member).or_insert_with(|| {
+                        pending.push(member);
+                        part.facts.push(self.facts[member]);
+                        Node::new(part.facts.len() - 1)
+                    })
+                }));
+            }
+        }
+        part.finish();
+        (part, numbers)
     }
 
     pub fn all_seats(&self) -> Ids<Seat> {

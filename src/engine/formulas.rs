@@ -4,24 +4,24 @@ use std::sync::Arc;
 
 use super::cache::{Preferred, Prepared};
 use super::core::Core;
+use crate::answer::{Goals, Status, decide};
+use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::eval::{Algebra, Circuit, Evaluator, Tagging, View};
+use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Forms, Tag, Tagging, Total, View};
 use crate::lint;
-use crate::program::check_query;
+use crate::measure::Pieces;
 use crate::program::ir::{Clause, Query};
+use crate::program::{check_query, unfolded};
+use crate::repair::Space;
+use crate::shortcuts::Shortcut;
 use crate::syntax::ast::{Formula, FormulaKind};
 
 impl Core {
-    pub fn check_query(
-        &mut self,
-        formula: &Formula,
-        raw: bool,
-        is_expect: bool,
-    ) -> Result<(Arc<Prepared>, Query)> {
+    pub fn check_query(&mut self, formula: &Formula, is_expect: bool) -> Result<(Arc<Prepared>, Query)> {
         let mut dates = vec![];
         loop {
             let prepared = self.checked(&dates)?;
-            let checked = check_query(formula, raw, &prepared.program, &self.names, &mut self.pool)?;
+            let checked = check_query(formula, &prepared.program, &self.names, &mut self.pool)?;
             if checked.promoted.is_empty() {
                 self.remarks.extend(checked.warnings);
                 let query = checked.value;
@@ -38,7 +38,7 @@ impl Core {
     }
 
     pub fn check_closed(&mut self, formula: &Formula, keyword: &str) -> Result<(Arc<Prepared>, Query)> {
-        let (prepared, query) = self.check_query(formula, false, keyword == "expect")?;
+        let (prepared, query) = self.check_query(formula, keyword == "expect")?;
         if query.columns.is_empty() {
             return Ok((prepared, query));
         }
@@ -53,13 +53,66 @@ impl Core {
     }
 
     /// Every row that may hold, each with its lineage.
-    pub fn lineage(&mut self, prepared: &Prepared, clause: &Clause) -> Result<(Preferred, View, Circuit)> {
-        let preferred = self.preferred(prepared, self.state.prefer)?;
+    pub fn lineage(&mut self, prepared: &Prepared, clause: &Clause, wanted: Wanted) -> Result<Lineages> {
+        let Preferred { space, tags, .. } = self.preferred(prepared, self.state.prefer)?;
         let mut db = self.database(prepared);
-        let algebra = Algebra::new(Tagging::Lineage, preferred.space.graph.len());
         let control = db.control;
-        let mut evaluator = Evaluator::new(&mut db, algebra, preferred.tags.clone());
-        let rows = control.phase("evaluating", || evaluator.rows(clause))?;
-        Ok((preferred, rows, evaluator.algebra.circuit))
+        let pieces = Pieces::new(&space, control);
+        let evaluate = |db: &mut Database, clause: &Clause| {
+            let mut evaluator = Evaluator::new(db, Algebra::new(Tagging::Lineage, space.graph.len()), tags);
+            evaluator.repairs = Some(&pieces);
+            evaluator.totals = matches!(wanted, Wanted::Totals).then(Vec::new);
+            let ranged = if let Wanted::Range(column) = wanted { clause.head[column].var() } else { None };
+            let (rows, has_forms) = control.phase("evaluating", || evaluator.rows_ranging(clause, ranged))?;
+            let Evaluator { algebra, forms, totals, .. } = evaluator;
+            Ok(Lineages {
+                space: space.clone(),
+                rows,
+                circuit: algebra.circuit,
+                forms: has_forms.then_some(forms),
+                totals: totals.unwrap_or_default(),
+            })
+        };
+        match db
+            .shortcuts
+            .has(Shortcut::Forms)
+            .then(|| unfolded(&prepared.program, clause, |id| prepared.stored[id].len > 0))
+            .flatten()
+        {
+            Some((program, clause)) => db.with_other(&program, &prepared.stored, |db| evaluate(db, &clause)),
+            None => evaluate(&mut db, clause),
+        }
+    }
+}
+
+/// What a question needs beside the rows.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    Rows,
+    /// Forms in this column, if it holds a total.
+    Range(usize),
+    Totals,
+}
+
+pub struct Lineages {
+    pub space: Arc<Space>,
+    pub rows: View,
+    pub circuit: Circuit,
+    pub forms: Option<Forms>,
+    pub totals: Vec<Total>,
+}
+
+impl Lineages {
+    pub fn tags(&self) -> Vec<Tag> {
+        (0..self.rows.table.len as u32).map(|row| self.rows.tag(row)).collect()
+    }
+
+    /// Where a closed query holds.
+    pub fn truth(&self) -> Tag {
+        if self.rows.table.len == 0 { FALSE } else { self.rows.tag(0) }
+    }
+
+    pub fn decide(&self, tags: &[Tag], goals: Goals, control: &Control) -> Result<Vec<Status>> {
+        control.phase("solving", || decide(&self.space, &self.circuit, tags, goals, control))
     }
 }

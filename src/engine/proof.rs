@@ -7,10 +7,10 @@ use super::core::Core;
 use crate::answer::{AsWritten, Goals, Violation, decide, negating, stored_tags};
 use crate::conflict::{FactId, Hypergraph, Priority};
 use crate::diagnostic::{Diagnostic, Failure, Result};
-use crate::eval::{Algebra, Circuit, Evaluator, Gate, Tag, Tagging};
+use crate::eval::{Algebra, Evaluator, Tag, Tagging};
 use crate::render::words::listed;
 use crate::repair::{Search, Space, extend};
-use crate::store::Set;
+
 use crate::syntax::ast::Family;
 
 const FACTS_SHOWN: usize = 4;
@@ -36,7 +36,12 @@ impl Core {
             bodies.extend((rows.table.len > 0).then(|| rows.tag(0)));
         }
         let circuit = evaluator.algebra.circuit;
-        let matches = disjuncts(&circuit, bodies);
+        // The sides of a disjunction are searched one by one, so that each search stays near one match.
+        let matches: Vec<Tag> = bodies
+            .into_iter()
+            .flat_map(|body| circuit.conjuncts(!body, |_| false))
+            .map(|absent| !absent)
+            .collect();
         let statuses = decide(&space, &circuit, &matches, Goals { possible: true, certain: false }, control)?;
         let Some((&tag, _)) = matches.iter().zip(statuses).find(|(_, status)| status.possible) else {
             return Ok(());
@@ -82,18 +87,4 @@ impl Core {
                     `retract` the wrong fact, or negate a `fixed` copy that a `store` rule makes";
         item.blame(error.help(help))
     }
-}
-
-/// The sides of these disjunctions, so that each search stays near one match.
-fn disjuncts(circuit: &Circuit, mut pending: Vec<Tag>) -> Vec<Tag> {
-    let mut sides = vec![];
-    let mut seen = Set::default();
-    while let Some(tag) = pending.pop() {
-        match circuit.gate(tag) {
-            _ if !seen.insert(tag) => {}
-            Gate::And(inputs) if tag.is_negated() => pending.extend(inputs.iter().rev().map(|&input| !input)),
-            _ => sides.push(tag),
-        }
-    }
-    sides
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::cache::Cache;
 use super::core::{Core, with_stack};
 use super::execute::Event;
+use super::questions::ranged_column;
 use super::state::Snapshot;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{SourceId, Span};
-use crate::syntax::ast::{Mode, Question};
+use crate::syntax::ast::Question;
 use crate::syntax::parse;
 
 impl Core {
@@ -62,9 +63,15 @@ impl Core {
             }
             (Question::Why(formula), _) => self.check_closed(formula, "why").map(drop),
             (Question::ExpectTruth(_, formula), _) => self.check_closed(formula, "expect").map(drop),
-            (_, Some(formula)) => {
-                self.check_query(formula, matches!(question, Question::Query(Mode::Raw, _)), false).map(drop)
-            }
+            (Question::How(formula), _) => self.check_closed(formula, "how to get").map(drop),
+            (Question::Range(column, formula), _) => self
+                .check_query(formula, false)
+                .and_then(|(_, query)| ranged_column(&query, column))
+                .map(drop),
+            (_, Some(formula)) => self
+                .check_query(formula, false)
+                .and_then(|(prepared, _)| self.named_facts(&prepared, facts))
+                .map(drop),
             (_, None) => self.checked(&[]).and_then(|prepared| self.named_facts(&prepared, facts)).map(drop),
         }
     }

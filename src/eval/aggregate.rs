@@ -1,50 +1,89 @@
-//! `count`, `sum`, `mean`, `min` and `max`.
+//! `count`, `sum`, `mean`, `min` and `max`. Over doubtful rows, they have a value in each repair.
 
-use super::batch::Batch;
+use super::batch::{BATCH_ROWS, Batch};
+use super::evaluator::Sink;
 use super::plan::Plan;
+use super::quantity::{Course, Quantity, Total};
 use super::run::origins;
-use super::{Evaluator, Tag};
+use super::{Evaluator, FALSE, TRUE, Tag, Tagging};
 use crate::diagnostic::{Result, computed_at};
-use crate::program::ir::Aggregation;
+use crate::program::ir::{Aggregation, Var};
 use crate::store::{NULL, Number, Value, ValueId};
-use crate::syntax::ast::Aggregate;
+use crate::syntax::ast::{Aggregate, Comparison};
 
+/// What the rows that always hold come to, and the others with their operands.
 #[derive(Clone)]
 struct Tally {
-    count: i64,
+    count: usize,
     sum: Number,
     extreme: ValueId,
+    doubtful: Vec<(Tag, ValueId)>,
 }
 
-impl Evaluator<'_, '_> {
-    /// The aggregate's value for each input: null where it has none.
+impl<'a, 'db> Evaluator<'a, 'db> {
+    /// For each input, the aggregate's values and where it has each. With `as_form`, one form stands for them all.
     pub(super) fn aggregate(
         &mut self,
         aggregation: &Aggregation,
         plan: &Plan,
+        as_form: bool,
         inputs: Batch,
-    ) -> Result<Vec<ValueId>> {
-        let mut tallies = vec![Tally { count: 0, sum: 0.into(), extreme: NULL }; inputs.len()];
+    ) -> Result<Vec<Vec<(ValueId, Tag)>>> {
+        // What it reads is complete, also while a recursion is under way.
+        let rough = std::mem::take(&mut self.algebra.rough);
+        let groups = self.totals.is_some().then(|| inputs.clone());
+        let mut results = vec![];
+        for (input, tally) in self.tallies(aggregation, plan, inputs)?.into_iter().enumerate() {
+            let course = self.course(aggregation.function, tally)?;
+            results.push(match &course {
+                Course::Constant(NULL) => vec![],
+                &Course::Constant(id) if as_form => vec![(self.forms.constant(self.db.pool.value(id)), TRUE)],
+                &Course::Constant(id) => vec![(id, TRUE)],
+                Course::Quantity(quantity) if as_form => {
+                    vec![(self.forms.of(quantity.clone()), quantity.exists)]
+                }
+                Course::Quantity(quantity) => self
+                    .each_value(quantity)
+                    .map_err(|failure| failure.located(aggregation.span, "this total"))?,
+                Course::Listed(values) => values.clone(),
+            });
+            if let Some((totals, groups)) = self.totals.as_mut().zip(groups.as_ref()) {
+                let group = aggregation.needs.iter().map(|&var| groups.columns[var][input]).collect();
+                totals.push(Total { span: aggregation.span, group, course });
+            }
+        }
+        self.algebra.rough = rough;
+        Ok(results)
+    }
+
+    fn tallies(&mut self, aggregation: &Aggregation, plan: &Plan, inputs: Batch) -> Result<Vec<Tally>> {
+        let mut tallies =
+            vec![Tally { count: 0, sum: 0.into(), extreme: NULL, doubtful: vec![] }; inputs.len()];
+        let function = aggregation.function;
         let mut add = |this: &Self,
                        origins: &[u32],
                        tags: Option<&Vec<Tag>>,
                        operands: Option<&Vec<ValueId>>|
          -> Result<()> {
-            // Only an explanation has tags here, and it carries rows that never hold.
-            let holds = |row: usize| tags.is_none_or(|tags| !this.algebra.is_never(tags[row]));
             let pool = &this.db.pool;
-            for (row, &origin) in origins.iter().enumerate().filter(|&(row, _)| holds(row)) {
+            for (row, &origin) in origins.iter().enumerate() {
                 let tally = &mut tallies[origin as usize];
+                let tag = tags.map_or(TRUE, |tags| tags[row]);
                 let id = operands.map_or(NULL, |operands| operands[row]);
-                tally.count += i64::from(id != NULL || aggregation.function == Aggregate::Count);
-                match (aggregation.function, pool.value(id)) {
+                if this.algebra.is_never(tag) || id == NULL && function != Aggregate::Count {
+                    continue;
+                } else if tag != TRUE && this.algebra.tagging == Tagging::Lineage {
+                    tally.doubtful.push((tag, id));
+                    continue;
+                }
+                tally.count += 1;
+                match (function, pool.value(id)) {
                     (_, Value::Null) => {}
                     (Aggregate::Sum | Aggregate::Mean, Value::Number(number)) => {
                         tally.sum = computed_at(tally.sum.plus(&number).within_limit(), aggregation.span)?
                     }
-                    _ if tally.extreme == NULL => tally.extreme = id,
-                    (function, _)
-                        if pool.compare(id, tally.extreme).is_lt() == (function == Aggregate::Min) =>
+                    _ if tally.extreme == NULL
+                        || pool.compare(id, tally.extreme).is_lt() == (function == Aggregate::Min) =>
                     {
                         tally.extreme = id
                     }
@@ -73,15 +112,108 @@ impl Evaluator<'_, '_> {
                 )
             })?;
         }
-        let result = |tally: Tally| match aggregation.function {
-            Aggregate::Count => self.db.pool.intern(&Value::Number(tally.count.into())),
-            Aggregate::Sum => self.db.pool.intern(&Value::Number(tally.sum)),
-            Aggregate::Mean => self
-                .db
-                .pool
-                .intern(&tally.sum.divided_by(&tally.count.into()).map_or(Value::Null, Value::Number)),
-            Aggregate::Min | Aggregate::Max => tally.extreme,
+        Ok(tallies)
+    }
+
+    fn course(&mut self, function: Aggregate, tally: Tally) -> Result<Course> {
+        let pool = &mut *self.db.pool;
+        let term =
+            |&(tag, id): &(Tag, ValueId)| (tag, pool.value(id).as_number().cloned().unwrap_or(1.into()));
+        let terms = || tally.doubtful.iter().map(term).collect();
+        let quantity = match function {
+            Aggregate::Min | Aggregate::Max if tally.doubtful.is_empty() => {
+                return Ok(Course::Constant(tally.extreme));
+            }
+            Aggregate::Min | Aggregate::Max => return self.each_extreme(function, tally).map(Course::Listed),
+            Aggregate::Count => Quantity::sum((tally.count as i64).into(), terms()),
+            Aggregate::Sum => Quantity::sum(tally.sum, terms()),
+            Aggregate::Mean => {
+                let exists = if tally.count > 0 {
+                    TRUE
+                } else {
+                    self.algebra.or(&mut tally.doubtful.iter().map(|term| term.0).collect())
+                };
+                Quantity { certain: tally.sum, terms: terms(), mean_of: Some(tally.count), exists }
+            }
         };
-        Ok(tallies.into_iter().map(result).collect())
+        Ok(match quantity.terms.is_empty() {
+            true => Course::Constant(pool.intern(&quantity.value(0, &0.into()).into())),
+            false => Course::Quantity(quantity),
+        })
+    }
+
+    /// A value is the extreme where it is present, and none beyond it is.
+    fn each_extreme(&mut self, function: Aggregate, mut tally: Tally) -> Result<Vec<(ValueId, Tag)>> {
+        let pool = &*self.db.pool;
+        let order = |a: ValueId, b: ValueId| {
+            if function == Aggregate::Min { pool.compare(a, b) } else { pool.compare(b, a) }
+        };
+        let mut terms = std::mem::take(&mut tally.doubtful);
+        terms.retain(|&(_, id)| tally.extreme == NULL || order(id, tally.extreme).is_lt());
+        crate::parallel::sort_by(&mut terms, |a, b| order(a.1, b.1).then(a.0.cmp(&b.0)));
+        terms.extend((tally.extreme != NULL).then_some((TRUE, tally.extreme)));
+        let tags: Vec<Tag> = terms.iter().map(|term| term.0).collect();
+        let enough = self.repairs().enough(&self.algebra.circuit, &tags)?;
+        if let Some(last) = terms.get_mut(enough.saturating_sub(1)).filter(|_| enough <= tags.len()) {
+            last.0 = TRUE;
+        }
+        terms.truncate(enough);
+        let mut none_beyond = TRUE;
+        let mut values = vec![];
+        for same in terms.chunk_by(|a, b| a.1 == b.1) {
+            let present = self.algebra.or(&mut same.iter().map(|term| term.0).collect());
+            values.push((same[0].1, self.algebra.and(none_beyond, present)));
+            none_beyond = self.algebra.and(none_beyond, !present);
+        }
+        values.retain(|&(_, tag)| tag != FALSE);
+        Ok(values)
+    }
+
+    fn each_value(&mut self, quantity: &Quantity) -> Result<Vec<(ValueId, Tag)>> {
+        let values = self.repairs().values(&self.algebra.circuit, quantity)?;
+        let [Some(low), Some(high)] = [values.sorted.first(), values.sorted.last()] else {
+            return Ok(vec![]);
+        };
+        let bounds = [low.clone(), high.clone()];
+        let mut listed = vec![];
+        for value in &values.sorted {
+            let equal = self.algebra.compare(quantity, Comparison::Equal, value, Some((&bounds, false)));
+            let tag = self.algebra.and(quantity.exists, equal);
+            self.algebra.circuit.possible.extend(values.are_exact.then_some(tag));
+            self.algebra
+                .circuit
+                .possible
+                .extend((values.are_exact && values.sorted.len() > 1).then_some(!tag));
+            listed.push((self.db.pool.intern(&value.clone().into()), tag));
+        }
+        self.db.control.check_rows(self.algebra.circuit.thresholds.len(), "the list of totals")?;
+        Ok(listed)
+    }
+
+    /// Extends each row by each of its values.
+    pub(super) fn bind_each<'v>(
+        &mut self,
+        result: Var,
+        values: impl Iterator<Item = &'v [(ValueId, Tag)]>,
+        batch: &Batch,
+        sink: &mut Sink<'_, 'a, 'db>,
+    ) -> Result<()> {
+        let vars: Vec<Var> = (0..batch.columns.len()).collect();
+        let mut pairs = (0..)
+            .zip(values)
+            .flat_map(|(row, values)| values.iter().map(move |&value| (row, value)))
+            .peekable();
+        while pairs.peek().is_some() {
+            let chunk: Vec<(u32, (ValueId, Tag))> = pairs.by_ref().take(BATCH_ROWS).collect();
+            let mut extended = batch.gather(chunk.iter().map(|&(row, _)| row), &vars);
+            extended.columns[result] = chunk.iter().map(|&(_, (id, _))| id).collect();
+            extended
+                .tags
+                .iter_mut()
+                .zip(&chunk)
+                .for_each(|(tag, &(_, (_, own)))| *tag = self.algebra.and(*tag, own));
+            sink(self, extended.prune())?;
+        }
+        Ok(())
     }
 }

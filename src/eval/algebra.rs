@@ -3,8 +3,10 @@
 use hashbrown::HashTable;
 
 use super::circuit::{Circuit, Gate, Label};
+use super::quantity::{Quantity, Threshold};
 use super::tag::{FALSE, Node, TRUE, Tag};
-use crate::store::{Lists, Set, hash_ids};
+use crate::store::{Lists, Number, Set, hash_ids};
+use crate::syntax::ast::Comparison;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tagging {
@@ -110,6 +112,39 @@ impl Algebra {
                 }
             }
             _ => !tag,
+        }
+    }
+
+    /// Where the quantity, if it has a value, compares so with the limit. Its bounds come with whether each is reached.
+    pub fn compare(
+        &mut self,
+        quantity: &Quantity,
+        comparison: Comparison,
+        limit: &Number,
+        bounds: Option<(&[Number; 2], bool)>,
+    ) -> Tag {
+        let mut above = |is_strict: bool| {
+            let passes = |value: &Number| value > limit || !is_strict && value == limit;
+            match bounds {
+                Some(([low, _], _)) if passes(low) => return TRUE,
+                Some(([_, high], _)) if !passes(high) => return FALSE,
+                _ => {}
+            }
+            let gate = self.circuit.push_threshold(Threshold::new(quantity, limit, is_strict));
+            let are_reached = bounds.is_some_and(|(_, are_reached)| are_reached) && quantity.exists == TRUE;
+            self.circuit.possible.extend([gate, !gate].into_iter().filter(|_| are_reached));
+            gate
+        };
+        match comparison {
+            Comparison::Greater => above(true),
+            Comparison::GreaterOrEqual => above(false),
+            Comparison::Less => !above(false),
+            Comparison::LessOrEqual => !above(true),
+            Comparison::Equal | Comparison::NotEqual => {
+                let sides = [above(false), !above(true)];
+                let equal = self.and(sides[0], sides[1]);
+                if comparison == Comparison::Equal { equal } else { !equal }
+            }
         }
     }
 

@@ -10,18 +10,26 @@ use super::evaluator::{Derived, Evaluator, Sink, View};
 use super::tag::{TRUE, Tag};
 use crate::diagnostic::Result;
 use crate::program::RelationId;
-use crate::program::ir::{Clause, Rule, atoms};
+use crate::program::ir::{Clause, Rule, Var, atoms};
 
 impl<'a, 'db> Evaluator<'a, 'db> {
     /// The distinct rows of a clause's head.
     pub fn rows(&mut self, clause: &Clause) -> Result<View> {
+        Ok(self.rows_ranging(clause, None)?.0)
+    }
+
+    /// The same, but the variable `ranged` may hold forms. Says whether it does.
+    pub fn rows_ranging(&mut self, clause: &Clause, ranged: Option<Var>) -> Result<(View, bool)> {
         self.derive_all(atoms(&clause.body).map(|(atom, _)| atom.relation))?;
         let mut rows = Collector::new(clause.head.len());
-        self.run_clause(clause, &mut |this, batch| {
+        let holds_form = self.form_variables(clause, ranged);
+        let has_forms = ranged.is_some_and(|var| holds_form[var]);
+        let plan = self.plan_clause(clause, holds_form)?;
+        self.run(&plan, Batch::unit(clause.variables), &mut |this, batch| {
             rows.add(this, head_columns(&clause.head, &batch), &batch.tags)
         })?;
         self.db.warnings.extend(self.calls.take_warnings());
-        rows.finish(self)
+        Ok((rows.finish(self)?, has_forms))
     }
 
     pub fn relation(&mut self, relation: RelationId) -> Result<View> {
@@ -97,12 +105,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 
     pub(super) fn run_rule(&mut self, rule: &Rule, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
-        self.run_clause(&rule.clause, sink)
-            .map_err(|failure| rule.item.locate(failure, "while running this rule"))
-    }
-
-    fn run_clause(&mut self, clause: &Clause, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
-        let plan = self.plan_clause(clause)?;
-        self.run(&plan, Batch::unit(clause.variables), sink)
+        let plan = self.plan_clause(&rule.clause, self.form_variables(&rule.clause, None));
+        let done = plan.and_then(|plan| self.run(&plan, Batch::unit(rule.clause.variables), sink));
+        done.map_err(|failure| rule.item.locate(failure, "while running this rule"))
     }
 }

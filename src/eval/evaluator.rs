@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use super::algebra::{Algebra, Tagging};
 use super::batch::Batch;
+use super::form::Forms;
+use super::quantity::Total;
+use super::repairs::Repairs;
 use super::tag::{TRUE, Tag};
 use super::terms::{Calculator, Calls};
 use crate::control::Control;
@@ -79,6 +82,11 @@ pub struct Evaluator<'a, 'db> {
     /// The relations of the recursion under way.
     pub(super) growing: Vec<RelationId>,
     pub(super) calls: Calls,
+    /// Needed where an aggregate meets doubtful rows.
+    pub repairs: Option<&'a dyn Repairs>,
+    pub forms: Forms,
+    /// If this is set, every aggregate's outcome is added to it.
+    pub totals: Option<Vec<Total>>,
 }
 
 pub type Sink<'s, 'a, 'db> = dyn FnMut(&mut Evaluator<'a, 'db>, Batch) -> Result<()> + 's;
@@ -95,7 +103,21 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         stored_tags: Map<RelationId, Arc<Vec<Tag>>>,
     ) -> Self {
         let views = vec![None; db.program.relations.len()];
-        Evaluator { db, algebra, stored_tags, views, growing: vec![], calls: Calls::default() }
+        Evaluator {
+            db,
+            algebra,
+            stored_tags,
+            views,
+            growing: vec![],
+            calls: Calls::default(),
+            repairs: None,
+            forms: Forms::default(),
+            totals: None,
+        }
+    }
+
+    pub(super) fn repairs(&self) -> &'a dyn Repairs {
+        self.repairs.expect("only a question aggregates over doubtful rows")
     }
 
     pub(super) fn calculator(&mut self) -> Calculator<'_> {

@@ -118,6 +118,9 @@ impl Evaluator<'_, '_> {
         let sure = self.fixpoint(members, true)?;
         let possible = self.fixpoint(members, false)?;
         let first_gate = self.algebra.circuit.len();
+        let thresholds = self.algebra.circuit.thresholds.len();
+        let totals = self.totals.take();
+        let quantities = self.forms.len();
         let mut numbered = vec![];
         for ((&member, table), sure) in members.iter().zip(possible).zip(sure) {
             let rows = row_set(&table);
@@ -131,8 +134,14 @@ impl Evaluator<'_, '_> {
             self.define_loops(member, rows)?;
         }
         let mut views: Vec<View> = members.iter().map(|&member| self.view(member).clone()).collect();
+        self.totals = totals;
         let circuit = &mut self.algebra.circuit;
-        if self.algebra.tagging == Tagging::Lineage {
+        // What aggregates have left behind names gates, which must then keep their numbers.
+        if self.algebra.tagging == Tagging::Lineage
+            && circuit.thresholds.len() == thresholds
+            && self.forms.len() == quantities
+        {
+            circuit.possible.retain(|tag| tag.gate() < first_gate);
             let translate = circuit.unroll(first_gate);
             let tags = views.iter_mut().filter_map(|view| view.tags.as_mut());
             tags.for_each(|tags| *tags = Arc::new(tags.iter().map(|&tag| translate(tag)).collect()));

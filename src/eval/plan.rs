@@ -1,13 +1,15 @@
 //! Orders a body's goals into steps: filters as early as they can run, then the most selective join.
 
+use super::symbolic::form_variables;
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use super::join::Join;
 use super::range::extent;
 use super::tag::Tag;
 use super::{Evaluator, Tagging};
 use crate::diagnostic::Result;
-use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var, goals as all_goals};
+use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var, atoms, goals as all_goals};
 use crate::program::safety::{assignment, closure, variables};
 use crate::shortcuts::Shortcut;
 use crate::store::{RowSet, ValueId};
@@ -33,7 +35,11 @@ pub enum Step<'g> {
         negated: bool,
         nested: Nested<'g, Tag>,
     },
-    Aggregate(&'g Aggregation, Nested<'g, ValueId>),
+    /// The flag says that its result holds a form.
+    Aggregate(&'g Aggregation, bool, Nested<'g, Vec<(ValueId, Tag)>>),
+    /// As `Bind` and `Filter`, where some variable holds a form.
+    BindForm(Var, &'g Expr, HoldsForm),
+    FilterForms(&'g Goal, HoldsForm),
     Or {
         branches: Vec<Plan<'g>>,
         needs: Vec<Var>,
@@ -45,7 +51,14 @@ pub enum Step<'g> {
 }
 
 /// For a step that may divide by zero: the goals still to run, any of which may excuse it.
-pub type Others<'g> = Vec<&'g Goal>;
+#[derive(Default)]
+pub struct Others<'g> {
+    pub goals: Vec<&'g Goal>,
+    pub holds_form: HoldsForm,
+}
+
+/// By variable: whether it holds a total that is not evaluated.
+pub type HoldsForm = Rc<[bool]>;
 
 /// A plan that gives one answer for each binding of `needs`, and runs once for each.
 pub struct Nested<'g, Answer> {
@@ -71,26 +84,51 @@ pub struct Task<'g> {
     pub enclosing: Vec<&'g Goal>,
     /// Whether the clause may divide by zero. Nested plans then carry the variables of `enclosing`.
     pub divides: bool,
+    pub holds_form: HoldsForm,
 }
 
 impl<'g> Task<'g> {
-    fn of(clause: &'g Clause) -> Self {
+    fn of(clause: &'g Clause, holds_form: HoldsForm) -> Self {
         let goals = clause.body.iter().collect();
         let wanted = clause.head.iter().filter_map(Arg::var).collect();
         let divides = all_goals(&clause.body)
             .into_iter()
             .flat_map(|(goal, _)| goal.terms())
             .any(Expr::may_divide_by_zero);
-        Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![], divides }
+        Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![], divides, holds_form }
+    }
+
+    fn meets_form(&self, goal: &Goal) -> bool {
+        let mut any = false;
+        goal.each_var(&mut |var| any |= self.holds_form[var]);
+        any
+    }
+
+    fn waits_for_atoms(&self, goal: &Goal) -> bool {
+        self.goals.iter().any(|other| matches!(other, Goal::Atom(_)))
+            && self.holds_form.contains(&true)
+            && all_goals(std::slice::from_ref(goal)).iter().any(|(inner, _)| self.meets_form(inner))
+    }
+
+    /// A form is no value, so it binds only a variable that holds forms.
+    fn assignment(&self, goal: &'g Goal) -> Option<(Var, &'g Expr)> {
+        assignment(goal, &self.bound).filter(|&(var, _)| self.holds_form[var] || !self.meets_form(goal))
     }
 
     fn nested(&self, goals: impl IntoIterator<Item = &'g Goal>, wanted: &[Var]) -> Task<'g> {
         let goals = goals.into_iter().collect();
         let enclosing = self.others();
-        Task { goals, bound: self.bound.clone(), wanted: wanted.to_vec(), enclosing, divides: self.divides }
+        Task {
+            goals,
+            bound: self.bound.clone(),
+            wanted: wanted.to_vec(),
+            enclosing,
+            divides: self.divides,
+            holds_form: self.holds_form.clone(),
+        }
     }
 
-    fn others(&self) -> Others<'g> {
+    fn others(&self) -> Vec<&'g Goal> {
         [&self.goals[..], &self.enclosing].concat()
     }
 
@@ -127,7 +165,10 @@ impl<'g> Task<'g> {
                 && !inner.may_divide_by_zero()
                 && !outer.may_divide_by_zero()
         };
-        [(left, *comparison, right), (right, comparison.mirrored(), left)].into_iter().find(fits)
+        [(left, *comparison, right), (right, comparison.mirrored(), left)]
+            .into_iter()
+            .find(fits)
+            .filter(|_| !self.meets_form(goal))
     }
 }
 
@@ -135,13 +176,23 @@ impl<'g> Task<'g> {
 type Cost = (bool, f64);
 
 impl Evaluator<'_, '_> {
-    pub(super) fn plan_clause<'g>(&self, clause: &'g Clause) -> Result<Plan<'g>> {
-        self.plan(Task::of(clause))
+    pub(super) fn form_variables(&self, clause: &Clause, ranged: Option<Var>) -> HoldsForm {
+        let varies = |body: &[Goal]| atoms(body).any(|(atom, _)| self.view(atom.relation).tags.is_some());
+        match self.repairs {
+            Some(_) if self.db.shortcuts.has(Shortcut::Forms) => {
+                form_variables(clause, ranged, varies).into()
+            }
+            _ => vec![false; clause.variables].into(),
+        }
+    }
+
+    pub(super) fn plan_clause<'g>(&self, clause: &'g Clause, holds_form: HoldsForm) -> Result<Plan<'g>> {
+        self.plan(Task::of(clause, holds_form))
     }
 
     /// Starts from the clause's first goal: the rows that the last round of a recursion found.
     pub(super) fn plan_delta<'g>(&self, clause: &'g Clause) -> Result<Plan<'g>> {
-        let mut task = Task::of(clause);
+        let mut task = Task::of(clause, self.form_variables(clause, None));
         let goal @ Goal::Atom(atom) = task.goals.remove(0) else { unreachable!("a delta is an atom") };
         let first = self.plan_atom(goal, atom, &mut task);
         Ok([first].into_iter().chain(self.plan(task)?).collect())
@@ -202,7 +253,9 @@ impl Evaluator<'_, '_> {
 
     /// The next step that adds no rows, if one can run.
     fn plan_filter<'g>(&self, task: &mut Task<'g>) -> Result<Option<Step<'g>>> {
-        let urgency = |goal: &Goal| match goal {
+        let urgency = |goal: &'g Goal| match goal {
+            // It may have to find the bounds of a total, so it waits for the cheaper tests.
+            Goal::Compare(..) if task.has_all(goal) && task.meets_form(goal) => Some(2),
             // A conversion waits for the tests that may spare it a value which it cannot read.
             Goal::Compare(..) | Goal::Null(..) | Goal::Range(..) if task.has_all(goal) => {
                 Some(u8::from(goal.terms().into_iter().any(Expr::converts)))
@@ -213,7 +266,7 @@ impl Evaluator<'_, '_> {
             Goal::Let(..) if task.goals.iter().all(|other| matches!(other, Goal::Let(..))) => {
                 assignment(goal, &task.bound).map(|_| 4)
             }
-            Goal::Compare(..) => assignment(goal, &task.bound).map(|_| 1),
+            Goal::Compare(..) => task.assignment(goal).map(|_| 1),
             Goal::Not { .. } if task.has_all(goal) => Some(2),
             Goal::Aggregate(inner) if inner.needs.iter().all(|&var| task.bound[var]) => Some(3),
             _ => None,
@@ -229,9 +282,20 @@ impl Evaluator<'_, '_> {
         let Some(&(_, at)) = ready.iter().min() else { return Ok(None) };
         let goal = task.goals.remove(at);
         let others = |exprs: &[&Expr]| {
-            if exprs.iter().any(|expr| expr.may_divide_by_zero()) { task.others() } else { vec![] }
+            if exprs.iter().any(|expr| expr.may_divide_by_zero()) {
+                Others { goals: task.others(), holds_form: task.holds_form.clone() }
+            } else {
+                Others::default()
+            }
         };
         Ok(Some(match (goal, assignment(goal, &task.bound)) {
+            (_, Some((var, value))) if task.holds_form[var] => {
+                task.bound[var] = true;
+                Step::BindForm(var, value, task.holds_form.clone())
+            }
+            (Goal::Compare(..), None) if task.meets_form(goal) => {
+                Step::FilterForms(goal, task.holds_form.clone())
+            }
             (_, Some((var, value))) => {
                 let bind = if matches!(goal, Goal::Let(..)) { Step::Let } else { Step::Bind };
                 let step = bind(var, value, others(&[value]));
@@ -253,7 +317,7 @@ impl Evaluator<'_, '_> {
                     join.keep_only(wanted);
                 }
                 task.bound[inner.result] = true;
-                Step::Aggregate(inner, Nested::new(plan, inner.needs.clone()))
+                Step::Aggregate(inner, task.holds_form[inner.result], Nested::new(plan, inner.needs.clone()))
             }
             _ => unreachable!("nothing else is urgent"),
         }))
@@ -266,6 +330,8 @@ impl Evaluator<'_, '_> {
                 Some(self.range_cost(*var, ends, task))
             }
             Goal::Or { .. } if task.has_all(goal) => Some((false, 1.0)),
+            // It must not count on an equality with a form to bind what an atom will.
+            Goal::Or { .. } if task.waits_for_atoms(goal) => None,
             Goal::Or { branches, shared } => branches.iter().try_fold((false, 0.0), |total, branch| {
                 let bound = closure(branch, &task.bound);
                 let costs = branch.iter().filter_map(|goal| match goal {
@@ -347,6 +413,7 @@ impl Evaluator<'_, '_> {
         let is_test = |goal: &Goal| match goal {
             Goal::Compare(left, _, right) => {
                 task.has_all(goal)
+                    && !task.meets_form(goal)
                     && [left, right].iter().all(|side| !side.may_divide_by_zero() && !side.converts())
             }
             _ => false,

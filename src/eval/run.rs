@@ -69,27 +69,50 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             Step::Exists { negated, nested } => {
                 let found =
                     self.ask_once(nested, &batch, |this, inputs| this.any_match(&nested.plan, inputs))?;
-                for (tag, found) in batch.tags.iter_mut().zip(found) {
+                let answers = &nested.answers.borrow().1;
+                for (tag, found) in batch.tags.iter_mut().zip(found.into_iter().map(|number| answers[number]))
+                {
                     *tag = self.algebra.and(*tag, if *negated { self.algebra.not(found) } else { found });
                 }
             }
-            Step::Aggregate(aggregation, nested) => {
-                let values = self.ask_once(nested, &batch, |this, inputs| {
-                    this.aggregate(aggregation, &nested.plan, inputs)
+            Step::Aggregate(aggregation, as_form, nested) => {
+                let numbers = self.ask_once(nested, &batch, |this, inputs| {
+                    this.aggregate(aggregation, &nested.plan, *as_form, inputs)
                 })?;
-                batch.bind(aggregation.result, values);
+                let answers = &nested.answers.borrow().1;
+                return self.bind_each(
+                    aggregation.result,
+                    numbers.into_iter().map(|number| &answers[number][..]),
+                    &batch,
+                    &mut next,
+                );
+            }
+            Step::BindForm(var, value, holds_form) => {
+                let forms = self.bind_forms(value, holds_form, &batch)?;
+                batch.bind(*var, forms.into_iter().map(|id| id.unwrap_or(NULL)).collect());
+            }
+            Step::FilterForms(goal, holds_form) => {
+                let Goal::Compare(left, comparison, right) = goal else {
+                    unreachable!("forms are only compared")
+                };
+                let holds = self.compare_forms(left, *comparison, right, holds_form, &batch)?;
+                batch
+                    .tags
+                    .iter_mut()
+                    .zip(holds)
+                    .for_each(|(tag, holds)| *tag = self.algebra.and(*tag, holds));
             }
         }
         next(self, batch.prune())
     }
 
-    /// A nested plan's answer for each row. `solve` sees only bindings that are new to it.
-    fn ask_once<Answer: Copy>(
+    /// The number of a nested plan's answer for each row. `solve` sees only bindings that are new to it.
+    fn ask_once<Answer>(
         &mut self,
         nested: &Nested<Answer>,
         batch: &Batch,
         solve: impl FnOnce(&mut Self, Batch) -> Result<Vec<Answer>>,
-    ) -> Result<Vec<Answer>> {
+    ) -> Result<Vec<usize>> {
         let (asked, answers) = &mut *nested.answers.borrow_mut();
         let mut numbers = vec![];
         let mut new_rows = vec![];
@@ -98,11 +121,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             key.clear();
             key.extend(nested.needs.iter().map(|&var| batch.columns[var][row]));
             let (number, new) = asked.insert(&key);
-            numbers.push(number);
+            numbers.push(number as usize);
             new_rows.extend(new.then_some(row as u32));
         }
         answers.extend(solve(self, batch.gather(new_rows.iter().copied(), &nested.needs).restarted())?);
-        Ok(numbers.into_iter().map(|number| answers[number as usize]).collect())
+        Ok(numbers)
     }
 
     fn any_match(&mut self, plan: &Plan, inputs: Batch) -> Result<Vec<Tag>> {
@@ -195,7 +218,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         let bound: Vec<bool> = batch.columns.iter().map(|column| !column.is_empty()).collect();
         let vars: Vec<Var> = (0..bound.len()).collect();
         let plan = self.plan(Task {
-            goals: others.clone(),
+            goals: others.goals.clone(),
+            holds_form: others.holds_form.clone(),
             bound,
             wanted: vec![],
             enclosing: vec![],

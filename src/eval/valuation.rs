@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::circuit::{Circuit, Gate};
+use super::quantity::Threshold;
 use super::tag::{Node, TRUE, Tag};
 use super::worlds::Valuation;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::store::Lists;
+use crate::store::{Lists, Number};
 
 impl Circuit {
     /// The valuation in which every fact is kept or removed as each reader of it would like. It
@@ -34,6 +35,7 @@ impl Valuation {
                 Gate::Leaf(number) => leaf(number),
                 Gate::Loop => [0, u64::MAX],
                 Gate::And(inputs) => valuation.conjunction(inputs),
+                Gate::Threshold(threshold) => valuation.reaching(threshold),
             };
             valuation.set(gate, value);
             if let Some(gates) = recursions.next_if(|gates| gates.end == gate + 1) {
@@ -47,6 +49,26 @@ impl Valuation {
         inputs.iter().fold([self.worlds(TRUE), 0], |[all, any], &input| {
             [all & self.worlds(input), any | self.worlds(!input)]
         })
+    }
+
+    /// It is known to hold where the terms that are known to help are enough, and likewise to fail.
+    fn reaching(&self, threshold: &Threshold) -> [u64; 2] {
+        let mut least: [Number; 64] = std::array::from_fn(|_| 0.into());
+        let mut most = least.clone();
+        for (tag, weight) in threshold.weights() {
+            let [sure, possible] = [self.worlds(tag), !self.worlds(!tag)];
+            let (low, high) = if weight > 0.into() { (sure, possible) } else { (possible, sure) };
+            for (sums, worlds) in [(&mut least, low), (&mut most, high)] {
+                sums.iter_mut()
+                    .enumerate()
+                    .filter(|(world, _)| worlds >> world & 1 == 1)
+                    .for_each(|(_, sum)| *sum = sum.plus(&weight));
+            }
+        }
+        let worlds = |sums: &[Number; 64], holds: bool| {
+            (0..64).filter(|&world| threshold.accepts(&sums[world]) == holds).map(|world| 1 << world).sum()
+        };
+        [worlds(&least, true), worlds(&most, false)]
     }
 
     /// Whether the gate changed.
@@ -80,7 +102,10 @@ impl Valuation {
         while let Some(gate) = queue.pop_front() {
             control.check()?;
             queued[(gate - gates.start) as usize] = false;
-            if self.set(gate, self.conjunction(circuit.inputs(Tag::of_gate(gate)))) {
+            // A threshold reads only earlier strata, so it has its value.
+            if !circuit.thresholds.contains_key(&gate)
+                && self.set(gate, self.conjunction(circuit.inputs(Tag::of_gate(gate))))
+            {
                 let readers = readers[gate - gates.start].iter();
                 queue.extend(readers.filter(|&&reader| {
                     !std::mem::replace(&mut queued[(reader - gates.start) as usize], true)

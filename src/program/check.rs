@@ -237,10 +237,8 @@ fn as_denial(atom: Atom, arity: usize, left: &[usize], right: Option<&[usize]>) 
     Clause { head: vec![], body, variables: 2 * arity }
 }
 
-/// With `raw`, aggregates may range over facts that a repair can remove.
 pub fn check_query(
     formula: &Formula,
-    raw: bool,
     program: &Program,
     names: &Names,
     pool: &mut Pool,
@@ -250,9 +248,7 @@ pub fn check_query(
         (lower_query(formula, &mut Lowering::new(program, names, &mut types, pool, iso)), types)
     });
     let checked = checked?;
-    if !raw {
-        reach::check_aggregates(program, &checked.value.clause.body)?;
-    }
+
     let promoted = types.promoted.clone();
     Ok(Checked { promoted, value: Query { classes: types, ..checked.value }, ..checked })
 }
@@ -264,6 +260,7 @@ fn whole_relation(program: &Program, id: RelationId, span: Span) -> Query {
         clause: Clause::projecting(id, relation.arity(), &all, span),
         columns: all.iter().map(|&column| relation.column_name(column)).collect(),
         types: relation.types.clone(),
+        column_classes: all.iter().map(|column| program.types.first_column[id] + column).collect(),
         usage: Usage::default(),
         classes: Types::default(),
     }
@@ -304,6 +301,7 @@ fn lower_query(formula: &Formula, lowering: &mut Lowering) -> Result<Checked<Que
         types: shown.iter().map(|&var| lowering.terms.types.kind(variables[var].class)).collect(),
         usage,
         classes: Types::default(),
+        column_classes: shown.iter().map(|&var| variables[var].class).collect(),
     };
     Ok(Checked { value: query, errors: vec![], warnings, promoted: vec![] })
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::expand::Item;
 use super::schema::{RelationId, Schema};
-use super::types::Types;
+use super::types::{TypeVar, Types};
 use super::usage::Usage;
 use crate::function::Function;
 use crate::source::Span;
@@ -147,6 +147,7 @@ pub struct Query {
     pub usage: Usage,
     /// The program's types, with those of the query merged in.
     pub classes: Types,
+    pub column_classes: Vec<TypeVar>,
     pub types: Vec<Option<Type>>,
 }
 

@@ -16,6 +16,7 @@ mod strata;
 mod substitute;
 mod terms;
 mod types;
+mod unfold;
 pub mod usage;
 
 pub use check::{check, check_query};
@@ -27,4 +28,5 @@ pub use schema::{Column, ColumnType, Names, RelationId, Schema};
 pub use shadow::Shadowed;
 pub use stdlib::{Library, TemplateHelp};
 pub use types::{TypeVar, Types};
+pub use unfold::unfolded;
 pub use usage::Ordering;

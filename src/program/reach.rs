@@ -1,9 +1,9 @@
-//! What a body reaches through rules, and the two bans that depend on it.
+//! What a body reaches through rules, and what a constraint may not.
 
 use super::expand::Item;
 use super::ir::{Atom, Clause, Context, Goal, Program, Relation, Restriction, atoms};
 use super::schema::{RelationId, Schema, column_of};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Diagnostic;
 use crate::store::Set;
 use crate::syntax::ast::StatementKind;
 
@@ -70,6 +70,19 @@ impl Program {
     /// Whether some relation that it reaches has facts that a repair may remove.
     pub fn can_shrink(&self, relation: RelationId) -> bool {
         self.reached([relation]).into_iter().any(|id| self.relations[id].is_removable())
+    }
+
+    /// Whether a body reaches facts that a constraint may remove.
+    pub fn varies(&self, body: &[Goal]) -> bool {
+        let constrained = self.constrained();
+        self.reached_by(body).iter().any(|id| self.relations[*id].is_removable() && constrained.contains(id))
+    }
+
+    /// Whether a body has an aggregate over such facts, itself or through rules.
+    pub fn has_varying_total(&self, body: &[Goal]) -> bool {
+        let mut aggregated =
+            self.atoms_behind(body).filter(|(_, context)| matches!(context, Context::Aggregated(_)));
+        aggregated.any(|(atom, _)| self.varies(&[Goal::Atom(atom.clone())]))
     }
 
     /// The relations that a body negates, itself or through rules, and that a repair can shrink.
@@ -153,24 +166,4 @@ pub fn check_constraints(program: &Program) -> Vec<Diagnostic> {
         Some(constraint.item.blame(error).0)
     });
     errors.flatten().collect()
-}
-
-/// An aggregate over facts that differ from repair to repair has no lineage.
-pub fn check_aggregates(program: &Program, body: &[Goal]) -> Result<()> {
-    for (atom, context) in program.atoms_behind(body) {
-        let Context::Aggregated(span) = context else { continue };
-        let constrained = program.constrained();
-        let shrinks = |id: &RelationId| program.relations[*id].is_removable() && constrained.contains(id);
-        if let Some(relation) = program.reached([atom.relation]).into_iter().find(shrinks) {
-            let name = program.relations[relation].name();
-            let error = Diagnostic::error(format!(
-                "this aggregate ranges over `{name}`, which a constraint can shrink"
-            ))
-            .at(span, "its value may differ from repair to repair")
-            .note("such an aggregate is for `raw` queries and priority rules")
-            .help("ask with `raw` to aggregate the facts as they are stored");
-            return Err(error.into());
-        }
-    }
-    Ok(())
 }

@@ -90,7 +90,7 @@ fn preference(space: &Space, seed: Option<u64>, node: Node) -> u64 {
 }
 
 /// Blocked facts go first, then listed ones in their order, and only then a free choice.
-fn winnow_run<'a>(space: &'a Space, trying: &[Node], seed: Option<u64>) -> WinnowRun<'a> {
+pub fn winnow_run<'a>(space: &'a Space, trying: &[Node], seed: Option<u64>) -> WinnowRun<'a> {
     let mut position = vec![u32::MAX; space.graph.len()];
     trying.iter().zip(0..trying.len() as u32).rev().for_each(|(&node, at)| position[node] = at);
     let mut run = WinnowRun::new(&space.graph, &space.priority);

@@ -66,6 +66,13 @@ pub struct Criterion {
     pub allows: fn(&OutrankedPart) -> bool,
 }
 
+impl Criterion {
+    /// Whether a repair is preferred as soon as it holds an attack on each fact that it removes.
+    pub fn is_pareto_test_enough(&self) -> bool {
+        self.lemmas == Lemmas::None
+    }
+}
+
 pub fn all_settled(_: &Hypergraph, _: &Priority, settled: &Settled) -> Vec<bool> {
     settled.fates.iter().map(|&fate| fate != Fate::Open).collect()
 }

@@ -1,6 +1,4 @@
-//! Counts and lists repairs. They are the product of the choices in independent pieces.
-
-use num_bigint::BigUint;
+//! Lists repairs. They are the product of the choices in independent pieces.
 
 use super::claims::Claim;
 use super::construct::extend;
@@ -11,19 +9,15 @@ use crate::conflict::{DisjointSets, Fate, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
-use crate::parallel;
+
 use crate::shortcuts::Shortcut;
 use crate::store::Lists;
 
-/// Work, in the solver's decisions, that the pieces share when counting: a few seconds in all.
-const COUNT_BUDGET: usize = 20_000_000;
-/// Each piece first gets this much for each of its facts, so that any number of small ones is counted.
-const BUDGET_PER_FACT: usize = 2_000;
 /// How many repairs are blocked by clauses at one time.
 const MOST_BLOCKED: usize = 128;
 
 /// Sets of facts whose choices bear on each other and on nothing else. Lone clusters are not among them.
-fn pieces(space: &Space) -> Vec<Vec<Node>> {
+pub fn pieces(space: &Space) -> Vec<Vec<Node>> {
     let graph = &space.graph;
     let mut sets = DisjointSets::new(space.graph.len());
     let undone = |node: &Node| !space.done[*node];
@@ -56,7 +50,7 @@ struct Walk<'a, V> {
 }
 
 /// Visits the kept facts of up to `most` preferred repairs of a piece. Says whether that was all.
-fn each_repair(
+pub fn each_repair(
     space: &Space,
     piece: &[Node],
     most: usize,
@@ -126,39 +120,6 @@ impl<V: FnMut(&[Node])> Walk<'_, V> {
 fn block(search: &mut Search, kept: &[Node]) {
     let clause: Vec<Lit> = kept.iter().map(|&node| !search.claims.literal(Claim::Kept(node))).collect();
     search.claims.solver.add(clause);
-}
-
-/// The number of preferred repairs, and whether it is exact, or only a lower bound.
-pub fn count(space: &Space, control: &Control) -> Result<(BigUint, bool)> {
-    let count_piece = |piece: &[Node], budget: usize| -> Result<(usize, bool)> {
-        let mut found = 0;
-        let exact = budget > piece.len()
-            && each_repair(space, piece, usize::MAX, budget as u64, control, |_| found += 1)?;
-        Ok((found.max(1), exact))
-    };
-    let pieces = pieces(space);
-    let first_budget = |piece: &[Node]| if piece.len() <= 100 { BUDGET_PER_FACT * piece.len() } else { 0 };
-    let counts = parallel::map(pieces.iter().collect(), |piece| count_piece(piece, first_budget(piece)));
-    let mut counts: Vec<(usize, bool)> = counts.into_iter().collect::<Result<_>>()?;
-    let large: Vec<usize> = (0..pieces.len()).filter(|&at| !counts[at].1).collect();
-    let again = parallel::map(large.clone(), |at| count_piece(&pieces[at], COUNT_BUDGET / large.len()));
-    for (at, count) in large.into_iter().zip(again) {
-        counts[at] = counts[at].max(count?);
-    }
-    let factors = counts.iter().map(|&(count, _)| count).chain(space.choices.iter().map(<[Node]>::len));
-    Ok((
-        product(&factors.filter(|&factor| factor > 1).collect::<Vec<_>>()),
-        counts.iter().all(|&(_, exact)| exact),
-    ))
-}
-
-/// By halves, as multiplying one by one takes quadratic time.
-fn product(factors: &[usize]) -> BigUint {
-    match factors {
-        [] => BigUint::from(1u8),
-        [only] => BigUint::from(*only),
-        _ => product(&factors[..factors.len() / 2]) * product(&factors[factors.len() / 2..]),
-    }
 }
 
 /// Visits up to `most` preferred repairs, and says whether that was all. Only as many pieces vary as that takes.

@@ -11,7 +11,7 @@ use super::space::Space;
 use crate::conflict::Node;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, Tag};
+use crate::eval::{Circuit, Gate, Tag};
 use crate::shortcuts::Shortcut;
 
 /// The least number of claims to encode between two calls.
@@ -100,8 +100,13 @@ impl<'a> Search<'a> {
         for _ in 0..count {
             let Some((claim, literal)) = self.claims.frontier.pop_front() else { break };
             self.control.check()?;
-            if !self.claims.solver.is_refuted(literal) {
-                self.claims.expand(claim, literal);
+            let circuit = self.claims.circuit;
+            match claim {
+                _ if self.claims.solver.is_refuted(literal) => {}
+                Claim::Holds(tag) if let Gate::Threshold(threshold) = circuit.gate(tag) => {
+                    self.claims.reach(&threshold.negated_unless(!tag.is_negated()), literal)?
+                }
+                _ => self.claims.expand(claim, literal),
             }
             self.encoded += 1;
         }

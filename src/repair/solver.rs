@@ -5,6 +5,8 @@ use std::cell::Cell;
 pub use batsat::Lit;
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 
+use rustsat::instances::{BasicVarManager, Cnf, ManageVars};
+
 use crate::control::Control;
 use crate::diagnostic::Result;
 
@@ -89,6 +91,19 @@ impl<'a> Solver<'a> {
         all
     }
 
+    /// Adds the clauses of one of rustsat's encodings, whose variables are numbered as this solver's are.
+    pub fn encode<T>(&mut self, encoding: impl FnOnce(&mut Cnf, &mut BasicVarManager) -> T) -> T {
+        let mut clauses = Cnf::new();
+        let mut variables = BasicVarManager::from_next_free(rustsat::types::Var::new(self.inner.num_vars()));
+        let result = encoding(&mut clauses, &mut variables);
+        while self.inner.num_vars() < variables.n_used() {
+            self.fresh();
+        }
+        self.spend(clauses.len());
+        clauses.into_iter().for_each(|clause| self.add(clause.into_iter().map(from_rustsat)));
+        result
+    }
+
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<Answer> {
         let control = self.inner.cb().control;
         control.count_solver_call();
@@ -117,4 +132,12 @@ impl<'a> Solver<'a> {
     pub fn blames(&self, assumption: Lit) -> bool {
         self.inner.unsat_core_contains_var(assumption.var())
     }
+}
+
+pub fn to_rustsat(literal: Lit) -> rustsat::types::Lit {
+    rustsat::types::Lit::new(literal.var().idx(), !literal.sign())
+}
+
+pub fn from_rustsat(literal: rustsat::types::Lit) -> Lit {
+    Lit::new(batsat::Var::unsafe_from_idx(literal.vidx32()), literal.is_pos())
 }

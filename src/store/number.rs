@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -150,6 +150,37 @@ impl Number {
             (Some((a, b)), Some((c, d))) => Number::ratio(a * d + c * b, b * d),
             _ => Number::from_big(&*self.big() + &*other.big()),
         }
+    }
+
+    pub(crate) fn minus(&self, other: &Number) -> Number {
+        match (self.parts(), other.parts()) {
+            (Some((a, b)), Some((c, d))) => Number::ratio(a * d - c * b, b * d),
+            _ => Number::from_big(&*self.big() - &*other.big()),
+        }
+    }
+
+    /// The greatest number of which both are whole multiples.
+    pub(crate) fn common_unit(&self, other: &Number) -> Number {
+        match (self.parts(), other.parts()) {
+            (Some((a, b)), Some((c, d))) => Number::ratio(a.gcd(&c), b.lcm(&d)),
+            _ => {
+                let [one, other] = [self.big(), other.big()];
+                Number::from_big(BigRational::new(
+                    one.numer().gcd(other.numer()),
+                    one.denom().lcm(other.denom()),
+                ))
+            }
+        }
+    }
+
+    /// The denominator must not be zero.
+    pub(crate) fn share(part: BigUint, whole: BigUint) -> Number {
+        Number::from_big(BigRational::new(part.into(), whole.into()))
+    }
+
+    /// In lowest terms: `2/5`.
+    pub(crate) fn as_ratio(&self) -> String {
+        self.big().to_string()
     }
 
     pub(crate) fn negated(&self) -> Number {

@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::ast::{
     Aggregate, Argument, Atom, Comparison, Family, Formula, FormulaKind, Name, Operator, Statement,
-    StatementKind, Term, TermKind, Truth,
+    StatementKind, Term, TermKind, Truth, World,
 };
 use super::lexer::Token;
 use crate::control::{MAX_DIGITS, MAX_NESTING};
@@ -154,6 +154,12 @@ impl Actions<'_> {
 
     pub fn truth(&self, name: Name) -> Made<Truth> {
         choose(&name, "an answer", &[Truth::True, Truth::False, Truth::Undetermined], Truth::name)
+    }
+
+    pub fn world(&self, name: Name) -> Made<World> {
+        let position =
+            choose(&name, "a set of facts to ask in", &[0, 1, 2], |at| ["core", "grounded", "repair"][at])?;
+        Ok([World::Core, World::Grounded, World::Repair][position].clone())
     }
 
     pub fn whole(&self, start: usize, end: usize) -> Made<BigUint> {

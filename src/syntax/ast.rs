@@ -153,19 +153,39 @@ impl Truth {
     }
 }
 
+/// The facts that `in` asks about.
+#[derive(Clone, Debug)]
+pub enum World {
+    Core,
+    Grounded,
+    Repair,
+    Listed { without: bool, facts: Vec<Atom> },
+}
+
 #[derive(Clone, Debug)]
 pub enum Question {
     Query(Mode, Formula),
+    In(World, Formula),
+    /// The column to bound, and the query.
+    Range(Name, Formula),
+    Frequency(Formula),
+    How(Formula),
     Conflicts,
     Summary,
     Mend(Name),
     Priorities,
     Winnow,
-    Repair { trace: bool, trying: Vec<Atom> },
+    Repair {
+        trace: bool,
+        trying: Vec<Atom>,
+    },
     Repairs(Option<usize>),
     CountRepairs,
     Compare(Option<usize>),
-    Check { without: bool, facts: Vec<Atom> },
+    Check {
+        without: bool,
+        facts: Vec<Atom>,
+    },
     Why(Formula),
     Graph(Option<Atom>),
     ExpectTruth(Truth, Formula),
@@ -286,9 +306,14 @@ impl Question {
     /// What can be checked of it without answering it.
     pub fn parts(&self) -> (Option<&Formula>, &[Atom]) {
         match self {
-            Question::Query(_, formula) | Question::Why(formula) | Question::ExpectTruth(_, formula) => {
-                (Some(formula), &[])
-            }
+            Question::In(World::Listed { facts, .. }, formula) => (Some(formula), facts),
+            Question::Query(_, formula)
+            | Question::Why(formula)
+            | Question::In(_, formula)
+            | Question::Range(_, formula)
+            | Question::Frequency(formula)
+            | Question::How(formula)
+            | Question::ExpectTruth(_, formula) => (Some(formula), &[]),
             Question::Repair { trying: facts, .. } | Question::Check { facts, .. } => (None, facts),
             Question::Graph(fact) => (None, fact.as_slice()),
             _ => (None, &[]),
@@ -309,6 +334,15 @@ impl Display for Question {
             Question::Query(Mode::Certain, formula) => write!(out, "certain {formula}"),
             Question::Query(Mode::Possible, formula) => write!(out, "possible {formula}"),
             Question::Query(Mode::Raw, formula) => write!(out, "raw {formula}"),
+            Question::In(World::Core, formula) => write!(out, "in core: {formula}"),
+            Question::In(World::Grounded, formula) => write!(out, "in grounded: {formula}"),
+            Question::In(World::Repair, formula) => write!(out, "in repair: {formula}"),
+            Question::In(World::Listed { without, facts: listed }, formula) => {
+                write!(out, "in {}{}: {formula}", when(*without, "without "), facts(listed))
+            }
+            Question::Range(column, formula) => write!(out, "range {column}: {formula}"),
+            Question::Frequency(formula) => write!(out, "frequency of {formula}"),
+            Question::How(formula) => write!(out, "how to get {formula}"),
             Question::Conflicts => out.write_str("conflicts"),
             Question::Summary => out.write_str("summary"),
             Question::Mend(relation) => write!(out, "mend {relation}"),

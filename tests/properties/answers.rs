@@ -19,8 +19,7 @@ use crate::steps;
 pub struct Evaluated<'a> {
     oracle: &'a Oracle,
     pub text: String,
-    columns: Vec<String>,
-    rows: BTreeMap<Set, BTreeSet<Row>>,
+    pub columns: Vec<String>, pub rows: BTreeMap<Set, BTreeSet<Row>>,
 }
 
 impl<'a> Evaluated<'a> {
@@ -64,7 +63,7 @@ impl<'a> Evaluated<'a> {
         }
     }
 
-    fn check(&self, session: &mut Session, mode: &str, family: Family) -> Verdict {
+    pub fn check(&self, session: &mut Session, mode: &str, family: Family) -> Verdict {
         let stored = [self.oracle.graph.all()];
         let mut expected = self.over(if mode == "raw" { &stored } else { self.oracle.repairs(family) });
         expected.retain(|(_, certain)| *certain || mode != "certain");
@@ -96,7 +95,7 @@ impl<'a> Evaluated<'a> {
         same("rows", expected, found.collect())
     }
 
-    fn check_why(&self, session: &mut Session, family: Family) -> Verdict {
+    pub fn check_why(&self, session: &mut Session, family: Family) -> Verdict {
         let reply = session.ask(&format!("why {}.", self.text))?;
         let truth = self.truth(family);
         same("answer", Some(truth), reply["answer"].as_str())?;

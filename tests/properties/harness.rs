@@ -33,7 +33,7 @@ pub const TABLES: &Generators = &[
     ("stores", cleaning::stores),
 ];
 pub const PROGRAMS: &Generators =
-    &[("under_rules", tables::under_rules), ("reachability", tables::reachability)];
+    &[("under_rules", tables::under_rules), ("reachability", tables::reachability), ("under_totals", tables::under_totals)];
 
 /// How many instances to draw in search of one on which two given families differ.
 const PATIENCE: usize = 60;

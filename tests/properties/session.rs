@@ -67,7 +67,13 @@ impl Session {
         Ok(self.run(question, true)?.remove(0))
     }
 
-    pub fn set_seed(&mut self, seed: u64) {
+    /// The answer as the terminal shows it.
+pub fn text(&mut self, question: &str) -> Verdict<String> {
+    self.history.push((question.into(), true));
+    Ok(self.engine.run(question).map_err(|error| format!("refused: {error}"))?[0].to_string())
+}
+
+pub fn set_seed(&mut self, seed: u64) {
         self.history.push((format!("% --seed {seed}"), false));
         self.engine.set_seed(seed);
     }
@@ -143,5 +149,13 @@ impl Oracle {
         require(expected == found, || {
             format!("{what}\nexpected {}\nfound    {}", print(&expected), print(&found))
         })
+    }
+}
+
+/// The rows of an answer in order, or one empty row if it is true.
+pub fn rows(reply: &Json) -> Vec<Row> {
+    match reply["answer"].as_str() {
+        Some(answer) => Vec::from_iter((answer == "true").then(Row::new)),
+        None => items(&reply["rows"]).iter().map(|cells| row(items(cells))).collect(),
     }
 }

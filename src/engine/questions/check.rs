@@ -41,8 +41,13 @@ impl From<Check> for Verdicts {
 }
 
 impl Core {
-    pub fn check_facts(&mut self, atoms: &[Atom], without: bool) -> Result<Verdicts> {
-        let prepared = self.checked(&[])?;
+    /// The facts of `{ … }`, or of `without { … }`.
+    pub fn listed_facts(
+        &mut self,
+        prepared: &Prepared,
+        atoms: &[Atom],
+        without: bool,
+    ) -> Result<Set<FactId>> {
         let is_fixed = |atom: &&Atom| {
             prepared
                 .program
@@ -59,7 +64,12 @@ impl Core {
                 .help("list removable facts only")
                 .into());
         }
-        let listed = self.named_facts(&prepared, atoms)?.into_iter().collect::<Set<FactId>>();
+        Ok(self.named_facts(prepared, atoms)?.into_iter().collect())
+    }
+
+    pub fn check_facts(&mut self, atoms: &[Atom], without: bool) -> Result<Verdicts> {
+        let prepared = self.checked(&[])?;
+        let listed = self.listed_facts(&prepared, atoms, without)?;
         let ranked = self.ranked(&prepared)?;
         let reporter = self.reporter(&prepared, &ranked.graph, &ranked.priority);
         let is_kept = |fact: &FactId| listed.contains(fact) != without;

@@ -7,11 +7,11 @@ use serde::Serialize;
 
 use crate::diagnostic::Result;
 use crate::engine::core::Core;
+use crate::measure::Pieces;
 use crate::render::sheet::Cell::{self, Flag, Text};
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
 use crate::render::{Outcome, Tone, as_string, words};
-use crate::repair::count;
 use crate::store::{Number, Value};
 use crate::syntax::ast::Family;
 
@@ -28,7 +28,7 @@ impl Core {
         let prepared = self.checked(&[])?;
         let prefer = self.state.prefer;
         let space = self.preferred(&prepared, prefer)?.space;
-        let (count, exact) = self.control.phase("counting", || count(&space, &self.control))?;
+        let (count, exact) = self.control.phase("counting", || Pieces::new(&space, &self.control).count())?;
         Ok(RepairCount { prefer, count, exact })
     }
 }

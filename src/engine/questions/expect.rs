@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::count::RepairCount;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::core::Core;
-use crate::record::{Citation, Why, Witness};
+use crate::record::{Citation, TotalValue, Why, Witness};
 use crate::render::sheet::Cell::{Flag, Text};
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
@@ -95,7 +95,7 @@ impl Core {
             let space = self.preferred(&prepared, self.state.prefer)?.space;
             let repair = self.reporter(&prepared, &space.graph, &space.priority).repair(&extend(&space, &[]));
             expect.counter_example = Some(CounterExample {
-                witness: Witness { repair, keeps: vec![], removes: vec![] },
+                witness: Witness { repair, keeps: vec![], removes: vec![], totals: vec![] },
                 holds: None,
             });
         }
@@ -125,6 +125,11 @@ impl Outcome for Expect {
         )?;
         let Some(CounterExample { witness: found, holds }) = &expect.counter_example else { return Ok(()) };
         let repair = words::repair(expect.prefer);
+        for TotalValue { aggregate, group, value } in &found.totals {
+            let group =
+                if group.is_empty() { String::new() } else { format!(" for {}", words::listed(group)) };
+            page.say(2, format_args!("`{aggregate}`{group} is {value} in the repair below."))?;
+        }
         let opening = match holds {
             Some(true) => format!("It holds in a {repair}"),
             Some(false) => format!("It fails in a {repair}"),

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::answer::{Goals, Mending, Offers, decide, mend};
+use crate::answer::{Goals, Mending, Offers, mend};
 use crate::conflict::{FactId, detect};
 use crate::diagnostic::{Diagnostic, Result, Severity, counted};
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
 use crate::engine::export::Target;
+use crate::engine::formulas::Wanted;
 use crate::program::ir::Clause;
 use crate::program::{Item, RelationId};
 use crate::record::{Citation, Fact};
@@ -120,15 +121,13 @@ impl Core {
         for (left, right, _) in dependencies {
             let clause =
                 Clause::projecting(relation, table.columns.len(), &[&left[..], &[right]].concat(), name.span);
-            let (_, rows, circuit) = self.lineage(prepared, &clause)?;
-            let tags: Vec<_> = (0..rows.table.len as u32).map(|row| rows.tag(row)).collect();
-            let goals = Goals { possible: false, certain: true };
+            let found = self.lineage(prepared, &clause, Wanted::Rows)?;
             let statuses =
-                self.control.phase("solving", || decide(&space, &circuit, &tags, goals, &self.control))?;
+                found.decide(&found.tags(), Goals { possible: false, certain: true }, &self.control)?;
             let certain = (0..)
                 .zip(statuses)
                 .filter(|(_, status)| status.certain)
-                .map(|(row, _)| rows.table.row(row).collect());
+                .map(|(row, _)| found.rows.table.row(row).collect());
             all.push(Offers::new(left, right, certain, table, &kept));
         }
         let changes = self.control.phase("mending", || mend(table, &all, &self.control))?;

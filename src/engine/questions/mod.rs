@@ -5,10 +5,13 @@ mod compare;
 mod conflicts;
 mod count;
 mod expect;
+mod frequency;
 mod graph;
+mod how;
 mod mend;
 mod priorities;
 mod query;
+mod range;
 mod relations;
 mod repair;
 mod repairs;
@@ -19,9 +22,11 @@ mod tests;
 mod trace;
 mod why;
 mod winnow;
+mod world;
 
 use std::sync::Arc;
 
+pub use range::ranged_column;
 pub use repair::OneRepair;
 
 use super::core::Core;
@@ -45,6 +50,10 @@ pub fn answer(
     let goes_to = |extension: &str| to.is_some_and(|to| to.extension == extension);
     Ok(Reply::Outcome(match question {
         Question::Query(mode, formula) => core.query(*mode, formula)?,
+        Question::In(world, formula) => core.query_in(world, formula)?,
+        Question::Range(column, formula) => Arc::new(core.range(column, formula)?),
+        Question::Frequency(formula) => Arc::new(core.frequency(formula)?),
+        Question::How(formula) => Arc::new(core.how_to_get(formula)?),
         Question::Why(formula) => Arc::new(core.why(formula)?),
         Question::ExpectTruth(truth, formula) => Arc::new(core.expect_truth(statement, *truth, formula)?),
         Question::ExpectRepairs(count) => Arc::new(core.expect_repairs(statement, count)?),

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::answer::{Goals, decide};
+use crate::answer::{Goals, Status};
 use crate::diagnostic::{Result, counted};
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
+use crate::engine::formulas::Wanted;
 use crate::eval::Evaluator;
 use crate::parallel;
 use crate::program::ir::Query;
@@ -26,6 +27,8 @@ pub struct Closed {
     prefer: Family,
     #[serde(skip)]
     mode: Mode,
+    #[serde(skip)]
+    place: &'static str,
     answer: Truth,
 }
 
@@ -34,6 +37,8 @@ pub struct Closed {
 pub struct Rows {
     pub prefer: Family,
     pub mode: Mode,
+    /// For `raw` and `in`: which facts it was asked of.
+    pub place: &'static str,
     /// Never empty, and without `status`.
     pub columns: Vec<String>,
     pub types: Vec<Option<Type>>,
@@ -65,44 +70,56 @@ impl Serialize for Rows {
 
 impl Core {
     pub fn query(&mut self, mode: Mode, formula: &Formula) -> Result<Arc<dyn Outcome>> {
-        let (prepared, query) = self.check_query(formula, mode == Mode::Raw, false)?;
+        let (prepared, query) = self.check_query(formula, false)?;
         self.evaluate(&prepared, query, mode)
     }
 
     pub fn evaluate(&mut self, prepared: &Prepared, query: Query, mode: Mode) -> Result<Arc<dyn Outcome>> {
-        let prefer = self.state.prefer;
-        // For each row: nothing if it is no answer, or else whether it is certain.
-        let (table, verdicts): (Arc<Table>, Vec<Option<bool>>) = if mode == Mode::Raw {
+        if mode == Mode::Raw {
             let mut db = self.database(prepared);
             let table = db.control.phase("evaluating", || Evaluator::raw(&mut db).rows(&query.clause))?.table;
-            (table.clone(), vec![Some(true); table.len])
-        } else {
-            let (preferred, rows, circuit) = self.lineage(prepared, &query.clause)?;
-            let tags: Vec<_> = (0..rows.table.len as u32).map(|row| rows.tag(row)).collect();
-            let goals = Goals { possible: mode != Mode::Certain, certain: mode != Mode::Possible };
-            let statuses = self
-                .control
-                .phase("solving", || decide(&preferred.space, &circuit, &tags, goals, &self.control))?;
-            let verdict = |possible: bool, certain: bool| match mode {
-                Mode::Certain => certain.then_some(true),
-                _ => possible.then_some(certain || mode == Mode::Possible),
-            };
-            (
-                rows.table,
-                statuses.into_iter().map(|status| verdict(status.possible, status.certain)).collect(),
-            )
+            return Ok(self.answer_with(
+                query,
+                mode,
+                "in the database as stored",
+                &table,
+                &vec![Some(true); table.len],
+            ));
+        }
+        let found = self.lineage(prepared, &query.clause, Wanted::Rows)?;
+        let goals = Goals { possible: mode != Mode::Certain, certain: mode != Mode::Possible };
+        let verdict = |Status { possible, certain }| match mode {
+            Mode::Certain => certain.then_some(true),
+            _ => possible.then_some(certain || mode == Mode::Possible),
         };
+        let verdicts: Vec<Option<bool>> =
+            found.decide(&found.tags(), goals, &self.control)?.into_iter().map(verdict).collect();
+        let table = found.rows.table.clone();
+        drop(found);
+        Ok(self.answer_with(query, mode, "", &table, &verdicts))
+    }
+
+    /// `verdicts` has for each row nothing if it is no answer, or else whether it is certain.
+    pub fn answer_with(
+        &self,
+        query: Query,
+        mode: Mode,
+        place: &'static str,
+        table: &Table,
+        verdicts: &[Option<bool>],
+    ) -> Arc<dyn Outcome> {
+        let prefer = self.state.prefer;
         if query.columns.is_empty() {
             let answer = verdicts
                 .first()
                 .copied()
                 .flatten()
                 .map_or(Truth::False, |certain| if certain { Truth::True } else { Truth::Undetermined });
-            return Ok(Arc::new(Closed { prefer, mode, answer }));
+            return Arc::new(Closed { prefer, mode, place, answer });
         }
         let rows = self.control.phase("sorting", || {
             let order = sorted(
-                &table,
+                table,
                 (0..table.len as u32).filter(|&row| verdicts[row as usize].is_some()).collect(),
                 &self.pool,
             );
@@ -110,9 +127,9 @@ impl Core {
             order.iter().for_each(|&row| cells.extend(table.row(row).map(|id| self.pool.value(id))));
             let certain = (mode == Mode::Ask)
                 .then(|| order.iter().map(|&row| verdicts[row as usize] == Some(true)).collect());
-            Rows { prefer, mode, columns: query.columns, types: query.types, cells, certain }
+            Rows { prefer, mode, place, columns: query.columns, types: query.types, cells, certain }
         });
-        Ok(Arc::new(rows))
+        Arc::new(rows)
     }
 }
 
@@ -122,7 +139,7 @@ impl Outcome for Closed {
     }
 
     fn text(&self, page: &mut Page) -> io::Result<()> {
-        write_closed(page, self.prefer, self.mode, self.answer)
+        write_closed(page, self.prefer, self.mode, self.place, self.answer)
     }
 
     fn columns(&self) -> Vec<&str> {
@@ -172,10 +189,16 @@ impl Outcome for Rows {
     }
 }
 
-pub fn write_closed(page: &mut Page, prefer: Family, mode: Mode, answer: Truth) -> io::Result<()> {
+pub fn write_closed(
+    page: &mut Page,
+    prefer: Family,
+    mode: Mode,
+    place: &str,
+    answer: Truth,
+) -> io::Result<()> {
     let repair = words::repair(prefer);
     let meaning = match (mode, answer) {
-        (Mode::Raw, _) => "in the database as stored".to_string(),
+        (Mode::Raw, _) => place.to_string(),
         (_, Truth::Undetermined) => format!("holds in some {repair}s and fails in others"),
         (Mode::Ask | Mode::Certain, Truth::True) => format!("holds in every {repair}"),
         (Mode::Ask | Mode::Possible, Truth::False) => format!("holds in no {repair}"),
@@ -196,7 +219,7 @@ fn write_rows(page: &mut Page, prefer: Family, mode: Mode, rows: &Rows) -> io::R
     let repair = words::repair(prefer);
     if len == 0 {
         return match mode {
-            Mode::Raw => page.say(0, "No rows in the database as stored."),
+            Mode::Raw => page.say(0, format_args!("No rows {}.", rows.place)),
             Mode::Certain => page.say(0, format_args!("No row holds in every {repair}.")),
             Mode::Ask | Mode::Possible => page.say(0, format_args!("No row holds in any {repair}.")),
         };
@@ -226,18 +249,21 @@ fn write_rows(page: &mut Page, prefer: Family, mode: Mode, rows: &Rows) -> io::R
                 ),
             )
         }
-        (None, Mode::Raw) => page.say(0, format_args!("{total}  (in the database as stored)")),
+        (None, Mode::Raw) => page.say(0, format_args!("{total}  ({})", rows.place)),
         (None, Mode::Certain) => page.say(0, format_args!("{total}  (in every {repair})")),
         (None, _) => page.say(0, format_args!("{total}  (each in some {repair})")),
     }
 }
 
 /// These distinct rows in the order of their values.
-fn sorted(table: &Table, rows: Vec<u32>, pool: &Pool) -> Vec<u32> {
+pub fn sorted(table: &Table, rows: Vec<u32>, pool: &Pool) -> Vec<u32> {
     let keys = |column: &Vec<ValueId>| {
         pool.sort_keys(&rows.iter().map(|&row| column[row as usize]).collect::<Vec<_>>())
     };
     let keys: Vec<Vec<u32>> = table.columns.iter().map(keys).collect();
+    if keys.is_empty() {
+        return rows;
+    }
     // The first column travels with the position, as it nearly always decides.
     let mut order: Vec<u64> = keys[0].iter().zip(0..).map(|(&key, at)| u64::from(key) << 32 | at).collect();
     let rest = |entry: u64| keys[1..].iter().map(move |column| column[entry as u32 as usize]);

@@ -19,6 +19,7 @@ fn table(len: usize, arity: usize, cell: impl Fn(usize, usize) -> Value) -> Rows
     Rows {
         prefer: Family::Pareto,
         mode: Mode::Ask,
+        place: "",
         columns: (0..arity).map(|column| format!("C{column}")).collect(),
         types: (0..arity).map(|column| cell(0, column).type_of()).collect(),
         cells: (0..len * arity).map(|position| cell(position / arity, position % arity)).collect(),

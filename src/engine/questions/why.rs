@@ -8,7 +8,8 @@ use crate::answer::Lineage;
 use crate::diagnostic::Result;
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
-use crate::eval::FALSE;
+use crate::engine::formulas::{Lineages, Wanted};
+use crate::measure::Pieces;
 use crate::program::ir::Query;
 use crate::record::{Why, Witness};
 use crate::render::sheet::Cell::Text;
@@ -16,7 +17,7 @@ use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
 use crate::render::text::verdicts::witness;
 use crate::render::{Outcome, Tone, words};
-use crate::repair::Search;
+
 use crate::syntax::ast::{Formula, Mode, Truth};
 
 impl Core {
@@ -26,13 +27,26 @@ impl Core {
     }
 
     pub fn explain(&mut self, prepared: &Prepared, query: &Query, formula: &Formula) -> Result<Why> {
-        let (preferred, rows, circuit) = self.lineage(prepared, &query.clause)?;
-        let space = &*preferred.space;
-        let tag = if rows.table.len == 0 { FALSE } else { rows.tag(0) };
-        let witness =
-            |tag| self.control.phase("solving", || Search::witness(space, &circuit, tag, &self.control));
+        let has_totals = prepared.program.has_varying_total(&query.clause.body);
+        let found =
+            self.lineage(prepared, &query.clause, if has_totals { Wanted::Totals } else { Wanted::Rows })?;
+        let tag = found.truth();
+        let Lineages { space, circuit, totals, .. } = found;
+        let space = &*space;
+        let pieces = Pieces::new(space, &self.control);
+        let witness = |tag| self.control.phase("solving", || pieces.witness(&circuit, tag));
         let holds = witness(tag)?;
         let fails = witness(!tag)?;
+        if has_totals {
+            let reporter = self.reporter(prepared, &space.graph, &space.priority);
+            return reporter.why_by_totals(
+                &pieces,
+                &Lineage::folded(circuit, tag),
+                &totals,
+                formula.to_string(),
+                [holds, fails],
+            );
+        }
         let mut db = self.database(prepared);
         let lineage =
             db.control.phase("explaining", || Lineage::new(&mut db, &space.graph, &query.clause))?;
@@ -48,7 +62,7 @@ impl Outcome for Why {
 
     fn text(&self, page: &mut Page) -> io::Result<()> {
         let why = self;
-        write_closed(page, why.prefer, Mode::Ask, why.answer)?;
+        write_closed(page, why.prefer, Mode::Ask, "", why.answer)?;
         for reason in &why.reasons {
             page.led(2 * reason.depth.min(12), (Tone::Quiet, "• "), &reason.text)?;
         }
@@ -59,6 +73,9 @@ impl Outcome for Why {
                     witness(page, 0, &format!("It {verb} in a {}", words::repair(why.prefer)), found)?;
                 }
             }
+        }
+        if why.answer == Truth::Undetermined && why.prefer.criterion().heeds_priority {
+            page.quiet(0, "To see which priorities would make it true, ask the same with `how to get`.")?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ pub mod grouped;
 pub mod outline;
 pub mod page;
 pub mod repairs;
+pub mod rows;
 pub mod table;
 pub mod values;
 pub mod verdicts;

@@ -6,6 +6,7 @@ pub mod hypergraphs;
 pub mod priorities;
 pub mod programs;
 pub mod tables;
+pub mod totals;
 
 use fastrand::Rng;
 
@@ -100,18 +101,17 @@ pub fn ground(rng: &mut Rng, facts: &[Fact], depth: usize) -> Formula {
 
 /// A scan of each removable or derived relation, and ground and first-order queries.
 pub fn queries(rng: &mut Rng, program: &Program) -> Vec<Query> {
-    let (fixed, removable): (Vec<_>, Vec<_>) = program.relations.iter().cloned().partition(|it| it.fixed);
+    let removable: Vec<_> = program.relations.iter().filter(|it| !it.fixed).cloned().collect();
     let mut queries: Vec<_> = removable.iter().map(scan).collect();
-    let (first_order, aggregable) = if program.constraints.is_empty() {
-        (8, &program.relations)
-    } else {
+    let first_order = if program.constraints.is_empty() { 8 } else {
         queries.extend((1..=2).map(|depth| closed(ground(rng, &program.removable(), depth))));
-        (3, &fixed)
+        queries.extend((0..2).map(|_| totals::query(rng, program)));
+3
     };
     let usable = [&removable[..], &program.relations].concat();
     for position in 0..first_order {
         let draw = |rng: &mut Rng| {
-            formulas::Formulas::new(rng, &usable, &usable, aggregable).query(position % 4 > 0)
+            formulas::Formulas::new(rng, &usable, &usable, &usable).query(position % 4 > 0)
         };
         let of_interest =
             |query: &Query| query.shown.is_empty() || all_hold(program, std::slice::from_ref(query));

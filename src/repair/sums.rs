@@ -1,0 +1,110 @@
+//! Weighted sums of lineages, for the solver.
+
+use std::collections::BTreeMap;
+
+use rustsat::encodings::pb::{BinaryAdder, BoundUpper, GeneralizedTotalizer};
+
+use super::claims::{Claim, Claims};
+use super::solver::{Lit, from_rustsat, to_rustsat};
+use crate::conflict::Node;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::eval::{Circuit, Gate, Tag, Threshold};
+use crate::store::{Map, Number};
+
+/// The most clauses that a totalizer may need, before an adder takes its place. It propagates better, but is larger.
+const TOTALIZER_CLAUSES: usize = 2_000_000;
+
+impl Claims<'_> {
+    /// The sum as the most that it could be, less the positive weights of those literals that are true.
+    /// A lone cluster gives only one of its parts, which makes that bound tight.
+    pub fn losses(&mut self, weights: impl Iterator<Item = (Tag, Number)>) -> (Number, Vec<(Lit, Number)>) {
+        let zero = Number::from(0);
+        let mut most = zero.clone();
+        let mut lost: Vec<(Tag, Number)> = vec![];
+        let mut gains: BTreeMap<u32, Map<Node, Number>> = BTreeMap::new();
+        for (tag, weight) in weights {
+            match self.circuit.gate(tag) {
+                Gate::Leaf(leaf)
+                    if !tag.is_negated()
+                        && let Some(choice) = self.space.choice(leaf) =>
+                {
+                    let gain = gains.entry(choice).or_default().entry(leaf).or_insert(zero.clone());
+                    *gain = gain.plus(&weight);
+                }
+                _ if weight > zero => {
+                    most = most.plus(&weight);
+                    lost.push((!tag, weight));
+                }
+                _ => lost.push((tag, weight.negated())),
+            }
+        }
+        for (choice, gains) in gains {
+            let gain = |leader: &Node| gains.get(leader).unwrap_or(&zero);
+            let leaders = &self.space.choices[choice];
+            let best = leaders.iter().map(gain).max().expect("a cluster has a part");
+            most = most.plus(best);
+            lost.extend(leaders.iter().map(|leader| (Circuit::leaf(*leader), best.minus(gain(leader)))));
+        }
+        let mut losses: BTreeMap<Lit, Number> = BTreeMap::new();
+        for (tag, weight) in lost.into_iter().filter(|(_, weight)| *weight != zero) {
+            // What is not claimed to be false may be true.
+            let loss = losses.entry(!self.literal(Claim::Holds(!tag))).or_insert(zero.clone());
+            *loss = loss.plus(&weight);
+        }
+        losses.remove(&!self.solver.truth);
+        (most.minus(&losses.remove(&self.solver.truth).unwrap_or(zero)), losses.into_iter().collect())
+    }
+
+    /// What the claim that a threshold holds obliges.
+    pub fn reach(&mut self, threshold: &Threshold, claim: Lit) -> Result<()> {
+        let (most, mut losses) = self.losses(threshold.weights());
+        if !threshold.accepts(&most) {
+            self.solver.add([!claim]);
+            return Ok(());
+        }
+        for (literal, _) in losses.extract_if(.., |(_, loss)| !threshold.accepts(&most.minus(loss))) {
+            self.solver.add([!claim, !literal]);
+        }
+        let all = losses.iter().fold(0.into(), |sum: Number, (_, loss)| sum.plus(loss));
+        if threshold.accepts(&most.minus(&all)) {
+            return Ok(());
+        }
+        let unit = losses.iter().fold(0.into(), |unit: Number, (_, loss)| unit.common_unit(loss));
+        let in_units = |number: &Number| number.divided_by(&unit).expect("losses are positive");
+        let whole = |number: Number| {
+            number
+                .as_i64()
+                .and_then(|whole| usize::try_from(whole).ok())
+                .filter(|whole| whole.leading_zeros() > 1)
+                .ok_or_else(too_fine)
+        };
+        whole(in_units(&all))?;
+        let slack = in_units(&most.minus(&threshold.bound));
+        let slack = whole(if threshold.is_strict { slack.ceil().minus(&1.into()) } else { slack.floor() })?;
+        let weighted = losses
+            .iter()
+            .map(|(literal, loss)| Ok((to_rustsat(*literal), whole(in_units(loss))?)))
+            .collect::<Result<Vec<_>>>()?;
+        let sums = (slack + 1).min(1 << weighted.len().min(30));
+        match sums.saturating_mul(sums).saturating_mul(weighted.len()) <= TOTALIZER_CLAUSES {
+            true => self.at_most(GeneralizedTotalizer::from_iter(weighted), slack, claim),
+            false => self.at_most(BinaryAdder::from_iter(weighted), slack, claim),
+        }
+        Ok(())
+    }
+
+    fn at_most(&mut self, mut sum: impl BoundUpper, bound: usize, claim: Lit) {
+        self.solver
+            .encode(|clauses, variables| sum.encode_ub(bound..=bound, clauses, variables))
+            .expect("the allocator's own limit comes first");
+        for literal in sum.enforce_ub(bound).expect("that bound is encoded") {
+            self.solver.add([!claim, from_rustsat(literal)]);
+        }
+    }
+}
+
+fn too_fine() -> crate::diagnostic::Failure {
+    Diagnostic::limit("the terms of this total have too many digits for the solver")
+        .help("`round` them, as in `T = sum round(X, 2) { … }`")
+        .into()
+}
