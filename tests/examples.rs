@@ -137,7 +137,8 @@ fn the_tasks_write_the_files_that_their_comments_offer() {
 
 #[test]
 fn the_programs_in_the_language_manual_run() {
-    let manual = read(&root().join("docs/language.md")) + &read(&root().join("docs/stdlib.md"));
+    let manual =
+        ["language", "numbers", "stdlib"].map(|page| read(&root().join(format!("docs/{page}.md")))).concat();
     let programs: Vec<&str> =
         manual.split("```prolog").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     assert!(programs.len() > 5);

@@ -34,7 +34,14 @@ t("", 1 / 3, "2026-03-01").  t("null", -12.125, "2026-03-01 14:30").  t(null, 10
 t(" 東京", 0.5, null).  t("a\n\"b\"\u{1b}[2J", 123456789012345678901234567890, null).  t("=1+1", null, null).
 "#;
 
-const EVERY_QUESTION: [&str; 21] = [
+const EVERY_QUESTION: [&str; 28] = [
+    "range T: mgr(dept: D), T = sum S { mgr(salary: S, dept: D) }",
+    "frequency of mgr(N, S, _)",
+    "frequency of mgr(ken, 60, it)",
+    "how to get mgr(ken, 50, pr)",
+    "how to get mgr(ken, 60, it)",
+    "in core: mgr(N, _, _)",
+    "in without { mgr(bob, 70, rd) }: mgr(bob, _, _)",
     "summary",
     "mend mgr",
     "certain mgr",
@@ -187,6 +194,22 @@ fn whys() {
 }
 
 #[test]
+fn numbers_over_repairs() {
+    assert_snapshot!(text(
+        SALARIES,
+        &[
+            "range T: T = sum S { emp(_, S, _) }",
+            "frequency of emp(john, S, _)",
+            "why exists T (T = sum S { emp(_, S, _) }, T > 45000)",
+            "why exists T (T = sum S { emp(_, S, _) }, T > 55000)",
+            "how to get emp(john, 40000, _)",
+            "how to get emp(john, 80000, _)",
+            "in grounded: mgr(N, _, _)",
+        ]
+    ));
+}
+
+#[test]
 fn expectations() {
     assert_snapshot!(text(
         SALARIES,
@@ -214,10 +237,14 @@ fn every_question_as_csv() {
 fn every_question_is_one_json_record() {
     let records = json(&format!("{MANAGERS}{}.", EVERY_QUESTION.join(".\n")));
     let kinds: Vec<&str> = records.iter().map(|record| record["kind"].as_str().unwrap()).collect();
-    let expected = "summary mend query query query query conflicts priorities winnow repair trace repairs count compare check why graph expect expect show query";
+    let expected = "range frequency frequency how how query query summary mend query query query query conflicts priorities winnow repair trace repairs count compare check why graph expect expect show query";
     assert_eq!(kinds.join(" "), expected);
-    assert_eq!(records[4]["pairs"][0]["rule"]["name"], "raise");
-    assert_eq!(records[11]["improvement"]["add"][0], json!({"relation": "mgr", "values": ["ken", 60, "it"]}));
+    let of_kind = |kind: &str| records.iter().find(|record| record["kind"] == kind).unwrap();
+    assert_eq!(of_kind("priorities")["pairs"][0]["rule"]["name"], "raise");
+    assert_eq!(
+        of_kind("check")["improvement"]["add"][0],
+        json!({"relation": "mgr", "values": ["ken", 60, "it"]})
+    );
 }
 
 #[test]
@@ -233,7 +260,9 @@ fn every_question_as_rules_reads_back() {
     for question in EVERY_QUESTION {
         folder.script(&format!("{MANAGERS}{question} to \"2 odd-name.rules\"."), &[]).ok();
         assert!(folder.read("2 odd-name.rules").ends_with(".\n"), "{question}");
-        folder.run(&["2 odd-name.rules"]).ok();
+        // Further priorities make sense only after the program that they are for.
+let program = if question.starts_with("how") { MANAGERS } else { "" };
+folder.script(&format!("{program}include \"2 odd-name.rules\"."), &[]).ok();
     }
 }
 

@@ -81,6 +81,7 @@ fn candidates(before: &[&str], words: &Vocabulary) -> Vec<String> {
         .concat(),
         ["drop"] => each(&words.named, ""),
         [word] | ["trace", word] if let Some(followers) = followers(word) => each(followers, ""),
+        ["how", "to"] => each(["get"], " "),
         ["apply"] | ["otherwise", "apply"] => templates("("),
         ["apply", _, "(", given @ ..] | ["otherwise", "apply", _, "(", given @ ..] => {
             given.iter().flat_map(|word| columns(word, "")).chain(relations("")).collect()
@@ -148,6 +149,9 @@ mod tests {
     fn the_place_decides_what_is_offered() {
         assert_eq!(offered("pref"), ["prefer"]);
         assert_eq!(offered("prefer g"), ["global"]);
+        assert_eq!(offered("in g"), ["grounded: "]);
+        assert_eq!(offered("how to "), ["get "]);
+        assert_eq!(offered("frequency of em"), ["emp("]);
         assert_eq!(offered("?- emp(n"), ["name: "]);
         assert_eq!(offered("?- emp(N), M = lowe"), ["lowercase("]);
         assert_eq!(offered("load emp from \"e"), ["emp.csv\""]);

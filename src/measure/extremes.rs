@@ -8,12 +8,22 @@ use crate::eval::{Circuit, Gate, Quantity, Tag};
 use crate::repair::{Optimised, maximise};
 use crate::store::{Map, Number};
 
+const SMALL_REGION: usize = 60;
+
 enum Method {
     /// Each term is a part of this lone cluster.
     Lone(u32),
     Diagram(Box<Compiled>),
     /// With these conditions.
     Solver(Vec<Tag>),
+}
+
+/// What to spend on a region that is not small.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Steps for diagrams, beyond what a narrow region takes. `None` leaves the region to the solver untried.
+    pub steps: Option<usize>,
+    pub decisions: usize,
 }
 
 /// Some terms and conditions, ready to be optimised under any weights.
@@ -23,16 +33,16 @@ pub struct Problem<'a> {
     terms: Vec<Tag>,
     /// Each with the positions of its terms.
     regions: Vec<(Vec<usize>, Method)>,
+    decisions: usize,
 }
 
 impl<'a> Pieces<'a> {
-    /// `budget` is for the regions that take more than a small one may.
     pub(super) fn problem(
         &'a self,
         circuit: &'a Circuit,
         terms: Vec<Tag>,
         conditions: &[Tag],
-        budget: usize,
+        effort: Effort,
     ) -> Result<Problem<'a>> {
         let conditions = conditions.iter().flat_map(|&condition| circuit.conjuncts(condition, |_| false));
         let tags: Vec<Tag> = terms.iter().copied().chain(conditions).collect();
@@ -48,7 +58,9 @@ impl<'a> Pieces<'a> {
             }
             let [asked, conditions] =
                 [own, conditions].map(|members| members.iter().map(|&at| tags[at]).collect::<Vec<_>>());
-            let compiled = if self.decomposes() {
+            let is_small =
+                || pieces.iter().map(|&piece| self.nodes(piece).len()).sum::<usize>() <= SMALL_REGION;
+            let compiled = if self.decomposes() && (effort.steps.is_some() || is_small()) {
                 self.compiled(circuit, pieces, &asked, &conditions, [budget, 0])?
             } else {
                 None
@@ -57,6 +69,7 @@ impl<'a> Pieces<'a> {
         };
         let regions = self.regions(circuit, &tags);
         let mut methods = regions.iter().map(|region| method(region, 0)).collect::<Result<Vec<_>>>()?;
+        let budget = effort.steps.unwrap_or(0);
         let large = methods.iter().filter(|method| matches!(method, Method::Solver(_))).count();
         for (region, known) in regions
             .iter()
@@ -70,7 +83,7 @@ impl<'a> Pieces<'a> {
             region.members
         };
         let regions = regions.into_iter().map(own).zip(methods).collect();
-        Ok(Problem { pieces: self, circuit, terms, regions })
+        Ok(Problem { pieces: self, circuit, terms, regions, decisions: effort.decisions })
     }
 }
 
@@ -124,14 +137,7 @@ impl Problem<'_> {
                 Method::Solver(conditions) => {
                     let terms: Vec<(Tag, Number)> =
                         members.iter().map(|&at| (self.terms[at], weights[at].clone())).collect();
-                    match maximise(
-                        space,
-                        self.circuit,
-                        &terms,
-                        conditions,
-                        self.pieces.budget() as u64,
-                        control,
-                    )? {
+                    match maximise(space, self.circuit, &terms, conditions, self.decisions as u64, control)? {
                         Optimised::Best(own, more) => {
                             members.iter().zip(own).for_each(|(&at, own)| holds[at] = own);
                             kept.extend(more);

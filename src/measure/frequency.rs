@@ -137,17 +137,10 @@ impl Pieces<'_> {
 }
 
 /// The value of a small formula of thresholds, where so many of their terms hold, with this sum. `None` if it is no such formula.
-fn value_at(
-    circuit: &Circuit,
-    tag: Tag,
-    point @ (count, sum): &(usize, Number),
-    depth: usize,
-) -> Option<bool> {
+fn value_at(circuit: &Circuit, tag: Tag, point @ (count, sum): &(i64, Number), depth: usize) -> Option<bool> {
     let value = match circuit.gate(tag) {
         Gate::True => tag.positive() != FALSE,
-        Gate::Threshold(threshold) => {
-            threshold.accepts(&sum.minus(&threshold.shift.times(&(*count as i64).into())))
-        }
+        Gate::Threshold(threshold) => threshold.accepts(&sum.minus(&threshold.shift.times(&(*count).into()))),
         Gate::And(inputs) if depth < 6 => inputs
             .iter()
             .try_fold(true, |all, &input| Some(value_at(circuit, input, point, depth + 1)? && all))?,

@@ -9,7 +9,7 @@ use crate::eval::{Circuit, Gate, Tag};
 use crate::store::{Map, Number};
 
 /// By how many terms hold and their sum: the repairs.
-pub type Spread = Map<(usize, Number), BigUint>;
+pub type Spread = Map<(i64, Number), BigUint>;
 
 pub struct Spreader<'a> {
     pieces: &'a Pieces<'a>,
@@ -28,7 +28,7 @@ impl<'a> Spreader<'a> {
         Spreader { pieces, steps: pieces.budget(), most, counts_terms, counts_repairs, is_exact: true }
     }
 
-    fn point(&self, count: usize, sum: Number) -> Spread {
+    fn point(&self, count: i64, sum: Number) -> Spread {
         Spread::from_iter([(
             (if self.counts_terms { count } else { 0 }, sum),
             u8::from(self.counts_repairs).into(),
@@ -40,7 +40,7 @@ impl<'a> Spreader<'a> {
         &mut self,
         mut sum: Spread,
         [left, right]: [&Spread; 2],
-        shift: &(isize, Number),
+        shift: &(i64, Number),
     ) -> Result<Option<Spread>> {
         let Some(steps) = self.steps.checked_sub(left.len() * right.len()) else { return Ok(None) };
         self.steps = steps;
@@ -48,8 +48,7 @@ impl<'a> Spreader<'a> {
             self.pieces.control.check()?;
             let total = total.plus(&shift.1);
             for ((more, other), others) in right {
-                *sum.entry(((count + more).wrapping_add_signed(shift.0), total.plus(other))).or_default() +=
-                    repairs * others;
+                *sum.entry((count + more + shift.0, total.plus(other))).or_default() += repairs * others;
             }
             if sum.len() > self.most {
                 return Ok(None);
@@ -98,7 +97,7 @@ impl<'a> Spreader<'a> {
     }
 
     fn of_lone(&self, choice: u32, terms: &[&(Tag, Number)]) -> Spread {
-        let mut parts: Map<Tag, (usize, Number)> = self.pieces.space.choices[choice]
+        let mut parts: Map<Tag, (i64, Number)> = self.pieces.space.choices[choice]
             .iter()
             .map(|&leader| (Circuit::leaf(leader), (0, 0.into())))
             .collect();
@@ -116,9 +115,9 @@ impl<'a> Spreader<'a> {
     /// A negated literal is counted from the start, and taken off again where its variable is true.
     fn of_diagram(&mut self, compiled: &Compiled, terms: &[&(Tag, Number)]) -> Result<Option<Spread>> {
         let nothing = (0, Number::from(0));
-        let mut shifts: Vec<(isize, Number)> = vec![nothing.clone(); compiled.variables];
+        let mut shifts: Vec<(i64, Number)> = vec![nothing.clone(); compiled.variables];
         let mut start = nothing.clone();
-        let one = isize::from(self.counts_terms);
+        let one = i64::from(self.counts_terms);
         for (literal, (_, term)) in compiled.literals.iter().zip(terms) {
             let shift = &mut shifts[literal.gate() as usize];
             if literal.is_negated() {

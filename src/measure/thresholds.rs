@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::extremes::Effort;
 use super::pieces::Pieces;
 use crate::conflict::Node;
 use crate::diagnostic::Result;
@@ -102,8 +103,9 @@ impl Pieces<'_> {
             let (terms, weights): (Vec<Tag>, Vec<Number>) = goal.weights().unzip();
             let is_certain =
                 condition == TRUE || Search::witness(self.space, &cases, !condition, self.control)?.is_none();
+            let effort = Effort { steps: Some(self.budget() / 8), decisions: 0 };
             let problem =
-                self.problem(&cases, terms, &[if is_certain { TRUE } else { condition }], self.budget() / 8)?;
+                self.problem(&cases, terms, &[if is_certain { TRUE } else { condition }], effort)?;
             if problem.needs_solver() {
                 return Ok(None);
             }

@@ -1,6 +1,6 @@
 //! What the evaluator and `range` ask of a total.
 
-use super::extremes::Extremes;
+use super::extremes::{Effort, Extremes};
 use super::pieces::{Piece, Pieces};
 use super::spread::Spreader;
 use crate::diagnostic::{Diagnostic, Result};
@@ -19,21 +19,27 @@ impl Pieces<'_> {
         quantity: &Quantity,
         condition: Tag,
     ) -> Result<Option<[Number; 2]>> {
-        let terms = quantity.terms.iter().map(|term| term.0).collect();
-        match self.problem(circuit, terms, &[condition, quantity.exists], self.budget() / 4)?.extremes(quantity)? {
-            Extremes::Between(bounds) => Ok(Some(bounds)),
-            Extremes::Impossible => Ok(None),
-            Extremes::Unknown => Err(Diagnostic::limit("the conflicts behind this total are too tangled to prove its bounds")
-                .help("settle more of them with a priority, total a smaller group, or allow more work with a higher --max-rows")
-                .into()),
+        // The solver often needs a moment where a diagram would be too wide, and the other way round.
+        let quick = Effort { steps: None, decisions: self.budget() / 16 };
+        for effort in [quick, Effort { steps: Some(self.budget() / 4), decisions: self.budget() }] {
+            let terms = quantity.terms.iter().map(|term| term.0).collect();
+            match self.problem(circuit, terms, &[condition, quantity.exists], effort)?.extremes(quantity)? {
+                Extremes::Between(bounds) => return Ok(Some(bounds)),
+                Extremes::Impossible => return Ok(None),
+                Extremes::Unknown => {}
+            }
         }
+        let error = Diagnostic::limit("the conflicts behind this total are too tangled to prove its bounds");
+        let help = "settle more of them with a priority, total a smaller group, or allow more work with a higher --max-rows";
+        Err(error.help(help).into())
     }
 }
 
 impl Repairs for Pieces<'_> {
     fn bounds(&self, circuit: &Circuit, quantity: &Quantity) -> Result<Option<[Number; 2]>> {
+        let terms = quantity.terms.iter().map(|term| term.0).collect();
         let problem =
-            self.problem(circuit, quantity.terms.iter().map(|term| term.0).collect(), &[quantity.exists], 0)?;
+            self.problem(circuit, terms, &[quantity.exists], Effort { steps: Some(0), decisions: 0 })?;
         let extremes = (!problem.needs_solver()).then(|| problem.extremes(quantity)).transpose()?;
         Ok(if let Some(Extremes::Between(bounds)) = extremes { Some(bounds) } else { None })
     }
@@ -48,7 +54,7 @@ impl Repairs for Pieces<'_> {
                 .into());
         };
         let mut sorted: Vec<Number> =
-            spread.keys().filter_map(|(count, sum)| quantity.value(*count, sum)).collect();
+            spread.keys().filter_map(|(count, sum)| quantity.value(*count as usize, sum)).collect();
         sorted.sort_unstable();
         sorted.dedup();
         Ok(Values { sorted, are_exact: spreader.is_exact })

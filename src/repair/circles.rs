@@ -21,6 +21,10 @@ impl<T: Copy + Eq + std::hash::Hash> Supports<T> {
         self.members.push(support);
     }
 
+    pub fn size(&self) -> usize {
+        self.members.items().len()
+    }
+
     /// Small sets in which every support of every item has a member. Earlier members are preferred.
     pub fn circles(&self) -> Vec<Vec<T>> {
         let listed =

@@ -19,7 +19,8 @@ use crate::steps;
 pub struct Evaluated<'a> {
     oracle: &'a Oracle,
     pub text: String,
-    pub columns: Vec<String>, pub rows: BTreeMap<Set, BTreeSet<Row>>,
+    pub columns: Vec<String>,
+    pub rows: BTreeMap<Set, BTreeSet<Row>>,
 }
 
 impl<'a> Evaluated<'a> {

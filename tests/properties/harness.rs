@@ -32,8 +32,11 @@ pub const TABLES: &Generators = &[
     ("consensus", cleaning::consensus),
     ("stores", cleaning::stores),
 ];
-pub const PROGRAMS: &Generators =
-    &[("under_rules", tables::under_rules), ("reachability", tables::reachability), ("under_totals", tables::under_totals)];
+pub const PROGRAMS: &Generators = &[
+    ("under_rules", tables::under_rules),
+    ("reachability", tables::reachability),
+    ("under_totals", tables::under_totals),
+];
 
 /// How many instances to draw in search of one on which two given families differ.
 const PATIENCE: usize = 60;

@@ -19,14 +19,17 @@ fn how(case: &Case, query: &Evaluated, family: Family, session: &mut Session, rn
     if !is_reachable {
         return Ok(());
     }
-    let read = |pair: &serde_json::Value| Ok((oracle.read_fact(&pair["better"])?, oracle.read_fact(&pair["worse"])?));
+    let read = |pair: &serde_json::Value| {
+        Ok((oracle.read_fact(&pair["better"])?, oracle.read_fact(&pair["worse"])?))
+    };
     let pairs: Pairs = items(&reply["pairs"]).iter().map(read).collect::<Verdict<_>>()?;
     let all = &oracle.graph.priority | &pairs;
     require(pairs.is_subset(&oracle.graph.neighbours()), || "a pair is not of neighbours".into())?;
     require(pairs.iter().all(|&(better, worse)| !reaches(&all, worse, better)), || "a cycle".into())?;
     let suffices = |more: Pairs| {
         let priority = &oracle.graph.priority | &more;
-        let graph = Hypergraph { priority, conflicts: oracle.graph.conflicts.clone(), size: oracle.graph.size };
+        let graph =
+            Hypergraph { priority, conflicts: oracle.graph.conflicts.clone(), size: oracle.graph.size };
         graph.families()[family as usize].iter().all(|&repair| query.holds_in(repair))
     };
     require(suffices(pairs.clone()), || "the pairs do not suffice".into())?;
@@ -36,7 +39,11 @@ fn how(case: &Case, query: &Evaluated, family: Family, session: &mut Session, rn
     let mut pasted = Session::new(&[]);
     pasted.define(&format!("{}\n{}", oracle.source.print(rng), session.text(&question)?))?;
     pasted.prefer(family)?;
-    same("the answer after pasting", Some("true"), pasted.ask(&format!("?- {}.", query.text))?["answer"].as_str())
+    same(
+        "the answer after pasting",
+        Some("true"),
+        pasted.ask(&format!("?- {}.", query.text))?["answer"].as_str(),
+    )
 }
 
 #[test]

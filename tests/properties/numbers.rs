@@ -31,15 +31,22 @@ fn range(query: &Evaluated, column: usize, repairs: &[Set], session: &mut Sessio
     columns.remove(column);
     columns.extend(["low", "high", "status"].map(String::from));
     same("columns", json!(columns), reply["columns"].clone())?;
-    let read = |cells: &Json| items(cells).split_last().map(|(status, cells)| (row(cells), status == "certain"));
+    let read =
+        |cells: &Json| items(cells).split_last().map(|(status, cells)| (row(cells), status == "certain"));
     let expected: Vec<_> = groups.into_iter().map(bounded).collect();
     same("rows", expected, items(&reply["rows"]).iter().filter_map(read).collect())
 }
 
 fn frequency(query: &Evaluated, repairs: &[Set], session: &mut Session) -> Verdict {
-    let mut counts: BTreeMap<Row, i128> = BTreeMap::from_iter(query.columns.is_empty().then(Default::default));
-    repairs.iter().flat_map(|repair| &query.rows[repair]).for_each(|row| *counts.entry(row.clone()).or_default() += 1);
-    let with_share = |(row, count): (Row, i128)| [row, vec![Value::Number(Number::new(count, repairs.len() as i128))]].concat();
+    let mut counts: BTreeMap<Row, i128> =
+        BTreeMap::from_iter(query.columns.is_empty().then(Default::default));
+    repairs
+        .iter()
+        .flat_map(|repair| &query.rows[repair])
+        .for_each(|row| *counts.entry(row.clone()).or_default() += 1);
+    let with_share = |(row, count): (Row, i128)| {
+        [row, vec![Value::Number(Number::new(count, repairs.len() as i128))]].concat()
+    };
     let reply = session.ask(&format!("frequency of {}.", query.text))?;
     same("rows", counts.into_iter().map(with_share).collect(), rows(&reply))
 }
@@ -106,6 +113,8 @@ fn larger_pieces_agree_with_the_solver() {
             session.prefer(family)?;
             QUESTIONS.iter().map(|question| session.ask(question)).collect()
         };
-        check_script(seed, &[], |session| same("answers", ask_all(&mut Session::new(&["decomposition"]))?, ask_all(session)?));
+        check_script(seed, &[], |session| {
+            same("answers", ask_all(&mut Session::new(&["decomposition"]))?, ask_all(session)?)
+        });
     }
 }

@@ -68,12 +68,12 @@ impl Session {
     }
 
     /// The answer as the terminal shows it.
-pub fn text(&mut self, question: &str) -> Verdict<String> {
-    self.history.push((question.into(), true));
-    Ok(self.engine.run(question).map_err(|error| format!("refused: {error}"))?[0].to_string())
-}
+    pub fn text(&mut self, question: &str) -> Verdict<String> {
+        self.history.push((question.into(), true));
+        Ok(self.engine.run(question).map_err(|error| format!("refused: {error}"))?[0].to_string())
+    }
 
-pub fn set_seed(&mut self, seed: u64) {
+    pub fn set_seed(&mut self, seed: u64) {
         self.history.push((format!("% --seed {seed}"), false));
         self.engine.set_seed(seed);
     }

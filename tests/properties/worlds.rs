@@ -40,11 +40,17 @@ fn each_place_has_its_facts() {
             (format!("without {}", oracle.print(some)), all & !some),
         ];
         for (place, kept) in places {
-            let Ok(world) = Database::keeping(&oracle.program, kept, oracle.program.strata.len()) else { continue };
+            let Ok(world) = Database::keeping(&oracle.program, kept, oracle.program.strata.len()) else {
+                continue;
+            };
             for query in &case.queries {
                 let (text, columns) = query.print(rng);
                 if let Ok(expected) = world.rows(&query.formula, &columns) {
-                    same("rows", Vec::from_iter(expected), rows(&session.ask(&format!("in {place}: {text}."))?))?;
+                    same(
+                        "rows",
+                        Vec::from_iter(expected),
+                        rows(&session.ask(&format!("in {place}: {text}."))?),
+                    )?;
                 }
             }
         }

@@ -10,6 +10,9 @@ use crate::store::Set;
 /// How many facts below a cycle are added to it.
 const WAITING_REACH: usize = 500;
 
+/// What a literal of a lemma costs, in the solver's decisions.
+const LITERAL_COST: usize = 20;
+
 impl Claims<'_> {
     /// Under completion, a fact must be blocked before its turn. Of facts that wait for each other,
     /// the first to be taken is kept, or is blocked from outside.
@@ -31,6 +34,7 @@ impl Claims<'_> {
                 _ => {}
             }
         }
+        self.solver.spend(supports.size());
         let circles = supports.circles();
         for circle in &circles {
             // What a waiting fact outranks waits too, and so can block nothing either.
@@ -48,6 +52,7 @@ impl Claims<'_> {
                     clause.push(self.all_kept(attack.attackers));
                 }
             }
+            self.solver.spend(clause.len() * LITERAL_COST);
             self.solver.add(clause);
         }
         !circles.is_empty()

@@ -103,16 +103,17 @@ pub fn ground(rng: &mut Rng, facts: &[Fact], depth: usize) -> Formula {
 pub fn queries(rng: &mut Rng, program: &Program) -> Vec<Query> {
     let removable: Vec<_> = program.relations.iter().filter(|it| !it.fixed).cloned().collect();
     let mut queries: Vec<_> = removable.iter().map(scan).collect();
-    let first_order = if program.constraints.is_empty() { 8 } else {
+    let first_order = if program.constraints.is_empty() {
+        8
+    } else {
         queries.extend((1..=2).map(|depth| closed(ground(rng, &program.removable(), depth))));
         queries.extend((0..2).map(|_| totals::query(rng, program)));
-3
+        3
     };
     let usable = [&removable[..], &program.relations].concat();
     for position in 0..first_order {
-        let draw = |rng: &mut Rng| {
-            formulas::Formulas::new(rng, &usable, &usable, &usable).query(position % 4 > 0)
-        };
+        let draw =
+            |rng: &mut Rng| formulas::Formulas::new(rng, &usable, &usable, &usable).query(position % 4 > 0);
         let of_interest =
             |query: &Query| query.shown.is_empty() || all_hold(program, std::slice::from_ref(query));
         queries.push(best_of_few(rng, draw, of_interest));

@@ -204,8 +204,12 @@ pub fn under_rules(rng: &mut Rng) -> Program {
     add_tiers(rng, &mut program, &[relation]);
     for _ in 0..rng.usize(1..=3) {
         let lower: Vec<_> = program.relations.iter().filter(|it| !it.fixed).cloned().collect();
-let all = program.relations.clone();
-let recursive = chance(rng, 60); add_stratum(rng, &mut program, &lower, &all, recursive); } program }
+        let all = program.relations.clone();
+        let recursive = chance(rng, 60);
+        add_stratum(rng, &mut program, &lower, &all, recursive);
+    }
+    program
+}
 
 /// Rules that pass totals on, over two tables in conflict.
 pub fn under_totals(rng: &mut Rng) -> Program {
@@ -213,7 +217,8 @@ pub fn under_totals(rng: &mut Rng) -> Program {
     let percent_null = pick(rng, &[0, 10]);
     let sizes = [rng.usize(4..=6), rng.usize(2..=4)];
     let tables = sizes.map(|rows| table(rng, &mut program, rows, [2, 3, 4], percent_null));
-    program.constraints = [0, 1, 0][..rng.usize(2..=3)].iter().map(|&at| dependency(rng, &tables[at])).collect();
+    program.constraints =
+        [0, 1, 0][..rng.usize(2..=3)].iter().map(|&at| dependency(rng, &tables[at])).collect();
     add_tiers(rng, &mut program, &tables);
     (0..rng.usize(1..=2)).for_each(|_| super::totals::add_rule(rng, &mut program));
     program

@@ -42,7 +42,9 @@ impl Totals<'_> {
         let mut parts = vec![];
         match number_column(self.rng, &first.relation).filter(|&column| column != taken) {
             Some(column) if is_grouped => first.terms[column] = var(GROUP),
-            None if is_grouped => parts.push(Formula::Compare(var(over), pick(self.rng, &COMPARISONS), var(GROUP))),
+            None if is_grouped => {
+                parts.push(Formula::Compare(var(over), pick(self.rng, &COMPARISONS), var(GROUP)))
+            }
             _ => {}
         }
         parts.insert(0, Formula::Atom(first));
@@ -88,7 +90,8 @@ impl Totals<'_> {
         let (mut parts, value) = self.value(is_grouped);
         for _ in 0..pick(self.rng, &[1, 1, 1, 2]) {
             let spread = pick(self.rng, &[3, 6, 20]);
-            let limit = if is_grouped && chance(self.rng, 20) { var(GROUP) } else { int(self.rng.usize(..spread)) };
+            let limit =
+                if is_grouped && chance(self.rng, 20) { var(GROUP) } else { int(self.rng.usize(..spread)) };
             parts.push(Formula::Compare(var(value), pick(self.rng, &COMPARISONS), limit));
         }
         let local = (before + 1..=self.last_variable).filter(|&variable| binds(&parts, variable)).collect();
