@@ -13,6 +13,7 @@ pub const SHORTCUTS: &[&str] = &[
     "direct_derivations",
     "forms",
     "decomposition",
+    "scores",
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +43,8 @@ pub enum Shortcut {
     Forms,
     /// Repairs are counted and optimised piece by piece, with no solver where the conflicts are narrow.
     Decomposition,
+    /// In large clusters, a rule that compares one score of each fact is kept as that score.
+    Scores,
 }
 
 impl Shortcuts {

@@ -261,8 +261,8 @@ fn every_question_as_rules_reads_back() {
         folder.script(&format!("{MANAGERS}{question} to \"2 odd-name.rules\"."), &[]).ok();
         assert!(folder.read("2 odd-name.rules").ends_with(".\n"), "{question}");
         // Further priorities make sense only after the program that they are for.
-let program = if question.starts_with("how") { MANAGERS } else { "" };
-folder.script(&format!("{program}include \"2 odd-name.rules\"."), &[]).ok();
+        let program = if question.starts_with("how") { MANAGERS } else { "" };
+        folder.script(&format!("{program}include \"2 odd-name.rules\"."), &[]).ok();
     }
 }
 

@@ -156,7 +156,7 @@ impl Bounds {
         let pays = space.criterion().takes_turns && searches * FACTS_PER_SEARCH > space.graph.len();
         if !(is_tangled || pays)
             || searches == 0
-            || space.priority.len() == 0
+            || space.priority.is_empty()
             || !space.shortcuts.has(Shortcut::Bounds)
         {
             return Ok(None);

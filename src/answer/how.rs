@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::conflict::{FactId, Hypergraph, Node, Priority};
+use crate::conflict::{FactId, Hypergraph, Ladders, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Gate, Tag};
@@ -19,7 +19,8 @@ type Pair = (Node, Node);
 /// The components that the lineage reads, and nothing else.
 struct Trial<'a> {
     graph: Arc<Hypergraph>,
-    ranked: Vec<Pair>,
+    listed: Vec<Pair>,
+    ladders: Ladders,
     circuit: Circuit,
     tag: Tag,
     family: Family,
@@ -38,17 +39,25 @@ pub fn pairs_to_add(
     let leaves = cone
         .iter()
         .filter_map(|&gate| if let Gate::Leaf(node) = circuit.gate(gate) { Some(node) } else { None });
-    let (graph, numbers) = space.graph.components_of(leaves);
+    let (graph, numbers, groups) = space.graph.components_of(leaves);
     let (circuit, rename) = circuit.excerpt(&cone, graph.len(), |node| Circuit::leaf(numbers[&node]));
-    let ranked = numbers
+    let ladders = space.priority.ladders.mapped(
+        &graph,
+        |node| numbers.get(&node).copied(),
+        |group| groups.get(&group).copied(),
+    );
+    let listed = numbers
         .iter()
-        .flat_map(|(&node, &better)| space.priority.below[node].iter().map(move |worse| (better, worse)))
+        .flat_map(|(&node, &better)| {
+            space.priority.listed_below(node).iter().map(move |worse| (better, worse))
+        })
         .map(|(better, worse)| (better, numbers[worse]));
     // The lineage names the leaders of the lone clusters as they were, and further pairs may give those others.
     let shortcuts = space.shortcuts.less(Shortcut::LoneClusters);
     let trial = Trial {
         graph: Arc::new(graph),
-        ranked: ranked.collect(),
+        listed: listed.collect(),
+        ladders,
         circuit,
         tag: rename(tag),
         family: space.family,
@@ -72,15 +81,12 @@ pub fn pairs_to_add(
 impl Trial<'_> {
     fn space(&self, family: Family, more: &[Pair]) -> Result<Space> {
         let mut pairs: Vec<(Node, Node, u32)> =
-            self.ranked.iter().chain(more).map(|&(better, worse)| (better, worse, 0)).collect();
+            self.listed.iter().chain(more).map(|&(better, worse)| (better, worse, 0)).collect();
         pairs.sort_unstable();
-        Space::new(
-            self.graph.clone(),
-            Arc::new(Priority::new(self.graph.len(), &pairs)),
-            family,
-            self.shortcuts,
-            self.control,
-        )
+        let mut priority = Priority::new(self.graph.len(), &pairs);
+        priority.ladders = self.ladders.clone();
+        more.iter().flat_map(|&(better, worse)| [better, worse]).for_each(|node| priority.ladders.join(node));
+        Space::new(self.graph.clone(), Arc::new(priority), family, self.shortcuts, self.control)
     }
 
     fn suffices(&self, more: &[Pair]) -> Result<bool> {

@@ -92,18 +92,16 @@ impl Reporter<'_> {
             grounds.dedup();
             let threats = (!grounds.is_empty())
                 .then(|| format!("each threat to it needs {}, always removed", self.list(&grounds, "or")));
-            let parts: Vec<String> =
-                self.outranking(space, node, |_| true).into_iter().chain(threats).collect();
+            let parts: Vec<String> = self.outranking(space, node).into_iter().chain(threats).collect();
             let rest = if grounds.is_empty() { ", and nothing else threatens it" } else { "" };
             outline.add(depth, || format!("{fact} is always kept: {}{rest}", parts.join(", and ")));
         }
         grounds.into_iter().for_each(|ground| self.explain_fate(space, settled, ground, depth + 1, outline));
     }
 
-    /// `it outranks A and B by R`, for the first rule that makes it outrank a fact that matters.
-    fn outranking(&self, space: &Space, node: Node, matters: impl Fn(Node) -> bool) -> Option<String> {
-        let beaten: Vec<Node> =
-            space.priority.below[node].iter().copied().filter(|&worse| matters(worse)).collect();
+    /// `it outranks A and B by R`.
+    fn outranking(&self, space: &Space, node: Node) -> Option<String> {
+        let beaten = space.priority.below_any(&[node]);
         let mut rules: Vec<_> = beaten.iter().filter_map(|&worse| self.rule(node, worse)).collect();
         rules.sort();
         rules.dedup();
@@ -129,7 +127,7 @@ impl Reporter<'_> {
                 Premise::Keeping(node) => self.keeping(*node, &named),
                 Premise::Removing(node) => self.removing(space, *node),
                 Premise::Improvement(nodes) => {
-                    let ranks = |&node: &Node| Some(format!("{}{}", self.fact(node), self.outranking(space, node, |_| true)?.strip_prefix("it")?));
+                    let ranks = |&node: &Node| Some(format!("{}{}", self.fact(node), self.outranking(space, node)?.strip_prefix("it")?));
                     let ranks: Vec<String> = nodes.iter().filter_map(ranks).take(3).collect();
                     let added = self.list(nodes, "and");
                     format!("swapping in {added} improves any repair that lacks them, if only facts they outrank are in their way: {}", ranks.join("; "))
@@ -170,8 +168,7 @@ impl Reporter<'_> {
     fn removing(&self, space: &Space, node: Node) -> String {
         let attacks: Vec<_> = space.priority.attacks(self.graph, node).collect();
         let fact = self.fact(node);
-        let ranks =
-            self.outranking(space, node, |_| true).map(|ranks| format!("; {ranks}")).unwrap_or_default();
+        let ranks = self.outranking(space, node).map(|ranks| format!("; {ranks}")).unwrap_or_default();
         if attacks.is_empty() {
             return format!("{fact} cannot be removed{ranks}");
         }

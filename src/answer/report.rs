@@ -129,7 +129,10 @@ impl Reporter<'_> {
     }
 
     pub fn priorities(&self) -> Result<Vec<Pair>> {
-        let pairs = self.priority.below.pairs().filter_map(|(better, &worse)| self.pair(better, worse));
+        self.control.check_rows(self.priority.len(), "the list of ranked pairs")?;
+        let pairs = self.graph.nodes().flat_map(|better| {
+            self.priority.below_any(&[better]).into_iter().filter_map(move |worse| self.pair(better, worse))
+        });
         let mut pairs = pairs.map(|pair| self.control.check().map(|()| pair)).collect::<Result<Vec<_>>>()?;
         parallel::sort(&mut pairs);
         Ok(pairs)
@@ -225,10 +228,10 @@ impl Reporter<'_> {
         for node in self.graph.nodes().filter(|&node| kept[node]) {
             greedy.offer(node);
         }
+        let betters = self.priority.present_betters(|node| kept[node]);
         let reason = |node: Node| {
-            let better = self.priority.above[node].iter().filter(|&&better| kept[better]);
             let outranked =
-                better.copied().find_map(|better| Some((self.graph.clash(node, better)?, vec![better])));
+                betters.of(node).find_map(|better| Some((self.graph.clash(node, better)?, vec![better])));
             let (group, mut rivals) = outranked.or_else(|| greedy.obstacle(node))?;
             rivals.retain(|&rival| rival != node);
             Some((self.graph.facts[node], self.clash_sentence(node, group, &rivals)))

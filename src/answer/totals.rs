@@ -127,7 +127,8 @@ impl Reporter<'_> {
             (Course::Constant(id), ..) => {
                 format!("{subject} {} in every preferred repair", is(&self.pool.value(*id)))
             }
-            (_, [Some(holds), Some(fails)], _) => format!("{subject} {} in a preferred repair where the query holds, but {} in one where it fails",
+            (_, [Some(holds), Some(fails)], _) => format!(
+                "{subject} {} in a preferred repair where the query holds, but {} in one where it fails",
                 is(&holds),
                 is(&fails)
             ),

@@ -143,7 +143,9 @@ impl Reporter<'_> {
                 |victim| space.priority.attacks(self.graph, victim).map(|attack| attack.attackers);
             let is_kept = |nodes: &Vec<Node>| nodes.iter().all(|&node| kept[node]);
             let threats = attackers(only).flatten().filter(|&threat| !kept[threat]);
-            let unanswered = threats.filter(|&threat| !attackers(threat).any(|attack| attack == [only]));
+            let unanswered = threats.filter(|&threat| {
+                self.graph.clash(threat, only).is_none() || space.priority.outranks(threat, only)
+            });
             keeps.extend(
                 unanswered.take(FACTS_SHOWN).filter_map(|threat| attackers(threat).find(is_kept)).flatten(),
             );

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::eval::Node;
 use crate::program::{Program, RelationId};
 use crate::record::Fact;
-use crate::store::{Ids, Key, Lists, Map, Pool, Set, Table, id_type};
+use crate::store::{Ids, Key, Lists, Map, Pool, Table, id_type};
 
 id_type! {
     /// Conflicts that are stored together. A *cluster* is divided into parts, and any two of its facts
@@ -83,17 +83,21 @@ impl Hypergraph {
         self.seats = Lists::group(self.len(), self.members.items().iter().copied().zip(self.all_seats()));
     }
 
-    /// The whole components that hold these nodes, as a graph of their own, and its nodes by their numbers here.
-    pub fn components_of(&self, seeds: impl IntoIterator<Item = Node>) -> (Hypergraph, Map<Node, Node>) {
+    /// The whole components that hold these nodes, as a graph of their own, and its nodes and groups by their numbers here.
+    pub fn components_of(
+        &self,
+        seeds: impl IntoIterator<Item = Node>,
+    ) -> (Hypergraph, Map<Node, Node>, Map<Group, Group>) {
         let mut part = Hypergraph::default();
         let mut numbers: Map<Node, Node> = Map::default();
-        let mut seen = Set::default();
+        let mut groups = Map::default();
         let mut pending: Vec<Node> = seeds.into_iter().collect();
         while let Some(node) = pending.pop() {
-            for group in
-                self.seats[node].iter().map(|&seat| self.group(seat)).filter(|&group| seen.insert(group))
-            {
+            for group in self.seats[node].iter().map(|&seat| self.group(seat)) {
                 let new = Group::new(part.members.len());
+                if *groups.entry(group).or_insert(new) != new {
+                    continue;
+                }
                 for seats in self.parts(group) {
                     let start = part.places.len();
                     part.places.extend(
@@ -111,7 +115,7 @@ impl Hypergraph {
             }
         }
         part.finish();
-        (part, numbers)
+        (part, numbers, groups)
     }
 
     pub fn all_seats(&self) -> Ids<Seat> {

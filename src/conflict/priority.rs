@@ -1,16 +1,29 @@
 //! The priority between neighbours, and the attacks that it leaves.
 
+use std::sync::Arc;
+
 use datafrog::{Iteration, Relation};
 
+use super::ladders::{Ladders, Rung};
 use super::{Group, Hypergraph, Node, Seat};
-use crate::store::Lists;
+use crate::store::{Ids, Key, Lists, Map};
 
+/// The better, the worse, and the rule, numbered through all tiers.
+pub type RankedPair = (Node, Node, u32);
+
+/// A pair is listed or on ladders, and never both. It is on several if its facts share several large clusters.
 #[derive(Debug, Default)]
 pub struct Priority {
+    listed: Arc<Listed>,
+    pub ladders: Ladders,
+}
+
+#[derive(Debug, Default)]
+struct Listed {
     /// By node, sorted: the facts that it outranks.
-    pub below: Lists<Node, Node>,
-    pub above: Lists<Node, Node>,
-    /// For each item of `below`: its rule, numbered through all tiers.
+    below: Lists<Node, Node>,
+    above: Lists<Node, Node>,
+    /// For each item of `below`.
     rules: Vec<u32>,
 }
 
@@ -22,27 +35,168 @@ pub struct Attack {
 }
 
 impl Priority {
-    /// From sorted, distinct triples of better, worse and rule.
-    pub fn new(nodes: usize, pairs: &[(Node, Node, u32)]) -> Priority {
-        Priority {
+    /// From sorted, distinct pairs.
+    pub fn new(nodes: usize, pairs: &[RankedPair]) -> Priority {
+        let mut priority = Priority::default();
+        priority.list(nodes, pairs);
+        priority
+    }
+
+    /// Replaces the listed pairs.
+    pub fn list(&mut self, nodes: usize, pairs: &[RankedPair]) {
+        self.listed = Arc::new(Listed {
             below: Lists::group(nodes, pairs.iter().map(|&(better, worse, _)| (better, worse))),
             above: Lists::group(nodes, pairs.iter().map(|&(better, worse, _)| (worse, better))),
             rules: pairs.iter().map(|pair| pair.2).collect(),
+        });
+    }
+
+    /// The same, with only these facts on its ladders.
+    pub fn thinned(&self, graph: &Hypergraph, stays: impl Fn(Node) -> bool) -> Priority {
+        Priority {
+            listed: self.listed.clone(),
+            ladders: self.ladders.mapped(graph, |node| stays(node).then_some(node), Some),
         }
     }
 
+    pub fn nodes(&self) -> Ids<Node> {
+        self.listed.below.keys()
+    }
+
+    /// A pair counts once for each ladder that it is on.
     pub fn len(&self) -> usize {
-        self.rules.len()
+        self.listed.rules.len()
+            + self.ladders.rungs().map(|rung| self.ladders.below(rung).len()).sum::<usize>()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.listed.rules.is_empty() && self.ladders.sides.first().is_none_or(|side| side.rule.is_none())
+    }
+
+    pub fn has_ladders(&self) -> bool {
+        !self.ladders.groups.is_empty()
+    }
+
+    #[inline]
+    pub fn listed_below(&self, node: Node) -> &[Node] {
+        &self.listed.below[node]
+    }
+
+    #[inline]
+    pub fn listed_above(&self, node: Node) -> &[Node] {
+        &self.listed.above[node]
+    }
+
+    /// A fact comes once for each ladder, here and in `above`.
+    #[inline]
+    pub fn below(&self, node: Node) -> impl Iterator<Item = Node> + Clone {
+        self.listed_below(node)
+            .iter()
+            .chain(self.ladders.runs_below(node).flat_map(|run| self.ladders.occupants(run)))
+            .copied()
+    }
+
+    #[inline]
+    pub fn above(&self, node: Node) -> impl Iterator<Item = Node> + Clone {
+        self.listed_above(node)
+            .iter()
+            .chain(self.ladders.runs_above(node).flat_map(|run| self.ladders.occupants(run)))
+            .copied()
+    }
+
+    /// All that one of these outranks, sorted.
+    pub fn below_any(&self, nodes: &[Node]) -> Vec<Node> {
+        let runs = nodes.iter().flat_map(|&node| self.ladders.runs_below(node));
+        self.union(nodes.iter().flat_map(|&node| self.listed_below(node)), runs)
+    }
+
+    pub fn above_any(&self, nodes: &[Node]) -> Vec<Node> {
+        let runs = nodes.iter().flat_map(|&node| self.ladders.runs_above(node));
+        self.union(nodes.iter().flat_map(|&node| self.listed_above(node)), runs)
+    }
+
+    /// Of two runs on one side, one holds the other.
+    fn union<'a>(
+        &'a self,
+        listed: impl Iterator<Item = &'a Node>,
+        runs: impl Iterator<Item = Ids<Rung>>,
+    ) -> Vec<Node> {
+        let mut longest: Map<usize, Ids<Rung>> = Map::default();
+        for run in runs {
+            let known = longest.entry(self.ladders.side_number(run.start)).or_insert(run.clone());
+            *known = Ids::new(known.start.min(run.start), known.end.max(run.end));
+        }
+        let mut nodes: Vec<Node> = listed
+            .chain(longest.into_values().flat_map(|run| self.ladders.occupants(run)))
+            .copied()
+            .collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    pub fn outranks_some(&self, node: Node) -> bool {
+        self.below(node).next().is_some()
     }
 
     #[inline]
     pub fn outranks(&self, better: Node, worse: Node) -> bool {
-        self.below[better].binary_search(&worse).is_ok()
+        self.listed_below(better).binary_search(&worse).is_ok()
+            || self.ladders.side_between(better, worse).is_some()
     }
 
     pub fn rule(&self, better: Node, worse: Node) -> Option<usize> {
-        let at = self.below[better].binary_search(&worse).ok()?;
-        Some(self.rules[self.below.range(better).start + at] as usize)
+        Some(match self.listed_below(better).binary_search(&worse) {
+            Ok(at) => self.listed.rules[self.listed.below.range(better).start + at],
+            Err(_) => self.ladders.side_between(better, worse)?.rule?,
+        } as usize)
+    }
+
+    /// Gives for a fact its listed betters that are present, and on each ladder the best that is.
+    pub fn present_betters<'a, P: Fn(Node) -> bool + 'a>(&'a self, is_present: P) -> PresentBetters<'a, P> {
+        let ladders = &self.ladders;
+        let first = |rungs: &Ids<Rung>| {
+            rungs.clone().find(|&rung| is_present(ladders.occupant(rung))).unwrap_or(rungs.end)
+        };
+        PresentBetters {
+            firsts: ladders.sides.iter().map(|side| first(&side.rungs)).collect(),
+            priority: self,
+            is_present,
+        }
+    }
+
+    /// By seat of a cluster with ladders: how many of its present rivals the fact outranks.
+    pub fn outranked_rivals(
+        &self,
+        graph: &Hypergraph,
+        group: Group,
+        is_present: impl Fn(Node) -> bool,
+    ) -> Option<Vec<usize>> {
+        let ladders = &self.ladders;
+        let sides = ladders.sides_in(group)?;
+        let seats = graph.seats_of(group);
+        let listed = |seat: Seat| {
+            let is_rival = |worse: Node| {
+                graph.seat_in(group, worse).is_some_and(|other| !graph.part(seat).contains(&other))
+            };
+            self.listed_below(graph.occupant(seat))
+                .iter()
+                .filter(|&&worse| is_present(worse) && is_rival(worse))
+                .count()
+        };
+        let mut counts: Vec<usize> = seats.clone().map(listed).collect();
+        for side in sides.filter(|side| side.rule.is_some()) {
+            let mut unseen = ladders.sides[side.other as usize].rungs.clone();
+            let mut present = 0;
+            for rung in side.rungs.clone().rev().filter(|&rung| is_present(ladders.occupant(rung))) {
+                let start = ladders.below(rung).start;
+                let more = Ids::new(start, std::mem::replace(&mut unseen.end, start));
+                present += ladders.occupants(more).iter().filter(|&&worse| is_present(worse)).count();
+                let seat = graph.seat_in(group, ladders.occupant(rung)).expect("a ladder lies in its group");
+                counts[seat.index() - seats.start.index()] += present;
+            }
+        }
+        Some(counts)
     }
 
     /// The nodes that nothing outranks.
@@ -50,8 +204,8 @@ impl Priority {
         let mut iteration = Iteration::new();
         let facts = iteration.variable::<(Node, ())>("facts");
         let winnow = iteration.variable("winnow");
-        let outranked = Relation::from_iter(self.below.items().iter().copied());
-        facts.extend(self.below.keys().map(|node| (node, ())));
+        let outranked = Relation::from_iter(self.nodes().filter(|&node| self.above(node).next().is_some()));
+        facts.extend(self.nodes().map(|node| (node, ())));
         while iteration.changed() {
             // winnow(F) :- fact(F), not outranked(F).
             winnow.from_antijoin(&facts, &outranked, |&node, ()| node);
@@ -74,5 +228,24 @@ impl Priority {
                 .filter(move |&rival| graph.is_cluster(group) && !self.outranks(victim, rival));
             single.map(|rival| vec![rival]).chain(whole).map(move |attackers| Attack { group, attackers })
         })
+    }
+}
+
+pub struct PresentBetters<'a, P> {
+    priority: &'a Priority,
+    is_present: P,
+    /// By side of a ladder: its first rung that is present.
+    firsts: Vec<Rung>,
+}
+
+impl<P: Fn(Node) -> bool> PresentBetters<'_, P> {
+    pub fn of(&self, node: Node) -> impl Iterator<Item = Node> {
+        let ladders = &self.priority.ladders;
+        let first = |run: Ids<Rung>| {
+            Some(self.firsts[ladders.side_number(run.start)]).filter(|first| run.contains(first))
+        };
+        let listed =
+            self.priority.listed_above(node).iter().copied().filter(|&better| (self.is_present)(better));
+        listed.chain(ladders.runs_above(node).filter_map(first).map(|rung| ladders.occupant(rung)))
     }
 }

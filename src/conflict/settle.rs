@@ -5,12 +5,16 @@
 
 use std::collections::VecDeque;
 
+use super::dominance::dominated;
 use super::{Group, Hypergraph, Node, Priority, Seat};
 use crate::control::Control;
 use crate::diagnostic::Result;
+use crate::store::Key;
 
 /// Groups larger than this wait until the small ones are quiet, so that they are rarely rescanned.
 const LARGE_GROUP: usize = 64;
+/// Each round looks at every ladder, and the later ones find little.
+const DOMINANCE_ROUNDS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
@@ -46,6 +50,16 @@ impl Settled {
     }
 
     pub fn new(graph: &Hypergraph, priority: &Priority, control: &Control) -> Result<Settled> {
+        Settled::with_dominance(graph, priority, &[], control)
+    }
+
+    /// In these clusters, it also rejects the facts that a tie leaves no room for.
+    pub fn with_dominance(
+        graph: &Hypergraph,
+        priority: &Priority,
+        groups: &[Group],
+        control: &Control,
+    ) -> Result<Settled> {
         let mut settling = Settling {
             graph,
             priority,
@@ -57,20 +71,36 @@ impl Settled {
             queues: [graph.groups().collect(), VecDeque::new()],
             alive: vec![],
         };
-        while let Some(group) = settling.queues.iter_mut().find_map(VecDeque::pop_front) {
-            control.check()?;
-            settling.queued[group] = false;
-            if graph.is_cluster(group) {
-                settling.review_cluster(group)
-            } else {
-                settling.review_whole(group)
+        settling.run(control)?;
+        let mut groups = groups.to_vec();
+        for _ in 0..DOMINANCE_ROUNDS {
+            let fates = &settling.settled.fates;
+            groups.retain(|&group| graph.members[group].iter().any(|&node| fates[node] == Fate::Open));
+            let clock = settling.clock;
+            for node in dominated(graph, priority, &groups, |node| fates[node] != Fate::Rejected) {
+                if settling.settled.fates[node] == Fate::Open {
+                    settling.decide(node, Fate::Rejected);
+                }
             }
+            if settling.clock == clock {
+                break;
+            }
+            settling.run(control)?;
         }
         Ok(settling.settled)
     }
 }
 
 impl Settling<'_> {
+    fn run(&mut self, control: &Control) -> Result<()> {
+        while let Some(group) = self.queues.iter_mut().find_map(VecDeque::pop_front) {
+            control.check()?;
+            self.queued[group] = false;
+            if self.graph.is_cluster(group) { self.review_cluster(group) } else { self.review_whole(group) }
+        }
+        Ok(())
+    }
+
     fn fate(&self, seat: Seat) -> Fate {
         self.settled.fates[self.graph.occupant(seat)]
     }
@@ -124,13 +154,22 @@ impl Settling<'_> {
         let mut alive = std::mem::take(&mut self.alive);
         alive.clear();
         alive.extend(graph.seats_of(group).filter(|&seat| self.fate(seat) != Fate::Rejected));
+        let has_rivals =
+            alive.first().zip(alive.last()).is_some_and(|(&first, last)| !graph.part(first).contains(last));
+        let is_alive = |node: Node| self.settled.fates[node] != Fate::Rejected;
+        let outranked = has_rivals.then(|| self.priority.outranked_rivals(graph, group, is_alive)).flatten();
+        let first_seat = graph.seats_of(group).start.index();
         let mut start = 0;
         for part in alive.chunk_by(|&a, &b| graph.part(a) == graph.part(b)) {
             let rivals = || alive[..start].iter().chain(&alive[start + part.len()..]);
             for &seat in part {
                 let outranks =
                     |&rival: &Seat| self.priority.outranks(graph.occupant(seat), graph.occupant(rival));
-                if self.is_threatened(seat) && rivals().all(outranks) {
+                let by_count =
+                    |counts: &Vec<usize>| counts[seat.index() - first_seat] == alive.len() - part.len();
+                if self.is_threatened(seat)
+                    && outranked.as_ref().map_or_else(|| rivals().all(outranks), by_count)
+                {
                     self.mark_safe(seat);
                 }
             }

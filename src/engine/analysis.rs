@@ -81,7 +81,9 @@ impl Core {
         let priority = known.value.clone();
         self.control.record_size("facts", prepared.stored.iter().map(|table| table.len).sum());
         self.control.record_size("facts in conflict", graph.len());
-        self.control.record_size("ranked pairs", priority.len());
+        if self.control.timed {
+            self.control.record_size("ranked pairs", priority.len());
+        }
         Ok(Ranked { graph, priority })
     }
 

@@ -110,9 +110,9 @@ impl<'a> Encoder<'a> {
             .collect();
         let present = |seat: &Seat| graph.occupant(*seat);
         let is_within =
-            |worse: &Node| space.fate(*worse) != Fate::Rejected && graph.seat_in(group, *worse).is_some();
+            |worse: Node| space.fate(worse) != Fate::Rejected && graph.seat_in(group, worse).is_some();
         if seats.len() > self.few
-            && !seats.iter().any(|seat| space.priority.below[present(seat)].iter().any(is_within))
+            && !seats.iter().any(|seat| space.live_priority().below(present(seat)).any(is_within))
         {
             let parts: Vec<&[Seat]> = seats.chunk_by(|&a, &b| graph.part(a) == graph.part(b)).collect();
             let mut chosen = vec![];

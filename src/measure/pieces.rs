@@ -88,7 +88,8 @@ impl<'a> Pieces<'a> {
     /// cycle of attacks and ranked pairs, and attacks alone make none. So where no ranked pair lies on a cycle of
     /// conflicts, completion is Pareto, and so is global, which lies between them.
     pub(super) fn is_as_pareto(&self, nodes: &[Node]) -> bool {
-        let Space { graph, priority, .. } = self.space;
+        let graph = &self.space.graph;
+        let priority = self.space.live_priority();
         if self.space.criterion().is_pareto_test_enough() {
             return true;
         }
@@ -102,7 +103,7 @@ impl<'a> Pieces<'a> {
             }
         }
         nodes.iter().enumerate().all(|(at, &node)| {
-            priority.below[node].iter().filter_map(place).all(|worse| linked.union(at, worse))
+            priority.below(node).filter_map(|worse| place(&worse)).all(|worse| linked.union(at, worse))
         })
     }
 

@@ -22,7 +22,7 @@ pub enum Expr {
     Call(&'static Function, Vec<Expr>, Span),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arg {
     Any,
     Var(Var),

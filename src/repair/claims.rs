@@ -24,11 +24,20 @@ pub enum Claim {
     Removed(Node),
     /// This lineage is true.
     Holds(Tag),
-    /// Some fact is kept in an aligned run of seats, whose length is a power of two. Runs keep the
+    /// Something about an aligned run of seats or rungs, whose length is a power of two. Runs keep the
     /// clauses of a large cluster near its size, and not near its number of pairs.
-    SomeKept(Seat, Seat),
+    Run(Demand, u32, u32),
     /// Every fact of this tangle is decided.
     Whole(u32),
+}
+
+/// The rungs are those of the live priority.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Demand {
+    SomeSeatKept,
+    SomeRungKept,
+    AllRungsRemoved,
+    AllRungsDecided,
 }
 
 /// A group of clauses that an explanation may cite.
@@ -186,13 +195,7 @@ impl<'a> Claims<'a> {
                 }
                 self.derive_directly(tag, literal);
             }
-            Claim::SomeKept(start, end) => {
-                let middle = start.index().midpoint(end.index());
-                let mut halves = vec![];
-                self.cover(start.index()..middle, &mut halves);
-                self.cover(middle..end.index(), &mut halves);
-                self.some(plainly, halves);
-            }
+            Claim::Run(demand, start, end) => self.expand_run(demand, start as usize..end as usize, plainly),
             Claim::Whole(tangle) => {
                 for &node in &self.space.tangles[tangle] {
                     let either = self.decided(node);
@@ -219,7 +222,7 @@ impl<'a> Claims<'a> {
         let Space { graph, priority, .. } = self.space;
         // Where the winnow decides, it is enough that no conflict is complete at this fact's turn.
         // Otherwise every attack on it needs a fact that is removed with good reason.
-        let by_winnow = self.space.criterion().takes_turns || priority.len() == 0;
+        let by_winnow = self.space.criterion().takes_turns || priority.is_empty();
         for &seat in &graph.seats[node] {
             if graph.is_cluster(graph.group(seat)) {
                 let exclusive = self.only_this_part(seat);
@@ -233,10 +236,13 @@ impl<'a> Claims<'a> {
             }
         }
         // In a cluster, the fact is itself the reason to remove every rival that does not outrank it.
-        let betters =
-            priority.above[node].iter().filter(|&&better| !by_winnow && graph.clash(node, better).is_some());
-        let removed = betters.map(|&better| self.literal(Claim::Removed(better))).collect();
-        self.each(unless, removed);
+        if !by_winnow {
+            let betters =
+                priority.listed_above(node).iter().filter(|&&better| graph.clash(node, better).is_some());
+            let mut removed = betters.map(|&better| self.literal(Claim::Removed(better))).collect();
+            self.cover_betters(Demand::AllRungsRemoved, node, &mut removed);
+            self.each(unless, removed);
+        }
     }
 
     /// Literals that rule out the other parts of a cluster. In a large one they spell the part's
@@ -272,10 +278,13 @@ impl<'a> Claims<'a> {
     /// What any decision about the fact has to wait for.
     fn take_turn(&mut self, node: Node, unless: [Lit; 2]) {
         if self.space.criterion().takes_turns {
-            for &better in &self.space.priority.above[node] {
+            for &better in self.space.priority.listed_above(node) {
                 let either = self.decided(better);
                 self.some(unless, either.to_vec());
             }
+            let mut decided = vec![];
+            self.cover_betters(Demand::AllRungsDecided, node, &mut decided);
+            self.each(unless, decided);
         }
         if let Some(tangle) = self.space.tangle(node) {
             let whole = self.literal(Claim::Whole(tangle));
@@ -296,30 +305,74 @@ impl<'a> Claims<'a> {
             let attackers = graph.rivals(seat).filter(|&rival| !priority.outranks(node, rival));
             return literals.extend(attackers.map(|rival| self.literal(Claim::Kept(rival))));
         }
+        if let Some(runs) = self.space.live_priority().ladders.attackers(graph, seat) {
+            return runs
+                .into_iter()
+                .for_each(|run| self.cover(Demand::SomeRungKept, run.indexes(), literals));
+        }
         let mut beaten: Vec<Seat> =
-            priority.below[node].iter().filter_map(|&worse| graph.seat_in(group, worse)).collect();
+            priority.below(node).filter_map(|worse| graph.seat_in(group, worse)).collect();
         beaten.sort_unstable();
+        beaten.dedup();
         for seats in graph.across(seat) {
             let mut start = seats.start.index();
             for end in beaten.iter().copied().filter(|gap| seats.contains(gap)).chain([seats.end]) {
-                self.cover(start..end.index(), literals);
+                self.cover(Demand::SomeSeatKept, start..end.index(), literals);
                 start = end.index() + 1;
             }
         }
     }
 
-    fn cover(&mut self, mut seats: Range<usize>, literals: &mut Vec<Lit>) {
-        while !seats.is_empty() {
-            let length = 1 << seats.start.trailing_zeros().min(seats.len().ilog2());
-            let run = Ids::at(seats.start..seats.start + length);
-            seats.start += length;
-            if run.len() <= self.short_run() {
-                literals.extend(
-                    self.space.graph.occupants(run).iter().map(|&node| self.literal(Claim::Kept(node))),
-                );
-            } else {
-                literals.push(self.literal(Claim::SomeKept(run.start, run.end)));
+    fn cover_betters(&mut self, demand: Demand, node: Node, literals: &mut Vec<Lit>) {
+        self.space
+            .live_priority()
+            .ladders
+            .runs_above(node)
+            .for_each(|run| self.cover(demand, run.indexes(), literals));
+    }
+
+    fn cover(&mut self, demand: Demand, mut places: Range<usize>, literals: &mut Vec<Lit>) {
+        while !places.is_empty() {
+            let length = 1 << places.start.trailing_zeros().min(places.len().ilog2());
+            let run = places.start..places.start + length;
+            places.start += length;
+            let claim = match demand {
+                _ if run.len() > self.short_run() => None,
+                Demand::SomeSeatKept | Demand::SomeRungKept => Some(Claim::Kept as fn(Node) -> Claim),
+                Demand::AllRungsRemoved => Some(Claim::Removed as _),
+                Demand::AllRungsDecided => None,
+            };
+            match claim {
+                Some(claim) => {
+                    literals.extend(self.occupants(demand, run).iter().map(|&node| self.literal(claim(node))))
+                }
+                None => literals.push(self.literal(Claim::Run(demand, run.start as u32, run.end as u32))),
             }
+        }
+    }
+
+    fn occupants(&self, demand: Demand, run: Range<usize>) -> &'a [Node] {
+        match demand {
+            Demand::SomeSeatKept => self.space.graph.occupants(Ids::at(run)),
+            _ => self.space.live_priority().ladders.occupants(Ids::at(run)),
+        }
+    }
+
+    fn expand_run(&mut self, demand: Demand, run: Range<usize>, unless: [Lit; 2]) {
+        if run.len() <= self.short_run() {
+            for &node in self.occupants(demand, run) {
+                let either = self.decided(node);
+                self.some(unless, either.to_vec());
+            }
+            return;
+        }
+        let middle = run.start.midpoint(run.end);
+        let mut halves = vec![];
+        self.cover(demand, run.start..middle, &mut halves);
+        self.cover(demand, middle..run.end, &mut halves);
+        match demand {
+            Demand::SomeSeatKept | Demand::SomeRungKept => self.some(unless, halves),
+            Demand::AllRungsRemoved | Demand::AllRungsDecided => self.each(unless, halves),
         }
     }
 

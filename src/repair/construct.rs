@@ -101,7 +101,7 @@ pub fn winnow_run<'a>(space: &'a Space, trying: &[Node], seed: Option<u64>) -> W
 /// Every fact after those that outrank it.
 fn topological(space: &Space, seed: Option<u64>) -> Vec<Node> {
     let mut order = winnow_run(space, &[], seed).order;
-    if space.priority.len() == 0 {
+    if space.priority.is_empty() {
         order.sort_unstable_by_key(|&node| preference(space, seed, node));
     }
     order

@@ -45,7 +45,7 @@ pub struct OutrankedPart<'a> {
 
 impl OutrankedPart<'_> {
     pub fn betters(&self, node: Node) -> impl Iterator<Item = Node> {
-        self.priority.above[node].iter().copied().filter(|&better| (self.is_present)(better))
+        self.priority.above(node).filter(|&better| (self.is_present)(better))
     }
 }
 

@@ -25,8 +25,9 @@ pub fn pieces(space: &Space) -> Vec<Vec<Node>> {
         sets.join(graph.members[group].iter().copied().filter(undone));
     }
     if space.criterion().takes_turns {
+        // The facts of a ladder are joined by their cluster.
         for node in graph.nodes().filter(undone) {
-            sets.join(space.priority.above[node].iter().copied().filter(undone).chain([node]));
+            sets.join(space.priority.listed_above(node).iter().copied().filter(undone).chain([node]));
         }
     }
     space.tangles.iter().for_each(|tangle| sets.join(tangle.iter().copied()));

@@ -1,6 +1,6 @@
 //! A repair in the making: facts are offered one by one, and kept unless they complete a conflict.
 
-use crate::conflict::{Group, Hypergraph, Node, Priority};
+use crate::conflict::{Group, Hypergraph, Node, Priority, Seat, Turns};
 use crate::store::Key;
 
 const UNBLOCKED: usize = u32::MAX as usize;
@@ -10,8 +10,8 @@ pub struct Greedy<'a> {
     graph: &'a Hypergraph,
     pub kept: Vec<bool>,
     blocked_by: Vec<Group>,
-    /// By group: how many of its facts are kept.
-    filled: Vec<u32>,
+    /// By group: how many of its facts are kept, and the first seat of one.
+    filled: Vec<(u32, Seat)>,
     /// Facts blocked since this was last emptied.
     newly_blocked: Vec<Node>,
 }
@@ -26,7 +26,7 @@ impl<'a> Greedy<'a> {
             graph,
             kept: vec![false; graph.len()],
             blocked_by,
-            filled: vec![0; graph.members.len()],
+            filled: vec![(0, graph.all_seats().end); graph.members.len()],
             newly_blocked: vec![],
         }
     }
@@ -38,11 +38,11 @@ impl<'a> Greedy<'a> {
     /// The conflict that the fact would complete, and its group.
     pub fn obstacle(&self, node: Node) -> Option<(Group, Vec<Node>)> {
         let group = Some(self.blocked_by[node]).filter(|&group| group.index() != UNBLOCKED)?;
+        if self.graph.is_cluster(group) {
+            return Some((group, vec![self.graph.occupant(self.filled[group].1), node]));
+        }
         let kept = self.graph.members[group].iter().copied().filter(|&member| self.kept[member]);
-        Some((
-            group,
-            kept.take(if self.graph.is_cluster(group) { 1 } else { usize::MAX }).chain([node]).collect(),
-        ))
+        Some((group, kept.chain([node]).collect()))
     }
 
     /// Whether the fact is kept.
@@ -53,9 +53,10 @@ impl<'a> Greedy<'a> {
         let graph = self.graph;
         for &seat in &graph.seats[node] {
             let group = graph.group(seat);
-            self.filled[group] += 1;
+            let (count, first) = self.filled[group];
+            self.filled[group] = (count + 1, first.min(seat));
             let enough = if graph.is_cluster(group) { 1 } else { graph.members[group].len() - 1 };
-            if self.filled[group] as usize == enough {
+            if count as usize + 1 == enough {
                 for rival in graph.rivals(seat) {
                     if !self.kept[rival] && !self.is_blocked(rival) {
                         self.blocked_by[rival] = group;
@@ -72,10 +73,7 @@ impl<'a> Greedy<'a> {
 #[derive(Clone)]
 pub struct WinnowRun<'a> {
     pub greedy: Greedy<'a>,
-    priority: &'a Priority,
-    /// By node: its betters not yet taken.
-    waiting: Vec<u32>,
-    pub taken: Vec<bool>,
+    pub turns: Turns<'a>,
     pub order: Vec<Node>,
     /// Every fact that has entered the winnow, until the caller empties it.
     pub arrivals: Vec<Node>,
@@ -83,32 +81,18 @@ pub struct WinnowRun<'a> {
 
 impl<'a> WinnowRun<'a> {
     pub fn new(graph: &'a Hypergraph, priority: &'a Priority) -> Self {
-        let waiting: Vec<u32> = priority.above.iter().map(|betters| betters.len() as u32).collect();
-        let arrivals = graph.nodes().filter(|&node| waiting[node] == 0).collect();
-        WinnowRun {
-            greedy: Greedy::new(graph),
-            priority,
-            waiting,
-            taken: vec![false; graph.len()],
-            order: vec![],
-            arrivals,
-        }
+        let (turns, arrivals) = Turns::new(priority);
+        WinnowRun { greedy: Greedy::new(graph), turns, order: vec![], arrivals }
     }
 
     pub fn in_winnow(&self, node: Node) -> bool {
-        self.waiting[node] == 0 && !self.taken[node]
+        self.turns.is_ready(node) && !self.turns.taken[node]
     }
 
     /// Takes a fact of the winnow, and says whether it is kept.
     pub fn take(&mut self, node: Node) -> bool {
-        self.taken[node] = true;
+        self.turns.take(node, &mut self.arrivals);
         self.order.push(node);
-        for &worse in &self.priority.below[node] {
-            self.waiting[worse] -= 1;
-            if self.waiting[worse] == 0 {
-                self.arrivals.push(worse);
-            }
-        }
         self.greedy.offer(node)
     }
 
@@ -129,7 +113,7 @@ impl<'a> WinnowRun<'a> {
                     false => free.extend(key(node).map(|key| std::cmp::Reverse((key, node)))),
                 }
             }
-            forced.extend(self.greedy.newly_blocked.drain(..).filter(|&node| self.waiting[node] == 0));
+            forced.extend(self.greedy.newly_blocked.drain(..).filter(|&node| self.turns.is_ready(node)));
             let Some(node) = forced.pop_front().or_else(|| free.pop().map(|least| least.0.1)) else { return };
             if self.in_winnow(node) {
                 self.take(node);

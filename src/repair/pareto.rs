@@ -21,9 +21,10 @@ pub static CRITERION: Criterion = Criterion {
 
 /// Unless one fact outranks all of the part.
 fn allows(part: &OutrankedPart) -> bool {
-    !part
-        .betters(part.facts[0])
-        .any(|better| part.facts.iter().all(|&node| part.priority.outranks(better, node)))
+    part.facts.len() > 1
+        && !part
+            .betters(part.facts[0])
+            .any(|better| part.facts.iter().all(|&node| part.priority.outranks(better, node)))
 }
 
 /// A removed fact that outranks a member of every conflict that it would complete in this repair.
@@ -32,6 +33,8 @@ pub fn pareto_improvement(graph: &Hypergraph, priority: &Priority, kept: &[bool]
         graph.members.len(),
         graph.members.pairs().map(|(group, &node)| (group, node)).filter(|pair| kept[pair.1]),
     );
+    // By group: the last kept fact that a rival failed to outrank. The next one is likely to fail there or beyond.
+    let mut hardest = vec![0; graph.members.len()];
     let swap_for = |node: Node| {
         let mut remove = vec![];
         for &seat in &graph.seats[node] {
@@ -47,12 +50,19 @@ pub fn pareto_improvement(graph: &Hypergraph, priority: &Priority, kept: &[bool]
                 .and_then(|&first| graph.seat_in(group, first))
                 .is_some_and(|at| !graph.part(seat).contains(&at))
             {
-                remove.extend(others.iter().all(outranked).then_some(others)?);
+                if let Some(at) = (hardest[group]..others.len())
+                    .chain(0..hardest[group])
+                    .find(|&at| !outranked(&others[at]))
+                {
+                    hardest[group] = at;
+                    return None;
+                }
+                remove.extend(others);
             }
         }
         remove.sort_unstable();
         remove.dedup();
         Some(Swap { remove, add: vec![node] })
     };
-    graph.nodes().filter(|&node| !kept[node] && !priority.below[node].is_empty()).find_map(swap_for)
+    graph.nodes().filter(|&node| !kept[node] && priority.outranks_some(node)).find_map(swap_for)
 }

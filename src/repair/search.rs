@@ -118,14 +118,16 @@ impl<'a> Search<'a> {
             self.encode(FIRST_STEP)?;
         }
         loop {
-            let Claims { frontier, solver, premises, .. } = &mut self.claims;
+            let Claims { space, frontier, solver, premises, .. } = &mut self.claims;
             frontier.retain(|&(_, literal)| !solver.is_refuted(literal));
             let mut unmade: Vec<Lit> = frontier.iter().map(|&(_, literal)| !literal).collect();
             // Each assumption is made anew after each conflict, so very many go in as one.
             let as_one = (unmade.len() > MOST_ASSUMPTIONS).then(|| solver.all(&std::mem::take(&mut unmade)));
             let switches = premises.iter().flatten().map(|&(_, switch)| switch);
-            let assumptions: Vec<Lit> =
-                given.iter().copied().chain(as_one).chain(unmade).chain(switches).collect();
+            let mut assumptions: Vec<Lit> = given.iter().copied().chain(as_one).chain(unmade).collect();
+            // With the premises first, a refutation is seen before a whole ladder is encoded.
+            let at = if space.priority.has_ladders() { 0 } else { assumptions.len() };
+            assumptions.splice(at..at, switches);
             solver.spend(CALL_COST + self.encoded / 2);
             let answer = solver.solve(&assumptions)?;
             let is_blamed = |literal: Lit| answer == Answer::Unsatisfiable && solver.blames(literal);
@@ -180,7 +182,7 @@ impl<'a> Search<'a> {
         let space = self.claims.space;
         Ok(self.claims.learn_loops()
             || match space.criterion().lemmas {
-                Lemmas::Cycles => space.priority.len() > 0 && self.claims.learn_cycles(),
+                Lemmas::Cycles => !space.priority.is_empty() && self.claims.learn_cycles(),
                 Lemmas::Improvements => self.learn_improvement()?,
                 Lemmas::None => false,
             })

@@ -1,6 +1,6 @@
 //! The preferred repairs of one family, as far as they can be described without search.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::criterion::{Criterion, OutrankedPart};
 use crate::conflict::{Fate, Group, Hypergraph, Node, Priority, Seat, Settled};
@@ -18,6 +18,7 @@ pub struct Space {
     pub graph: Arc<Hypergraph>,
     /// Empty under `prefer none`.
     pub priority: Arc<Priority>,
+    live_priority: OnceLock<Arc<Priority>>,
     pub family: Family,
     pub shortcuts: Shortcuts,
     pub settled: Settled,
@@ -44,21 +45,27 @@ impl Space {
         let criterion = family.criterion();
         let priority =
             if criterion.heeds_priority { priority } else { Arc::new(Priority::new(graph.len(), &[])) };
+        let is_crossed = |&group: &Group| {
+            !shortcuts.has(Shortcut::LoneClusters)
+                || graph.members[group].iter().any(|&node| graph.seats[node].len() > 1)
+        };
+        let crossed: Vec<Group> = priority.ladders.groups.iter().copied().filter(is_crossed).collect();
         let settled = match shortcuts.has(Shortcut::Settling) {
-            true => Settled::new(&graph, &priority, control)?,
+            true => Settled::with_dominance(&graph, &priority, &crossed, control)?,
             false => Settled::nothing(&graph),
         };
         let done = (criterion.done)(&graph, &priority, &settled);
         let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node] as usize];
         let tags = graph.nodes().map(tag).collect();
         let choice_of = vec![NONE; graph.len()];
-        let tangles = if priority.len() > 0 { (criterion.tangles)(&graph) } else { Lists::default() };
+        let tangles = if !priority.is_empty() { (criterion.tangles)(&graph) } else { Lists::default() };
         let mut tangle_of = vec![NONE; if tangles.len() > 0 { graph.len() } else { 0 }];
         tangles.pairs().for_each(|(tangle, &node)| tangle_of[node] = tangle);
         let choices = Lists::default();
         let mut space = Space {
             graph,
             priority,
+            live_priority: OnceLock::new(),
             family,
             shortcuts,
             settled,
@@ -92,10 +99,22 @@ impl Space {
         self.family.criterion()
     }
 
+    /// The priority with no fact on its ladders that is gone for good. It does not say what those outrank.
+    pub fn live_priority(&self) -> &Priority {
+        self.live_priority.get_or_init(|| match self.priority.has_ladders() {
+            true => Arc::new(self.priority.thinned(&self.graph, |node| !self.is_gone(node))),
+            false => self.priority.clone(),
+        })
+    }
+
     /// Whether a preferred repair may take this part of a lone cluster.
-    fn allows(&self, group: Group, facts: impl Iterator<Item = Node> + Clone) -> bool {
+    fn allows(
+        &self,
+        group: Group,
+        facts: impl Iterator<Item = Node> + Clone,
+        is_outranked: impl Fn(Node) -> bool,
+    ) -> bool {
         let is_present = &|node| !self.is_gone(node);
-        let is_outranked = |node: Node| self.priority.above[node].iter().copied().any(is_present);
         !facts.clone().all(is_outranked)
             || (self.criterion().allows)(&OutrankedPart {
                 graph: &self.graph,
@@ -139,6 +158,10 @@ impl Space {
         let graph = self.graph.clone();
         let binds: Vec<bool> =
             graph.groups().map(|group| !graph.is_cluster(group) || self.is_live(group)).collect();
+        let priority = self.priority.clone();
+        let is_gone: Vec<bool> = graph.nodes().map(|node| self.is_gone(node)).collect();
+        let betters = priority.present_betters(|node| !is_gone[node]);
+        let is_outranked = |node: Node| betters.of(node).next().is_some();
         for group in graph.groups().filter(|&group| graph.is_cluster(group) && binds[group]) {
             let is_free = |&node: &Node| {
                 let mut groups = graph.seats[node].iter().map(|&seat| graph.group(seat));
@@ -151,7 +174,10 @@ impl Space {
             let present =
                 |part: Ids<Seat>| graph.occupants(part).iter().copied().filter(|&node| !self.is_gone(node));
             let parts = graph.parts(group).map(|part| {
-                (part.clone(), present(part.clone()).next().filter(|_| self.allows(group, present(part))))
+                (
+                    part.clone(),
+                    present(part.clone()).next().filter(|_| self.allows(group, present(part), is_outranked)),
+                )
             });
             let parts: Vec<_> = parts.collect();
             let choice = self.choices.push(parts.iter().filter_map(|&(_, leader)| leader));

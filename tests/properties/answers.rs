@@ -150,7 +150,7 @@ fn hypergraph(oracle: &Oracle, session: &mut Session) -> Verdict {
     oracle.same_sets("winnow", &[Definitions::of(&oracle.graph).winnow(oracle.graph.all())], &[found])
 }
 
-fn answers(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+pub fn answers(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
     // A listing may spell out pairs that queries leave implicit, so it comes first only half the time.
     let list_first = rng.bool();
     if list_first {
@@ -200,19 +200,21 @@ fn through_rules() {
     assert_enough("Pareto differs from all repairs", narrowed, cases, 30);
 }
 
+pub fn explanations(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+    let mut queries: Vec<_> = case.queries.iter().map(Query::closed).collect();
+    let facts = rng.choose_multiple(&case.oracle.facts, 4);
+    queries.extend(facts.into_iter().map(|fact| closed(Formula::Atom(Atom::of(fact)))));
+    let evaluate = |query: &Query| Evaluated::new(case, query, &query.print(rng).0, &[]);
+    let queries: Vec<_> = queries.iter().filter_map(evaluate).collect();
+    FAMILIES.into_iter().try_for_each(|family| {
+        session.prefer(family)?;
+        queries.iter().try_for_each(|query| query.check_why(session, family))
+    })
+}
+
 #[test]
 fn every_explanation_is_true() {
-    check(&[HYPERGRAPHS, TABLES, PROGRAMS].concat(), 4, |case, session, rng| {
-        let mut queries: Vec<_> = case.queries.iter().map(Query::closed).collect();
-        let facts = rng.choose_multiple(&case.oracle.facts, 4);
-        queries.extend(facts.into_iter().map(|fact| closed(Formula::Atom(Atom::of(fact)))));
-        let evaluate = |query: &Query| Evaluated::new(case, query, &query.print(rng).0, &[]);
-        let queries: Vec<_> = queries.iter().filter_map(evaluate).collect();
-        FAMILIES.into_iter().try_for_each(|family| {
-            session.prefer(family)?;
-            queries.iter().try_for_each(|query| query.check_why(session, family))
-        })
-    });
+    check(&[HYPERGRAPHS, TABLES, PROGRAMS].concat(), 4, explanations);
 }
 
 /// Nothing computed before a fact is retracted or added again may outlive the change.

@@ -13,7 +13,7 @@ use crate::oracle::hypergraph::{Hypergraph, Refusal, Set, members, violates};
 use crate::oracle::program::{Constraint, Fact, Program, Row, Value};
 use crate::session::{Session, Verdict, items, require, row, same};
 
-fn summary(case: &Case, session: &mut Session, _: &mut Rng) -> Verdict {
+pub fn summary(case: &Case, session: &mut Session, _: &mut Rng) -> Verdict {
     let oracle = &case.oracle;
     FAMILIES.into_iter().try_for_each(|family| {
         session.prefer(family)?;
@@ -71,7 +71,7 @@ fn mended(oracle: &Oracle, family: Family, start: &Row) -> Row {
     }
 }
 
-fn mending(case: &Case, session: &mut Session, _: &mut Rng) -> Verdict {
+pub fn mending(case: &Case, session: &mut Session, _: &mut Rng) -> Verdict {
     let oracle = &case.oracle;
     if !oracle.program.constraints.iter().any(|it| matches!(it, Constraint::Fd(..))) {
         return require(session.ask("mend r0.").is_err_and(|error| error.contains("has no `fd`")), || {

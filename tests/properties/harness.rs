@@ -147,6 +147,8 @@ impl Case {
     }
 }
 
+pub type Modes = fn(seed: u64) -> [Vec<&'static str>; 2];
+
 /// Gets an engine that already holds the case's program.
 pub type Property = fn(&Case, &mut Session, &mut Rng) -> Verdict;
 
@@ -158,7 +160,7 @@ fn fault(property: Property, case: &Case, seed: u64, mode: &[&'static str]) -> O
     Some(session.report(&fault))
 }
 
-fn shrunk_fault(property: Property, mut case: Case, seed: u64) -> Option<String> {
+fn shrunk_fault(property: Property, mut case: Case, seed: u64, modes: Modes) -> Option<String> {
     let failing = |mode: Vec<_>| Some((fault(property, &case, seed, &mode)?, mode));
     let (mut report, mode) = modes(seed).into_iter().find_map(failing)?;
     loop {
@@ -183,12 +185,22 @@ pub fn check(generators: &Generators, cases: u64, property: Property) {
     assert_enough("completion differs from global", narrowed[2], drawn, 4);
 }
 
-pub fn check_watching(generators: &Generators, cases: u64, property: Property, mut watch: impl FnMut(&Case)) {
+pub fn check_watching(generators: &Generators, cases: u64, property: Property, watch: impl FnMut(&Case)) {
+    check_in(modes, generators, cases, property, watch);
+}
+
+pub fn check_in(
+    modes: Modes,
+    generators: &Generators,
+    cases: u64,
+    property: Property,
+    mut watch: impl FnMut(&Case),
+) {
     let first_fault = |(name, generator): &(&str, Generator)| {
         seeds(cases).find_map(|seed| {
             let case = Case::draw(*generator, seed);
             watch(&case);
-            Some(format!("{name}, REPAIRLOG_SEED={seed}: {}", shrunk_fault(property, case, seed)?))
+            Some(format!("{name}, REPAIRLOG_SEED={seed}: {}", shrunk_fault(property, case, seed, modes)?))
         })
     };
     let faults: Vec<_> = generators.iter().filter_map(first_fault).collect();

@@ -46,17 +46,19 @@ fn how(case: &Case, query: &Evaluated, family: Family, session: &mut Session, rn
     )
 }
 
+pub fn further_pairs(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+    let family = pick(rng, &FAMILIES[1..]);
+    session.prefer(family)?;
+    let mut queries: Vec<_> = case.queries.iter().map(Query::closed).collect();
+    let facts = rng.choose_multiple(&case.oracle.facts, 3);
+    queries.extend(facts.into_iter().map(|fact| closed(Formula::Atom(Atom::of(fact)))));
+    queries.iter().try_for_each(|query| match Evaluated::new(case, query, &query.print(rng).0, &[]) {
+        Some(query) => how(case, &query, family, session, rng),
+        None => Ok(()),
+    })
+}
+
 #[test]
 fn the_pairs_suffice_and_none_is_needless() {
-    check(&[HYPERGRAPHS, TABLES, PROGRAMS].concat(), 4, |case, session, rng| {
-        let family = pick(rng, &FAMILIES[1..]);
-        session.prefer(family)?;
-        let mut queries: Vec<_> = case.queries.iter().map(Query::closed).collect();
-        let facts = rng.choose_multiple(&case.oracle.facts, 3);
-        queries.extend(facts.into_iter().map(|fact| closed(Formula::Atom(Atom::of(fact)))));
-        queries.iter().try_for_each(|query| match Evaluated::new(case, query, &query.print(rng).0, &[]) {
-            Some(query) => how(case, &query, family, session, rng),
-            None => Ok(()),
-        })
-    });
+    check(&[HYPERGRAPHS, TABLES, PROGRAMS].concat(), 4, further_pairs);
 }

@@ -17,6 +17,7 @@ mod oracle;
 mod postulates;
 mod reductions;
 mod repairs;
+mod scores;
 mod session;
 mod steps;
 mod tractable;

@@ -51,7 +51,7 @@ fn frequency(query: &Evaluated, repairs: &[Set], session: &mut Session) -> Verdi
     same("rows", counts.into_iter().map(with_share).collect(), rows(&reply))
 }
 
-fn numbers(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+pub fn numbers(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
     let queries = Evaluated::all(case, rng);
     for family in FAMILIES {
         session.prefer(family)?;

@@ -47,7 +47,7 @@ fn comparison(oracle: &Oracle, session: &mut Session, limit: usize) -> Verdict {
     same("complete", Some(count <= limit), reply["complete"].as_bool())
 }
 
-fn lists_and_counts(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+pub fn lists_and_counts(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
     let oracle = &case.oracle;
     for family in FAMILIES {
         session.prefer(family)?;
@@ -109,7 +109,7 @@ fn sample(oracle: &Oracle, rng: &mut Rng) -> BTreeSet<Set> {
     sample
 }
 
-fn verdicts(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+pub fn verdicts(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
     let oracle = &case.oracle;
     session.prefer(FAMILIES[rng.usize(..4)])?;
     for repair in sample(oracle, rng) {
@@ -138,7 +138,7 @@ fn build(
     Ok(built)
 }
 
-fn algorithms(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+pub fn algorithms(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
     let oracle = &case.oracle;
     for seeded in [false, true] {
         for family in FAMILIES {

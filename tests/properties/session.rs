@@ -73,6 +73,10 @@ impl Session {
         Ok(self.engine.run(question).map_err(|error| format!("refused: {error}"))?[0].to_string())
     }
 
+    pub fn warnings(&mut self) -> Vec<String> {
+        self.engine.take_messages().into_iter().map(|message| message.text).collect()
+    }
+
     pub fn set_seed(&mut self, seed: u64) {
         self.history.push((format!("% --seed {seed}"), false));
         self.engine.set_seed(seed);

@@ -18,17 +18,20 @@ impl Claims<'_> {
     /// the first to be taken is kept, or is blocked from outside.
     pub fn learn_cycles(&mut self) -> bool {
         let graph = &*self.space.graph;
-        let priority = &*self.space.priority;
+        let priority = self.space.live_priority();
         let mut supports = Supports::default();
         for claim in self.true_claims() {
             match claim {
-                Claim::Kept(node) => supports.add(node, priority.above[node].iter().copied()),
+                Claim::Kept(node) => supports.add(node, priority.above(node)),
                 Claim::Removed(node) => {
                     let is_kept = |&attacker: &Node| self.holds(Claim::Kept(attacker));
-                    for attack in
-                        priority.attacks(graph, node).filter(|attack| attack.attackers.iter().all(is_kept))
+                    for attack in self
+                        .space
+                        .priority
+                        .attacks(graph, node)
+                        .filter(|attack| attack.attackers.iter().all(is_kept))
                     {
-                        supports.add(node, priority.above[node].iter().copied().chain(attack.attackers));
+                        supports.add(node, priority.above(node).chain(attack.attackers));
                     }
                 }
                 _ => {}
@@ -42,13 +45,17 @@ impl Claims<'_> {
             let mut pending = VecDeque::from(circle.clone());
             while let Some(node) = pending.pop_front().filter(|_| inside.len() < circle.len() + WAITING_REACH)
             {
-                pending.extend(priority.below[node].iter().filter(|&&worse| inside.insert(worse)));
+                pending.extend(priority.below(node).filter(|&worse| inside.insert(worse)));
             }
             let is_outside = |nodes: &[Node]| nodes.iter().all(|node| !inside.contains(node));
             let mut clause = vec![self.unless(|| Premise::Cycle(circle.clone()))];
-            for &first in circle.iter().filter(|&&node| is_outside(&priority.above[node])) {
+            for &first in
+                circle.iter().filter(|&&node| priority.above(node).all(|better| !inside.contains(&better)))
+            {
                 clause.push(!self.literal(Claim::Removed(first)));
-                for attack in priority.attacks(graph, first).filter(|attack| is_outside(&attack.attackers)) {
+                for attack in
+                    self.space.priority.attacks(graph, first).filter(|attack| is_outside(&attack.attackers))
+                {
                     clause.push(self.all_kept(attack.attackers));
                 }
             }

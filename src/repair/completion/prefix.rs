@@ -8,7 +8,7 @@ use crate::store::{Map, Set};
 /// nothing. `space` is that of completion.
 pub fn can_start_with(space: &Space, wanted: &[Node]) -> bool {
     let graph = &*space.graph;
-    let priority = &*space.priority;
+    let priority = space.live_priority();
     let undone = |node: &Node| !space.done[*node];
     if wanted.iter().any(|&node| space.fate(node) == Fate::Rejected) {
         return false;
@@ -17,8 +17,8 @@ pub fn can_start_with(space: &Space, wanted: &[Node]) -> bool {
     let mut pending = wanted.iter().copied().filter(undone).collect::<Vec<_>>();
     while let Some(node) = pending.pop() {
         waiting.entry(node).or_insert_with(|| {
-            pending.extend(priority.above[node].iter().copied().filter(undone));
-            priority.above[node].iter().copied().filter(undone).count()
+            pending.extend(priority.above(node).filter(undone));
+            priority.above(node).filter(undone).count()
         });
     }
     let wanted: Set<Node> = wanted.iter().copied().collect();
@@ -55,8 +55,8 @@ pub fn can_start_with(space: &Space, wanted: &[Node]) -> bool {
         } else {
             progressed |= kept.insert(node);
         }
-        for worse in &priority.below[node] {
-            if let Some(betters) = waiting.get_mut(worse) {
+        for worse in priority.below(node) {
+            if let Some(betters) = waiting.get_mut(&worse) {
                 *betters -= 1;
                 winnow.extend((*betters == 0).then_some(worse));
             }

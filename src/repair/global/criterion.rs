@@ -5,8 +5,9 @@ use crate::conflict::{DisjointSets, Hypergraph, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::repair::criterion::{Construction, Criterion, Lemmas, OutrankedPart, Swap, all_settled};
-use crate::repair::pareto::pareto_improvement;
-use crate::store::Lists;
+use crate::repair::greedy::WinnowRun;
+use crate::repair::pareto::{self, pareto_improvement};
+use crate::store::{Lists, Set};
 
 pub static CRITERION: Criterion = Criterion {
     noun: "globally optimal repair",
@@ -14,6 +15,7 @@ pub static CRITERION: Criterion = Criterion {
     takes_turns: false,
     construction: Construction::Improve(|graph, priority, kept, control| {
         match pareto_improvement(graph, priority, kept) {
+            None if priority.has_ladders() && is_built_by_winnow(graph, priority, kept) => Ok(None),
             None => global_improvement(graph, priority, kept, control),
             simple => Ok(simple),
         }
@@ -23,6 +25,13 @@ pub static CRITERION: Criterion = Criterion {
     tangles,
     allows,
 };
+
+/// Such a repair has no improvement, and the test is linear where the search for one is not.
+fn is_built_by_winnow(graph: &Hypergraph, priority: &Priority, kept: &[bool]) -> bool {
+    let mut run = WinnowRun::new(graph, priority);
+    run.take_while_forced(|node| kept[node]);
+    run.order.len() == graph.len()
+}
 
 pub fn global_improvement(
     graph: &Hypergraph,
@@ -56,8 +65,12 @@ fn tangles(graph: &Hypergraph) -> Lists<Node> {
 /// Unless one other part outranks each fact of this one.
 fn allows(part: &OutrankedPart) -> bool {
     let part_of = |node: Node| part.graph.seat_in(part.group, node).map(|seat| part.graph.part(seat).start);
-    let outranks_all = |rival: Node| {
-        part.facts.iter().all(|&node| part.betters(node).any(|better| part_of(better) == part_of(rival)))
-    };
-    !part.betters(part.facts[0]).any(outranks_all)
+    let parts_above = |node: &Node| part.betters(*node).map(part_of).collect::<Set<_>>();
+    (pareto::CRITERION.allows)(part) && {
+        let mut common = parts_above(&part.facts[0]);
+        part.facts[1..].iter().any(|node| {
+            common = &common & &parts_above(node);
+            common.is_empty()
+        })
+    }
 }

@@ -20,10 +20,8 @@ pub fn improvement(
     may_add: impl Fn(Node) -> bool,
     control: &Control,
 ) -> Result<Option<Swap>> {
-    let mut candidates: Vec<Node> = kept.iter().flat_map(|&node| &priority.above[node]).copied().collect();
+    let mut candidates = priority.above_any(kept);
     candidates.retain(|&node| !is_kept(node) && may_add(node));
-    candidates.sort_unstable();
-    candidates.dedup();
     if candidates.is_empty() {
         return Ok(None);
     }
@@ -32,7 +30,7 @@ pub fn improvement(
     solver.add(added.iter().copied());
     let mut present: Map<Node, Lit> = candidates.iter().copied().zip(added.iter().copied()).collect();
     for &node in kept {
-        let betters = priority.above[node].iter().filter_map(|better| candidates.binary_search(better).ok());
+        let betters = priority.above(node).filter_map(|better| candidates.binary_search(&better).ok());
         let mut clause: Vec<Lit> = betters.map(|at| added[at]).collect();
         let stays = if clause.is_empty() { solver.truth } else { !solver.fresh() };
         clause.push(stays);
@@ -100,10 +98,9 @@ fn part_of_swap(
             for rival in leaving.take(in_the_way) {
                 if touched.insert(rival) {
                     swap.remove.push(rival);
-                    let betters =
-                        priority.above[rival].iter().filter(|&&better| !is_kept(better) && stays(better));
+                    let betters = priority.above(rival).filter(|&better| !is_kept(better) && stays(better));
                     let better =
-                        *betters.max_by_key(|better| touched.contains(better)).expect("the solver found one");
+                        betters.max_by_key(|better| touched.contains(better)).expect("the solver found one");
                     swap.add.extend(touched.insert(better).then_some(better));
                 }
             }

@@ -19,7 +19,8 @@ impl Claims<'_> {
     ) -> Result<bool> {
         let space = self.space;
         let graph = &*self.space.graph;
-        let priority = &*self.space.priority;
+        // An improvement in a tangle may add rejected facts.
+        let priority = if space.tangles.len() > 0 { &space.priority } else { space.live_priority() };
         let mut kept = self.kept();
         for claim in self.true_claims() {
             if let Claim::Whole(tangle) = claim {
@@ -36,7 +37,7 @@ impl Claims<'_> {
             add = sharpener.sharpen(&add, is_kept);
         }
         let added: Set<Node> = add.iter().copied().collect();
-        let outranked: Set<Node> = add.iter().flat_map(|&node| &priority.below[node]).copied().collect();
+        let outranked: Set<Node> = space.priority.below_any(&add).into_iter().collect();
         let makes_way = |node: Node| outranked.contains(&node) && !added.contains(&node);
         let mut escapes = vec![];
         let mut clause = vec![self.unless(|| Premise::Improvement(add.clone()))];

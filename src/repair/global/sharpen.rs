@@ -51,7 +51,7 @@ impl<'a> Sharpener<'a> {
             self.added.retain(|&added| added != node)
         }
         let mut change = 0;
-        let worse = self.space.priority.below[node].iter().map(|&worse| (worse, true));
+        let worse = self.space.priority.below(node).map(|worse| (worse, true));
         for (other, outranked) in worse.chain(self.neighbours(node).map(|neighbour| (neighbour, false))) {
             let before = self.escapes(other);
             let count = if outranked { &mut self.over[other] } else { &mut self.near[other] };
@@ -84,9 +84,9 @@ impl<'a> Sharpener<'a> {
                 .collect();
             escapes.sort_unstable();
             escapes.dedup();
-            for (escape, &better) in escapes
+            for (escape, better) in escapes
                 .into_iter()
-                .flat_map(|escape| space.priority.above[escape].iter().map(move |better| (escape, better)))
+                .flat_map(|escape| space.priority.above(escape).map(move |better| (escape, better)))
             {
                 if !self.escapes(escape)
                     || is_kept(better)

@@ -52,12 +52,13 @@ impl Steering {
         if std::mem::replace(&mut self.moved_at, lemmas) == lemmas || !is_due {
             return Ok(false);
         }
-        let below = &claims.space.priority.below;
+        let priority = claims.space.live_priority();
         let threat = |node: Node| {
-            WEIGHT * below[node].len() as u64 + hash_ids([node.index() as u32, lemmas as u32]) % (2 * WEIGHT)
+            WEIGHT * priority.below(node).count() as u64
+                + hash_ids([node.index() as u32, lemmas as u32]) % (2 * WEIGHT)
         };
         let mut threats: Vec<Node> =
-            self.facts.iter().copied().filter(|&node| !below[node].is_empty()).collect();
+            self.facts.iter().copied().filter(|&node| priority.outranks_some(node)).collect();
         threats.sort_by_cached_key(|&node| Reverse(threat(node)));
         let firm = assumptions.len();
         for node in threats.into_iter().take(WISHES) {

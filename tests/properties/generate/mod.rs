@@ -5,6 +5,7 @@ pub mod formulas;
 pub mod hypergraphs;
 pub mod priorities;
 pub mod programs;
+pub mod scores;
 pub mod tables;
 pub mod totals;
 

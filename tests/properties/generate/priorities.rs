@@ -14,7 +14,7 @@ pub fn add_tiers(rng: &mut Rng, program: &mut Program, tables: &[Relation]) {
     }
 }
 
-fn rule(rng: &mut Rng, program: &mut Program, tables: &[Relation], may_cycle: bool) -> Priority {
+pub fn rule(rng: &mut Rng, program: &mut Program, tables: &[Relation], may_cycle: bool) -> Priority {
     let table = pick(rng, tables);
     let other = pick(rng, tables);
     let column = rng.usize(..table.columns.len());

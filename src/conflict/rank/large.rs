@@ -1,0 +1,116 @@
+//! The large clusters, and those of their pairs that no score has ranked yet.
+
+use super::blocks::{Block, Labelled, NONE};
+use super::scores::Scores;
+use crate::conflict::{Group, Hypergraph, Ladders, Node, Seat};
+use crate::parallel;
+use crate::shortcuts::{Shortcut, Shortcuts};
+use crate::store::{Key, Map};
+
+/// A smaller cluster has few enough pairs for each fact, and so have all clusters if together they have fewer than `FEW_PAIRS`.
+const LARGE: usize = 9;
+const FEW_PAIRS: usize = 100_000;
+
+/// A rule's number, and one of its cases.
+pub type Scored = (u32, Scores);
+
+pub fn large_clusters(graph: &Hypergraph, shortcuts: Shortcuts) -> Vec<Group> {
+    let (least, few_pairs) = if shortcuts.has(Shortcut::ShortRuns) { (LARGE, FEW_PAIRS) } else { (3, 0) };
+    let is_large = |&group: &Group| graph.is_cluster(group) && graph.members[group].len() >= least;
+    let large: Vec<Group> = graph.groups().filter(is_large).collect();
+    let pairs: usize = large.iter().map(|&group| graph.conflict_count(group)).sum();
+    if pairs > few_pairs && shortcuts.has(Shortcut::Scores) { large } else { vec![] }
+}
+
+#[derive(Clone)]
+pub struct Unranked<'a> {
+    graph: &'a Hypergraph,
+    blocks: Vec<Block>,
+}
+
+impl<'a> Unranked<'a> {
+    /// A block holds two facts of one part only where no score tells such facts apart.
+    pub fn new(graph: &'a Hypergraph, groups: &[Group], all_scores: &[&Scores]) -> Self {
+        let blocks_of = |group: Group| {
+            let block = Block { group, near: graph.seats_of(group).collect(), far: None };
+            let is_even = |nodes: &[Node], scores: &Scores| {
+                let mut scored =
+                    nodes.iter().filter(|&&node| scores.keys[node] != NONE).map(|&node| scores.levels[node]);
+                scored.next().is_none_or(|first| scored.all(|level| level == first))
+            };
+            let mut parts = graph.parts(group).filter(|part| part.len() > 1);
+            if parts
+                .all(|part| all_scores.iter().all(|scores| is_even(graph.occupants(part.clone()), scores)))
+            {
+                return vec![block];
+            }
+            let mut across = vec![];
+            block.split(graph, |seat| graph.part(seat).start.index() as u32, &mut vec![], &mut across);
+            across
+        };
+        Unranked { graph, blocks: parallel::map(groups.to_vec(), blocks_of).into_iter().flatten().collect() }
+    }
+
+    /// Takes out the pairs whose facts share a label.
+    pub fn take_alike(&mut self, labels: &[u32]) -> Unranked<'a> {
+        let graph = self.graph;
+        let mut alike = vec![];
+        for block in std::mem::take(&mut self.blocks) {
+            block.split(graph, |seat| labels[graph.occupant(seat)], &mut alike, &mut self.blocks);
+        }
+        Unranked { graph, blocks: alike }
+    }
+
+    pub fn append(&mut self, mut other: Unranked) {
+        self.blocks.append(&mut other.blocks);
+    }
+
+    /// Takes out the pairs that the scores rank, as blocks that are sorted by level.
+    fn take_ranked(&mut self, scores: &Scores) -> Vec<Block<Labelled>> {
+        let graph = self.graph;
+        let comparable = self.take_alike(&scores.keys).blocks;
+        let mut sorted =
+            parallel::map(comparable, |block| block.sorted(|seat| scores.levels[graph.occupant(seat)]));
+        sorted.iter().for_each(|block| block.ties(graph, &mut self.blocks));
+        sorted.retain(|block| !block.is_level());
+        sorted
+    }
+
+    pub fn is_ranked_by(mut self, scores: &Scores) -> bool {
+        !self.take_ranked(scores).is_empty()
+    }
+
+    /// Moves the pairs that the scores rank to the ladders. Says whether there were any.
+    pub fn rank(&mut self, (rule, scores): &Scored, ladders: &mut Ladders) -> bool {
+        let ranked = self.take_ranked(scores);
+        let any = !ranked.is_empty();
+        ranked.into_iter().for_each(|block| {
+            ladders.push(self.graph, block.group, Some(*rule), &block.near, block.far.as_deref())
+        });
+        any
+    }
+
+    pub fn into_ties(self, ladders: &mut Ladders) {
+        for block in self.blocks.iter().map(|block| block.sorted(|_| 0)) {
+            ladders.push(self.graph, block.group, None, &block.near, block.far.as_deref());
+        }
+    }
+
+    /// How many pairs these scores and this list rank at least, and whether that is exact: one pair may have several sources.
+    pub fn count(&self, scored: &[Scored], listed: impl Iterator<Item = Node>) -> (usize, bool) {
+        let mut counts: Map<(Node, Option<(usize, Group)>), usize> = Map::default();
+        listed.for_each(|better| *counts.entry((better, None)).or_default() += 1);
+        for (case, (_, scores)) in scored.iter().enumerate() {
+            for block in self.clone().take_ranked(scores) {
+                for (seat, count) in block.higher_counts().filter(|&(_, count): &(Seat, usize)| count > 0) {
+                    *counts.entry((self.graph.occupant(seat), Some((case, block.group)))).or_default() +=
+                        count;
+                }
+            }
+        }
+        let mut most = vec![0; self.graph.len()];
+        counts.iter().for_each(|(&(better, _), &count)| most[better] = count.max(most[better]));
+        let at_least: usize = most.iter().sum();
+        (at_least, at_least == counts.values().sum::<usize>())
+    }
+}
