@@ -14,6 +14,8 @@ pub const SHORTCUTS: &[&str] = &[
     "forms",
     "decomposition",
     "scores",
+    "demands",
+    "projections",
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +47,10 @@ pub enum Shortcut {
     Decomposition,
     /// In large clusters, a rule that compares one score of each fact is kept as that score.
     Scores,
+    /// Rules derive only the rows that a query's constants ask for.
+    Demands,
+    /// A scan gives each combination of the columns that matter once, and a condition that stands apart runs once.
+    Projections,
 }
 
 impl Shortcuts {

@@ -10,7 +10,7 @@ use crate::diagnostic::Result;
 use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Node, Tag, Tagging, Valuation};
 use crate::program::ir::Clause;
 use crate::record::{Fact, Why, Witness};
-use crate::repair::{Search, Space, extend};
+use crate::repair::{Premise, Search, Space, extend};
 use crate::shortcuts::Shortcuts;
 use crate::store::{Key, Map};
 use crate::syntax::ast::Truth;
@@ -40,16 +40,18 @@ impl Lineage {
             starts.push((next, relation as u32));
             next += rows;
         }
-        let mut evaluator = Evaluator::new(
-            db,
-            Algebra::new(Tagging::Explanation(Node::new(graph.len())), next as usize),
-            tags,
-        );
-        let rows = evaluator.rows(clause)?;
-        Ok(Lineage {
-            tag: if rows.table.len == 0 { FALSE } else { rows.tag(0) },
-            circuit: evaluator.algebra.circuit,
-            starts,
+        db.for_query(clause, |db| {
+            let mut evaluator = Evaluator::new(
+                db,
+                Algebra::new(Tagging::Explanation(Node::new(graph.len())), next as usize),
+                tags,
+            );
+            let rows = evaluator.rows(clause)?;
+            Ok(Lineage {
+                tag: if rows.table.len == 0 { FALSE } else { rows.tag(0) },
+                circuit: evaluator.algebra.circuit,
+                starts,
+            })
         })
     }
 
@@ -182,17 +184,20 @@ impl Reporter<'_> {
                 Shortcuts::without(&["settling", "lone_clusters"]),
                 self.control,
             )?;
-            let premises = Search::refutation(&plain, &lineage.circuit, !tag, self.control)?;
+            let [keep, remove] = forced(&lineage.circuit, !tag).map(|mut leaves| {
+                leaves.retain(|&leaf| leaf.index() < self.graph.len());
+                leaves
+            });
+            let premises = match keep.iter().take(FACTS_SHOWN).find_map(|&node| no_room_for(&plain, node)) {
+                Some(premises) => premises,
+                None => Search::refutation(&plain, &lineage.circuit, !tag, self.control)?,
+            };
             let otherwise = if truth { "fail" } else { "hold" };
             outline.add(0, || match premises.is_empty() {
                 true => format!("no set of the stored facts makes it {otherwise}, whatever the constraints"),
                 false => {
                     format!("no preferred repair can make it {otherwise}, and this much is enough to see it")
                 }
-            });
-            let [keep, remove] = forced(&lineage.circuit, !tag).map(|mut leaves| {
-                leaves.retain(|&leaf| leaf.index() < self.graph.len());
-                leaves
             });
             let needs =
                 [("keep", keep), ("remove", remove)].into_iter().filter(|(_, nodes)| !nodes.is_empty());
@@ -229,7 +234,10 @@ impl Reporter<'_> {
                     relation: relation.name().into(),
                     values: label.row.iter().map(|&id| self.pool.value(id)).collect(),
                 };
-                format!("{fact} follows by {}", self.cite(&relation.rules[label.rule].item))
+                format!(
+                    "{fact} follows by {}",
+                    self.cite(&relation.rules[label.rule % relation.rules.len()].item)
+                )
             }
             Ground::Fact(leaf, kept) => {
                 let fact = lineage.fact(self.graph, leaf);
@@ -243,4 +251,14 @@ impl Reporter<'_> {
             }
         }
     }
+}
+
+/// In a large cluster: a better fact that could give way only to others with which this one conflicts too.
+fn no_room_for(space: &Space, node: Node) -> Option<Vec<Premise>> {
+    let Space { graph, priority, .. } = space;
+    let is_rival = |other: &Node| graph.clash(node, *other).is_some();
+    let is_safe =
+        |better: &Node| priority.attacks(graph, *better).all(|attack| attack.attackers.iter().any(is_rival));
+    let mut bests = priority.ladders.runs_above(node).map(|run| priority.ladders.occupant(run.start));
+    bests.find(is_safe).map(|better| vec![Premise::Keeping(node), Premise::Removing(better)])
 }

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::eval::Database;
 use crate::program::Shadowed;
 use crate::program::ir::{Constraint, Restriction};
-use crate::store::{Lists, Map, NULL, Table};
+use crate::store::{Lists, Map, NULL, Table, ValueId};
 
 /// By the number of each denial: the distinct sets of removable facts behind its matches.
 type Matches = Map<usize, Lists<FactId>>;
@@ -35,10 +35,8 @@ pub fn detect(db: &mut Database) -> Result<Hypergraph> {
         };
         let table = &stored[*relation];
         let mut facts = vec![];
-        let repeats = table.repeats(left, db.control)?;
-        for same_left in repeats.chunk_by(|a, b| a.0 == b.0).filter(|rows| !table.has_null(left, rows[0].0)) {
-            let rows = [same_left[0].0].into_iter().chain(same_left.iter().map(|&(_, row)| row));
-            for cluster in clusters(table, rows, right.as_deref()) {
+        for rows in table.groups(left, db.control)?.iter().filter(|rows| !table.has_null(left, rows[0])) {
+            for cluster in clusters(table, rows.iter().copied(), right.as_deref()) {
                 facts.clear();
                 facts.extend(
                     cluster.iter().map(|&(row, part)| (FactId { relation: *relation as u32, row }, part)),
@@ -120,12 +118,15 @@ fn clusters(
     let (holed, whole): (Vec<usize>, Vec<usize>) =
         informative.partition(|&column| rows.clone().any(|row| is_null(column, row)));
     let cluster = |columns: &[usize]| {
-        let mut rows: Vec<u32> = rows.clone().filter(|&row| !table.has_null(columns, row)).collect();
-        let values = |row: u32| columns.iter().map(move |&column| table.columns[column][row as usize]);
-        rows.sort_by(|&a, &b| values(a).cmp(values(b)));
-        let parts = rows.chunk_by(|&a, &b| table.agree(columns, a, b)).zip(0..);
+        let rows = rows.clone().filter(|&row| !table.has_null(columns, row));
+        // The first column travels with the row, as it is nearly always the only one.
+        let first = |row: u32| columns.first().map_or(NULL, |&column| table.columns[column][row as usize]);
+        let rest = |row: u32| columns.iter().skip(1).map(move |&column| table.columns[column][row as usize]);
+        let mut rows: Vec<(ValueId, u32)> = rows.map(|row| (first(row), row)).collect();
+        rows.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(rest(b.1))));
+        let parts = rows.chunk_by(|a, b| a.0 == b.0 && rest(a.1).eq(rest(b.1))).zip(0..);
         let cluster: Vec<(u32, u32)> =
-            parts.flat_map(|(part, number)| part.iter().map(move |&row| (row, number))).collect();
+            parts.flat_map(|(part, number)| part.iter().map(move |&(_, row)| (row, number))).collect();
         (cluster.last()?.1 > 0).then_some(cluster)
     };
     [&whole[..]].into_iter().chain(holed.chunks(1)).filter_map(cluster).collect()

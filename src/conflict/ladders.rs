@@ -20,6 +20,7 @@ pub struct Side {
     pub rule: Option<u32>,
     pub rungs: Ids<Rung>,
     pub other: u32,
+    other_rungs: Ids<Rung>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,14 +62,26 @@ impl Ladders {
         for (at, own) in sides.iter().enumerate() {
             let opposite = sides.len() - 1 - at;
             let rungs = Ids::at(starts[at]..starts[at] + own.len());
-            self.sides.push(Side { group, rule, rungs, other: (first_side + opposite) as u32 });
+            self.sides.push(Side {
+                group,
+                rule,
+                rungs,
+                other: (first_side + opposite) as u32,
+                other_rungs: Ids::at(starts[opposite]..starts[opposite] + sides[opposite].len()),
+            });
+            self.occupants.extend(own.iter().map(|&(_, seat)| graph.occupant(seat)));
+            self.reaches.reserve(own.len());
             let mut passed = [0; 2];
-            for &(level, seat) in *own {
+            for same in own.chunk_by(|a, b| a.0 == b.0) {
+                let level = same[0].0;
                 passed[0] += sides[opposite][passed[0]..].iter().take_while(|other| other.0 < level).count();
                 passed[1] += sides[opposite][passed[1]..].iter().take_while(|other| other.0 <= level).count();
                 let [above_end, below_start] = passed.map(|count| Rung::new(starts[opposite] + count));
-                self.occupants.push(graph.occupant(seat));
-                self.reaches.push(Reach { side: (first_side + at) as u32, above_end, below_start });
+                self.reaches.extend(same.iter().map(|_| Reach {
+                    side: (first_side + at) as u32,
+                    above_end,
+                    below_start,
+                }));
             }
         }
     }
@@ -126,6 +139,7 @@ impl Ladders {
         let side = |old: &Side| Side {
             group: group(old.group).unwrap_or_default(),
             rungs: Ids::new(before[old.rungs.start], before[old.rungs.end]),
+            other_rungs: Ids::new(before[old.other_rungs.start], before[old.other_rungs.end]),
             ..*old
         };
         mapped.sides = self.sides.iter().map(side).collect();
@@ -152,6 +166,7 @@ impl Ladders {
         if self.occupants.is_empty() { &[] } else { &self.rungs[node] }
     }
 
+    #[inline]
     pub fn occupant(&self, rung: Rung) -> Node {
         self.occupants[rung]
     }
@@ -169,17 +184,15 @@ impl Ladders {
     }
 
     fn other_side(&self, rung: Rung) -> &Ids<Rung> {
-        &self.sides[self.side(rung).other as usize].rungs
+        &self.side(rung).other_rungs
     }
 
-    pub fn has_next(&self, rung: Rung) -> bool {
-        rung.index() + 1 < self.side(rung).rungs.end.index()
-    }
-
+    #[inline]
     pub fn above(&self, rung: Rung) -> Ids<Rung> {
         Ids::new(self.other_side(rung).start, self.reaches[rung].above_end)
     }
 
+    #[inline]
     pub fn below(&self, rung: Rung) -> Ids<Rung> {
         Ids::new(self.reaches[rung].below_start, self.other_side(rung).end)
     }

@@ -11,6 +11,7 @@ mod rank;
 mod sets;
 mod settle;
 mod turns;
+mod twins;
 mod witnesses;
 
 pub use crate::eval::Node;
@@ -20,7 +21,8 @@ pub use ladders::Ladders;
 pub use neighbours::conflict_count;
 pub use numbers::FactNumbers;
 pub use priority::{Priority, RankedPair};
-pub use rank::rank;
+pub use rank::{large_clusters, rank};
 pub use sets::DisjointSets;
 pub use settle::{Fate, Settled};
 pub use turns::Turns;
+pub use twins::Standings;

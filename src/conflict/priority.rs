@@ -5,8 +5,9 @@ use std::sync::Arc;
 use datafrog::{Iteration, Relation};
 
 use super::ladders::{Ladders, Rung};
+use super::twins::Standings;
 use super::{Group, Hypergraph, Node, Seat};
-use crate::store::{Ids, Key, Lists, Map};
+use crate::store::{Ids, Lists, Map};
 
 /// The better, the worse, and the rule, numbered through all tiers.
 pub type RankedPair = (Node, Node, u32);
@@ -16,6 +17,10 @@ pub type RankedPair = (Node, Node, u32);
 pub struct Priority {
     listed: Arc<Listed>,
     pub ladders: Ladders,
+    /// Only where ladders cross other conflicts.
+    pub standings: Option<Standings>,
+    /// Whether it ranks all neighbours by one order with ties. Its three families are then the same.
+    pub is_weak_order: bool,
 }
 
 #[derive(Debug, Default)]
@@ -53,10 +58,8 @@ impl Priority {
 
     /// The same, with only these facts on its ladders.
     pub fn thinned(&self, graph: &Hypergraph, stays: impl Fn(Node) -> bool) -> Priority {
-        Priority {
-            listed: self.listed.clone(),
-            ladders: self.ladders.mapped(graph, |node| stays(node).then_some(node), Some),
-        }
+        let ladders = self.ladders.mapped(graph, |node| stays(node).then_some(node), Some);
+        Priority { listed: self.listed.clone(), ladders, ..Priority::default() }
     }
 
     pub fn nodes(&self) -> Ids<Node> {
@@ -165,26 +168,25 @@ impl Priority {
         }
     }
 
-    /// By seat of a cluster with ladders: how many of its present rivals the fact outranks.
-    pub fn outranked_rivals(
+    /// Sets for each fact of a cluster how many of its present rivals it outranks. Says whether it could, as the cluster has ladders.
+    pub fn count_outranked(
         &self,
         graph: &Hypergraph,
         group: Group,
         is_present: impl Fn(Node) -> bool,
-    ) -> Option<Vec<usize>> {
+        counts: &mut [u32],
+    ) -> bool {
         let ladders = &self.ladders;
-        let sides = ladders.sides_in(group)?;
-        let seats = graph.seats_of(group);
-        let listed = |seat: Seat| {
+        let Some(sides) = ladders.sides_in(group) else { return false };
+        for seat in graph.seats_of(group) {
             let is_rival = |worse: Node| {
                 graph.seat_in(group, worse).is_some_and(|other| !graph.part(seat).contains(&other))
             };
-            self.listed_below(graph.occupant(seat))
-                .iter()
-                .filter(|&&worse| is_present(worse) && is_rival(worse))
-                .count()
-        };
-        let mut counts: Vec<usize> = seats.clone().map(listed).collect();
+            let node = graph.occupant(seat);
+            counts[node] =
+                self.listed_below(node).iter().filter(|&&worse| is_present(worse) && is_rival(worse)).count()
+                    as u32;
+        }
         for side in sides.filter(|side| side.rule.is_some()) {
             let mut unseen = ladders.sides[side.other as usize].rungs.clone();
             let mut present = 0;
@@ -192,11 +194,10 @@ impl Priority {
                 let start = ladders.below(rung).start;
                 let more = Ids::new(start, std::mem::replace(&mut unseen.end, start));
                 present += ladders.occupants(more).iter().filter(|&&worse| is_present(worse)).count();
-                let seat = graph.seat_in(group, ladders.occupant(rung)).expect("a ladder lies in its group");
-                counts[seat.index() - seats.start.index()] += present;
+                counts[ladders.occupant(rung)] += present as u32;
             }
         }
-        Some(counts)
+        true
     }
 
     /// The nodes that nothing outranks.

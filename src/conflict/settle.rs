@@ -9,7 +9,6 @@ use super::dominance::dominated;
 use super::{Group, Hypergraph, Node, Priority, Seat};
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::store::Key;
 
 /// Groups larger than this wait until the small ones are quiet, so that they are rarely rescanned.
 const LARGE_GROUP: usize = 64;
@@ -42,6 +41,8 @@ struct Settling<'a> {
     queued: Vec<bool>,
     queues: [VecDeque<Group>; 2],
     alive: Vec<Seat>,
+    /// By node: how many of its rivals it outranks in the cluster under review.
+    outranked: Vec<u32>,
 }
 
 impl Settled {
@@ -70,12 +71,16 @@ impl Settled {
             queued: vec![true; graph.members.len()],
             queues: [graph.groups().collect(), VecDeque::new()],
             alive: vec![],
+            outranked: vec![0; if priority.has_ladders() { graph.len() } else { 0 }],
         };
         settling.run(control)?;
         let mut groups = groups.to_vec();
-        for _ in 0..DOMINANCE_ROUNDS {
+        for _ in (0..DOMINANCE_ROUNDS).filter(|_| priority.has_ladders()) {
             let fates = &settling.settled.fates;
             groups.retain(|&group| graph.members[group].iter().any(|&node| fates[node] == Fate::Open));
+            if groups.is_empty() {
+                break;
+            }
             let clock = settling.clock;
             for node in dominated(graph, priority, &groups, |node| fates[node] != Fate::Rejected) {
                 if settling.settled.fates[node] == Fate::Open {
@@ -157,19 +162,16 @@ impl Settling<'_> {
         let has_rivals =
             alive.first().zip(alive.last()).is_some_and(|(&first, last)| !graph.part(first).contains(last));
         let is_alive = |node: Node| self.settled.fates[node] != Fate::Rejected;
-        let outranked = has_rivals.then(|| self.priority.outranked_rivals(graph, group, is_alive)).flatten();
-        let first_seat = graph.seats_of(group).start.index();
+        let is_counted =
+            has_rivals && self.priority.count_outranked(graph, group, is_alive, &mut self.outranked);
         let mut start = 0;
         for part in alive.chunk_by(|&a, &b| graph.part(a) == graph.part(b)) {
             let rivals = || alive[..start].iter().chain(&alive[start + part.len()..]);
             for &seat in part {
                 let outranks =
                     |&rival: &Seat| self.priority.outranks(graph.occupant(seat), graph.occupant(rival));
-                let by_count =
-                    |counts: &Vec<usize>| counts[seat.index() - first_seat] == alive.len() - part.len();
-                if self.is_threatened(seat)
-                    && outranked.as_ref().map_or_else(|| rivals().all(outranks), by_count)
-                {
+                let by_count = || self.outranked[graph.occupant(seat)] as usize == alive.len() - part.len();
+                if self.is_threatened(seat) && if is_counted { by_count() } else { rivals().all(outranks) } {
                     self.mark_safe(seat);
                 }
             }

@@ -73,6 +73,7 @@ impl Core {
                 totals: totals.unwrap_or_default(),
             })
         };
+        let evaluate = |db: &mut Database, clause: &Clause| db.for_query(clause, |db| evaluate(db, clause));
         match db
             .shortcuts
             .has(Shortcut::Forms)

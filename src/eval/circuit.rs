@@ -13,6 +13,7 @@ use crate::store::{Key, Lists, Map, Set, ValueId, strong_components};
 #[derive(Clone, Debug)]
 pub struct Label {
     pub relation: RelationId,
+    /// Numbered through the copies that a narrowed relation has of them.
     pub rule: usize,
     pub row: Vec<ValueId>,
 }

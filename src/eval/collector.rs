@@ -2,13 +2,36 @@
 
 use std::sync::Arc;
 
-use super::algebra::Tagging;
+use super::algebra::{Algebra, Tagging};
+use super::batch::pick;
 use super::evaluator::{Evaluator, View};
 use super::tag::{FALSE, TRUE, Tag};
 use crate::diagnostic::Result;
-use crate::store::{Table, ValueId};
+use crate::store::{Lists, Table, ValueId};
 
 const FIRST_MERGE_ROWS: usize = 1 << 21;
+
+/// The first row with each key, tagged with the `or` of them all. It is quick where the keys are few.
+pub fn distinct(table: &Table, tags: Option<&[Tag]>, key: &[usize], algebra: &mut Algebra) -> View {
+    let (numbers, firsts) = table.numbered(key);
+    let columns = table.columns.iter().map(|column| pick(column, firsts.iter().copied())).collect();
+    let tags = tags.map(|tags| {
+        let mut merged = vec![FALSE; firsts.len()];
+        let rows = || numbers.iter().copied().zip(tags.iter().copied());
+        rows().filter(|&(_, tag)| tag == TRUE).for_each(|(number, _)| merged[number as usize] = TRUE);
+        let doubtful: Vec<(u32, Tag)> =
+            rows().filter(|&(number, tag)| tag > FALSE && merged[number as usize] != TRUE).collect();
+        for (tag, sides) in merged
+            .iter_mut()
+            .zip(Lists::group(firsts.len(), doubtful.iter().copied()).iter())
+            .filter(|(_, sides)| !sides.is_empty())
+        {
+            *tag = algebra.or(&mut sides.to_vec());
+        }
+        Arc::new(merged)
+    });
+    View { table: Arc::new(Table::new(columns, firsts.len())), tags }
+}
 
 /// Gathers rows, and merges the equal ones into one whose tag is the `or` of theirs.
 pub struct Collector {
@@ -38,6 +61,12 @@ impl Collector {
     fn merge(&mut self, evaluator: &mut Evaluator) -> Result<()> {
         let width = self.table.columns.len();
         let keeps_apart = evaluator.algebra.tagging == Tagging::Witness;
+        let all: Vec<usize> = (0..width).collect();
+        if !keeps_apart && self.table.has_few_keys(&all) {
+            let merged = distinct(&self.table, Some(&self.tags), &all, &mut evaluator.algebra);
+            self.table = Arc::unwrap_or_clone(merged.table);
+            self.tags = merged.tags.map(Arc::unwrap_or_clone).unwrap_or_default();
+        }
         // Rows with different witnesses stay apart, so for a moment the witness is a column.
         self.table.columns.extend(
             keeps_apart.then(|| self.tags.iter().map(|tag| ValueId::from_bits(tag.bits())).collect()),

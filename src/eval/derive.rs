@@ -10,7 +10,7 @@ use super::evaluator::{Derived, Evaluator, Sink, View};
 use super::tag::{TRUE, Tag};
 use crate::diagnostic::Result;
 use crate::program::RelationId;
-use crate::program::ir::{Clause, Rule, Var, atoms};
+use crate::program::ir::{Clause, Role, Rule, Var, atoms};
 
 impl<'a, 'db> Evaluator<'a, 'db> {
     /// The distinct rows of a clause's head.
@@ -61,8 +61,9 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             self.stored_tags.contains_key(member)
                 || program.reads(*member).any(|(_, atom, _)| has_tags(atom.relation))
         });
+        let is_kept = !tagged && members.iter().all(|&member| program.relations[member].role == Role::Whole);
         let earlier_warnings = self.db.warnings.len();
-        let views = if !tagged && let Some(known) = self.db.derived.get(&relation) {
+        let views = if is_kept && let Some(known) = self.db.derived.get(&relation) {
             self.db.warnings.extend(known.warnings.iter().cloned());
             members.iter().map(|member| View::plain(self.db.derived[member].table.clone())).collect()
         } else if !stratum.recursive {
@@ -74,10 +75,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         };
         self.db.warnings.extend(self.calls.take_warnings());
         for (&member, mut view) in members.iter().zip(views) {
-            if !tagged {
+            view.tags.take_if(|_| program.relations[member].role == Role::Demand);
+            if is_kept {
                 let warnings = self.db.warnings[earlier_warnings..].to_vec();
                 self.db.derived.insert(member, Derived { table: view.table.clone(), warnings });
-            } else if view.tags.is_none() {
+            } else if tagged && view.tags.is_none() {
                 // Tags mark a view as shaped by repairs, so that nothing built on it is cached as raw.
                 view.tags = Some(Arc::new(vec![TRUE; view.table.len]));
             }

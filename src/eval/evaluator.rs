@@ -11,8 +11,9 @@ use super::tag::{TRUE, Tag};
 use super::terms::{Calculator, Calls};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::program::{Program, RelationId};
-use crate::shortcuts::Shortcuts;
+use crate::program::ir::Clause;
+use crate::program::{Program, RelationId, narrowed};
+use crate::shortcuts::{Shortcut, Shortcuts};
 use crate::store::{Map, Pool, Table};
 
 /// Rows with their tags. Without tags, every row is simply true.
@@ -53,6 +54,36 @@ pub struct Database<'a> {
 }
 
 impl Database<'_> {
+    /// Does some work on this query alone, with rules that derive no more than it needs.
+    pub fn for_query<T>(&mut self, query: &Clause, work: impl FnOnce(&mut Database) -> T) -> T {
+        let Some(program) =
+            self.shortcuts.has(Shortcut::Demands).then(|| narrowed(self.program, query)).flatten()
+        else {
+            return work(self);
+        };
+        let demands = program.relations[self.stored.len()..]
+            .iter()
+            .map(|demand| Arc::new(Table::empty(demand.arity())));
+        let stored: Vec<Arc<Table>> = self.stored.iter().cloned().chain(demands).collect();
+        let Database { derived, pool, control, shortcuts, warnings, .. } = self;
+        work(&mut Database {
+            program: &program,
+            stored: &stored,
+            derived,
+            pool,
+            control,
+            shortcuts: *shortcuts,
+            warnings,
+        })
+    }
+
+    /// The rows of a query on the facts as stored.
+    pub fn raw_rows(&mut self, query: &Clause) -> Result<Arc<Table>> {
+        let rows =
+            self.control.phase("evaluating", || self.for_query(query, |db| Evaluator::raw(db).rows(query)));
+        Ok(rows?.table)
+    }
+
     /// Does some work on another program or other facts, which shares no derived relation with this one.
     pub fn with_other<T>(
         &mut self,

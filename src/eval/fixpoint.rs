@@ -5,12 +5,13 @@ use std::sync::Arc;
 use datafrog::Iteration;
 
 use super::batch::{Batch, head_columns};
+use super::inverse::inverses;
 use super::variable::{Growing, growing};
 use super::{Evaluator, Label, TRUE, Tag, Tagging, View};
 use crate::control::{DEFAULT_MAX_ROWS, MAX_ROUNDS};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::program::RelationId;
-use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Rule, goals};
+use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Role, Rule, goals};
 use crate::program::safety::{mark_shared, marked};
 use crate::store::{Lists, RowSet, Table, ValueId};
 use crate::syntax::ast::Comparison;
@@ -50,9 +51,16 @@ impl Evaluator<'_, '_> {
                 &(0..stored.table.len as u32).map(|row| stored.tag(row)).collect::<Vec<_>>(),
             )?;
             for rule in &program.relations[member].rules {
-                self.run_rule(rule, &mut |this, batch| {
-                    add(this, variable, &head_columns(&rule.clause.head, &batch), &batch.tags)
-                })?;
+                if !rule
+                    .clause
+                    .body
+                    .iter()
+                    .any(|goal| matches!(goal, Goal::Atom(atom) if members.contains(&atom.relation)))
+                {
+                    self.run_rule(rule, &mut |this, batch| {
+                        add(this, variable, &head_columns(&rule.clause.head, &batch), &batch.tags)
+                    })?;
+                }
                 variants.extend(
                     delta_variants(&rule.clause, members, &deltas)
                         .map(|(delta, clause)| (at, rule, delta, clause)),
@@ -125,13 +133,17 @@ impl Evaluator<'_, '_> {
         for ((&member, table), sure) in members.iter().zip(possible).zip(sure) {
             let rows = row_set(&table);
             let sure = row_set(&sure);
-            let tags =
-                (0..table.len as u32).map(|row| self.algebra.new_loop(sure.find(rows.row(row)).is_some()));
+            let is_demand = self.db.program.relations[member].role == Role::Demand;
+            let tags = (0..table.len as u32).map(|row| {
+                if is_demand { TRUE } else { self.algebra.new_loop(sure.find(rows.row(row)).is_some()) }
+            });
             self.views[member] = Some(View { tags: Some(Arc::new(tags.collect())), table });
             numbered.push(rows);
         }
         for (&member, rows) in members.iter().zip(&numbered) {
-            self.define_loops(member, rows)?;
+            if self.db.program.relations[member].role != Role::Demand {
+                self.define_loops(member, rows)?;
+            }
         }
         let mut views: Vec<View> = members.iter().map(|&member| self.view(member).clone()).collect();
         self.totals = totals;
@@ -227,6 +239,7 @@ fn delta_variants(
 ) -> impl Iterator<Item = (RelationId, Clause)> {
     let head: Vec<_> = clause.head.iter().filter_map(Arg::var).collect();
     around_recursive_atoms(&clause.body, members).into_iter().map(move |(at, atom, mut body)| {
+        body.extend(inverses(&body, members, &atom));
         body.insert(0, Goal::Atom(Atom { relation: deltas[at], ..atom }));
         mark_shared(&mut body, &marked(clause.variables, &head));
         (deltas[at], Clause { body, ..clause.clone() })

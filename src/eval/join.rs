@@ -6,6 +6,7 @@ use std::ops::Range;
 use datafrog::{Leaper, Relation, ValueFilter};
 
 use super::batch::{BATCH_ROWS, Batch, pick};
+use super::collector::distinct;
 use super::evaluator::Sink;
 use super::ordered::OrderedIndex;
 use super::terms::Calculator;
@@ -14,7 +15,7 @@ use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Expr, Goal, Var};
 use crate::program::safety::variables;
-use crate::store::{NULL, ValueId};
+use crate::store::{NULL, Table, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// A term over the atom's variables, compared with a term that is bound already.
@@ -22,7 +23,7 @@ pub type Condition<'g> = (&'g Expr, Comparison, &'g Expr);
 
 #[derive(Default)]
 pub struct Join<'g> {
-    relation: RelationId,
+    pub relation: RelationId,
     /// Columns, and the bound variables that they must equal.
     keys: Vec<(usize, Var)>,
     constants: Vec<(usize, ValueId)>,
@@ -37,11 +38,14 @@ pub struct Join<'g> {
     /// One match that is simply true makes the others pointless.
     pub stops_at_first: bool,
     ordered: OnceCell<OrderedIndex>,
+    arity: usize,
+    /// For a scan that needs only some columns, which repeat: those, and the table with one row for each of their values.
+    projection: Option<(Vec<usize>, OnceCell<View>)>,
 }
 
 impl<'g> Join<'g> {
     pub fn new(atom: &Atom, bound: &[bool]) -> Self {
-        let mut join = Join { relation: atom.relation, ..Join::default() };
+        let mut join = Join { relation: atom.relation, arity: atom.args.len(), ..Join::default() };
         for (column, &arg) in atom.args.iter().enumerate() {
             match arg {
                 Arg::Any => {}
@@ -76,6 +80,29 @@ impl<'g> Join<'g> {
         self.live.extend(live);
         self.live.sort_unstable();
         self.live.dedup();
+    }
+
+    /// `repeat` says whether the values of some columns repeat enough.
+    pub fn project_if(&mut self, repeat: impl FnOnce(&[usize]) -> bool) {
+        let is_scan = self.keys.is_empty()
+            && self.constants.is_empty()
+            && self.twins.is_empty()
+            && self.equalities.is_empty()
+            && self.inequalities.is_empty();
+        let columns: Vec<usize> =
+            self.binds.iter().filter(|(_, var)| self.live.contains(var)).map(|&(column, _)| column).collect();
+        self.projection =
+            (is_scan && columns.len() < self.arity && repeat(&columns)).then(|| (columns, OnceCell::new()));
+    }
+
+    /// Whether looking a binding up is as cheap as remembering that it was.
+    pub fn is_lookup(&self, table: &Table) -> bool {
+        let columns =
+            self.keys.iter().map(|key| key.0).chain(self.constants.iter().map(|constant| constant.0));
+        !self.keys.is_empty()
+            && self.equalities.is_empty()
+            && self.inequalities.is_empty()
+            && table.fan_out(&columns.collect::<Vec<_>>()) < 2.0
     }
 
     /// Whether a row of the table goes with a binding.
@@ -160,7 +187,14 @@ struct Pending {
 
 impl<'a, 'db> Evaluator<'a, 'db> {
     pub(super) fn join(&mut self, join: &Join, batch: &Batch, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
-        let view = self.view(join.relation).clone();
+        let mut view = self.view(join.relation).clone();
+        if let Some((columns, projected)) = &join.projection {
+            view = projected
+                .get_or_init(|| {
+                    distinct(&view.table, view.tags.as_deref().map(Vec::as_slice), columns, &mut self.algebra)
+                })
+                .clone();
+        }
         let mut pending = Pending::default();
         let mut found = vec![];
         let decides = |row: u32, binding| view.tag(row) == TRUE && join.fits(&view, row, batch, binding);

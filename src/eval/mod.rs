@@ -13,6 +13,7 @@ mod derive;
 mod evaluator;
 mod fixpoint;
 mod form;
+mod inverse;
 mod join;
 mod linear;
 mod minimal;

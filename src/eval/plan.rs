@@ -1,11 +1,14 @@
 //! Orders a body's goals into steps: filters as early as they can run, then the most selective join.
 
-use super::symbolic::form_variables;
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
+
+use petgraph::unionfind::UnionFind;
 
 use super::join::Join;
 use super::range::extent;
+use super::symbolic::form_variables;
 use super::tag::Tag;
 use super::{Evaluator, Tagging};
 use crate::diagnostic::Result;
@@ -203,6 +206,11 @@ impl Evaluator<'_, '_> {
         // Comparisons go first, so that costing an atom need not look through the other goals.
         task.goals.sort_by_key(|goal| !matches!(goal, Goal::Compare(..)));
         let mut steps = vec![];
+        for goals in self.detached(&mut task) {
+            let bound = vec![false; task.bound.len()];
+            let alone = Task { bound, enclosing: vec![], divides: false, ..task.nested(goals, &[]) };
+            steps.push(exists(false, self.plan(alone)?, vec![]));
+        }
         loop {
             self.db.control.check()?;
             if let Some(step) = self.plan_filter(&mut task)? {
@@ -249,6 +257,47 @@ impl Evaluator<'_, '_> {
                 _ => unreachable!("only atoms, ranges and disjunctions have a cost"),
             }
         }
+    }
+
+    /// Takes out each set of goals that shares no variable with anything else, and so is true or false once and for all.
+    fn detached<'g>(&self, task: &mut Task<'g>) -> Vec<Vec<&'g Goal>> {
+        if task.goals.len() < 2 || !self.db.shortcuts.has(Shortcut::Projections) {
+            return vec![];
+        }
+        let count = task.bound.len();
+        let outside = count + task.goals.len();
+        let mut sets = UnionFind::new(outside + 1);
+        (0..count)
+            .filter(|&var| task.bound[var])
+            .chain(task.wanted.iter().copied())
+            .for_each(|var| _ = sets.union(var, outside));
+        let changes = |atom: &Atom| self.growing.contains(&atom.relation) || self.has_witnesses(atom);
+        for (at, &goal) in (count..).zip(&task.goals) {
+            goal.each_var(&mut |var| _ = sets.union(var, at));
+            let inner = all_goals(std::slice::from_ref(goal));
+            let may_warn = inner
+                .iter()
+                .flat_map(|(goal, _)| goal.terms())
+                .any(|term| term.may_divide_by_zero() || term.converts());
+            if may_warn || atoms(std::slice::from_ref(goal)).any(|(atom, _)| changes(atom)) {
+                sets.union(at, outside);
+            }
+        }
+        let mut apart: BTreeMap<usize, Vec<&Goal>> = BTreeMap::new();
+        (count..)
+            .zip(&task.goals)
+            .filter(|&(at, _)| !sets.equiv(at, outside))
+            .for_each(|(at, &goal)| apart.entry(sets.find(at)).or_default().push(goal));
+        let is_whole_body =
+            |goals: &Vec<&Goal>| goals.len() == task.goals.len() && !task.bound.contains(&true);
+        apart.retain(|_, goals| goals.len() > 1 && !is_whole_body(goals));
+        let mut places = count..;
+        task.goals.retain(|_| places.next().is_some_and(|at| !apart.contains_key(&sets.find(at))));
+        apart.into_values().collect()
+    }
+
+    fn has_witnesses(&self, atom: &Atom) -> bool {
+        self.algebra.tagging == Tagging::Witness && self.view(atom.relation).tags.is_some()
     }
 
     /// The next step that adds no rows, if one can run.
@@ -424,13 +473,15 @@ impl Evaluator<'_, '_> {
             .extend(variables(join.tests.iter().copied(), usize::MAX).into_iter().filter(|&var| before[var]));
         let live = task.live();
         let open = atom.args.iter().any(|arg| arg.var().map_or(*arg == Arg::Any, |var| !before[var]));
-        let has_witnesses =
-            self.algebra.tagging == Tagging::Witness && self.view(atom.relation).tags.is_some();
-        if complete && open && !has_witnesses && live.iter().all(|&var| before[var]) {
+        if complete && open && !self.has_witnesses(atom) && live.iter().all(|&var| before[var]) {
             join.keep_only(&[]);
             return exists(false, vec![Step::Join(Box::new(join))], needs);
         }
         join.keep_only(&live);
+        if complete && !self.has_witnesses(atom) && self.db.shortcuts.has(Shortcut::Projections) {
+            let at_any_size = !self.db.shortcuts.has(Shortcut::SmallJoins);
+            join.project_if(|columns| at_any_size || self.view(atom.relation).table.has_few_keys(columns));
+        }
         Step::Join(Box::new(join))
     }
 

@@ -67,11 +67,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 batch.bind(*var, values);
             }
             Step::Exists { negated, nested } => {
-                let found =
-                    self.ask_once(nested, &batch, |this, inputs| this.any_match(&nested.plan, inputs))?;
-                let answers = &nested.answers.borrow().1;
-                for (tag, found) in batch.tags.iter_mut().zip(found.into_iter().map(|number| answers[number]))
-                {
+                let found = self.exists(nested, &batch)?;
+                for (tag, found) in batch.tags.iter_mut().zip(found) {
                     *tag = self.algebra.and(*tag, if *negated { self.algebra.not(found) } else { found });
                 }
             }
@@ -126,6 +123,21 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         }
         answers.extend(solve(self, batch.gather(new_rows.iter().copied(), &nested.needs).restarted())?);
         Ok(numbers)
+    }
+
+    fn exists(&mut self, nested: &Nested<Tag>, batch: &Batch) -> Result<Vec<Tag>> {
+        let join = match &nested.plan[..] {
+            [Step::Exists { negated: false, nested }] => return self.exists(nested, batch),
+            [Step::Join(join)] => Some(join),
+            _ => None,
+        };
+        if join.is_some_and(|join| join.is_lookup(&self.view(join.relation).table)) {
+            return self
+                .any_match(&nested.plan, batch.gather(0..batch.len() as u32, &nested.needs).restarted());
+        }
+        let numbers = self.ask_once(nested, batch, |this, inputs| this.any_match(&nested.plan, inputs))?;
+        let answers = &nested.answers.borrow().1;
+        Ok(numbers.into_iter().map(|number| answers[number]).collect())
     }
 
     fn any_match(&mut self, plan: &Plan, inputs: Batch) -> Result<Vec<Tag>> {

@@ -118,6 +118,18 @@ pub struct Relation {
     /// Its `store` rules. What they give is among its stored facts, so nothing else evaluates them.
     pub stores: Vec<Rule>,
     pub stratum: usize,
+    pub role: Role,
+}
+
+/// What a relation is in a program that is narrowed to one query.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Whole,
+    /// It has the rows that are asked for, and perhaps not the others.
+    Narrowed,
+    /// The values that may be asked for in any repair, so its rows are simply true.
+    Demand,
 }
 
 /// Relations that depend on each other. Each stratum reads only itself and earlier ones.

@@ -2,6 +2,7 @@
 
 mod check;
 mod definitions;
+mod demand;
 mod expand;
 mod ground;
 pub mod ir;
@@ -11,6 +12,7 @@ pub mod safety;
 mod schema;
 mod scope;
 mod shadow;
+mod sideways;
 mod stdlib;
 mod strata;
 mod substitute;
@@ -21,6 +23,7 @@ pub mod usage;
 
 pub use check::{check, check_query};
 pub use definitions::{Definition, Definitions, Serial, Tier};
+pub use demand::narrowed;
 pub use expand::{Item, expand};
 pub use ground::{ground_row, ground_table};
 pub use ir::Program;

@@ -103,6 +103,7 @@ impl<'a> Claims<'a> {
                 // An explanation has leaves for the facts that are in no conflict.
                 Gate::Leaf(leaf) if leaf.index() >= self.space.graph.len() => Err(!tag.is_negated()),
                 Gate::Leaf(node) => {
+                    let node = *self.space.stand_ins.get(&node).unwrap_or(&node);
                     self.simplify(if !tag.is_negated() { Claim::Kept(node) } else { Claim::Removed(node) })
                 }
                 _ => Ok(claim),

@@ -36,7 +36,7 @@ pub fn construct(
         log.into_iter().for_each(|log| log.push(Move::Winnow(run.order.clone())));
         run.greedy.kept
     };
-    let (find_improvement, swap_budget) = match space.criterion().construction {
+    let (find_improvement, swap_budget) = match space.family.criterion().construction {
         Construction::Greedy => (None, 0),
         Construction::Winnow => return Ok(by_winnow(log)),
         // A completion-optimal repair belongs to every family, and takes near-linear time.
@@ -110,8 +110,13 @@ fn topological(space: &Space, seed: Option<u64>) -> Vec<Node> {
 /// A whole preferred repair around the facts that a search has shown can be kept.
 pub fn extend(space: &Space, witness: &[Node]) -> Vec<bool> {
     let accepted = space.graph.nodes().filter(|&node| space.fate(node) == Fate::Accepted);
-    let start: Vec<Node> = witness.iter().copied().chain(accepted).collect();
+    let mut start: Vec<Node> = witness.iter().copied().chain(accepted).collect();
     if space.criterion().takes_turns {
+        let mut is_wanted = vec![false; space.graph.len()];
+        start.iter().for_each(|&node| is_wanted[node] = true);
+        start.extend(
+            space.stand_ins.iter().filter(|(_, stand_in)| is_wanted[**stand_in]).map(|(twin, _)| twin),
+        );
         return winnow_run(space, &start, None).greedy.kept;
     }
     let mut greedy = Greedy::new(&space.graph);

@@ -162,6 +162,7 @@ pub fn list(
             options[(number % options.len()) as u32].iter().for_each(|&node| kept[node] = true);
             number /= options.len();
         }
+        space.stand_ins.iter().for_each(|(&twin, &stand_in)| kept[twin] = kept[stand_in]);
         visit(&kept)?;
     }
     Ok(total <= most)

@@ -3,12 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use super::criterion::{Criterion, OutrankedPart};
-use crate::conflict::{Fate, Group, Hypergraph, Node, Priority, Seat, Settled};
+use crate::conflict::{Fate, Group, Hypergraph, Node, Priority, Seat, Settled, Standings, large_clusters};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, TRUE, Tag};
 use crate::shortcuts::{Shortcut, Shortcuts};
-use crate::store::{Ids, Key, Lists};
+use crate::store::{Ids, Key, Lists, Map};
 use crate::syntax::ast::Family;
 
 const NONE: u32 = u32::MAX;
@@ -32,6 +32,13 @@ pub struct Space {
     choice_of: Vec<u32>,
     /// Each fact's lineage. The facts of one part of a lone cluster share a leaf.
     pub tags: Vec<Tag>,
+    /// The facts that a twin stands in for, and that twin. They count as rejected, and follow it.
+    pub stand_ins: Map<Node, Node>,
+}
+
+/// Under a weak order, the winnow loop can take each level's kept facts first, and so reach every Pareto-optimal repair.
+fn criterion_of(family: Family, priority: &Priority) -> &'static Criterion {
+    if priority.is_weak_order { Family::Pareto.criterion() } else { family.criterion() }
 }
 
 impl Space {
@@ -42,9 +49,12 @@ impl Space {
         shortcuts: Shortcuts,
         control: &Control,
     ) -> Result<Space> {
-        let criterion = family.criterion();
-        let priority =
-            if criterion.heeds_priority { priority } else { Arc::new(Priority::new(graph.len(), &[])) };
+        let priority = if family.criterion().heeds_priority {
+            priority
+        } else {
+            Arc::new(Priority::new(graph.len(), &[]))
+        };
+        let criterion = criterion_of(family, &priority);
         let is_crossed = |&group: &Group| {
             !shortcuts.has(Shortcut::LoneClusters)
                 || graph.members[group].iter().any(|&node| graph.seats[node].len() > 1)
@@ -75,10 +85,15 @@ impl Space {
             choices,
             choice_of,
             tags,
+            stand_ins: Map::default(),
         };
 
         if shortcuts.has(Shortcut::LoneClusters) {
+            space.find_stand_ins();
             space.find_lone_clusters(control)?;
+            for (&twin, &stand_in) in &space.stand_ins {
+                space.tags[twin] = space.tags[stand_in];
+            }
         }
         Ok(space)
     }
@@ -96,7 +111,7 @@ impl Space {
     }
 
     pub fn criterion(&self) -> &'static Criterion {
-        self.family.criterion()
+        criterion_of(self.family, &self.priority)
     }
 
     /// The priority with no fact on its ladders that is gone for good. It does not say what those outrank.
@@ -151,6 +166,20 @@ impl Space {
                 .zip(present.next_back())
                 .is_some_and(|(first, last)| last >= self.graph.part(first).end),
             false => present.count() == self.graph.members[group].len(),
+        }
+    }
+
+    fn find_stand_ins(&mut self) {
+        let graph = &self.graph;
+        let is_crossed =
+            || graph.members.items().len() > graph.len() && !large_clusters(graph, self.shortcuts).is_empty();
+        let level = (self.priority.is_empty() && is_crossed()).then(|| Standings::level(graph.len()));
+        let Some(standings) = level.as_ref().or(self.priority.standings.as_ref()) else { return };
+        let open = graph.nodes().filter(|&node| self.fate(node) == Fate::Open && self.tangle(node).is_none());
+        for (twin, stand_in) in standings.stand_ins(graph, open, self.criterion().takes_turns) {
+            self.settled.fates[twin] = Fate::Rejected;
+            self.done[twin] = true;
+            self.stand_ins.insert(twin, stand_in);
         }
     }
 

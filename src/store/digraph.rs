@@ -21,3 +21,43 @@ pub fn strong_components<K: Key>(successors: &Lists<K, K>) -> Lists<K> {
     }
     components
 }
+
+/// For each vertex on a cycle with others, a number that they share, and `u32::MAX` for the rest.
+/// This is Tarjan's algorithm, for graphs of millions of edges: petgraph's recurses, and its other one is several times slower.
+pub fn cycle_labels(successors: &Lists) -> Vec<u32> {
+    const UNSEEN: u32 = 0;
+    const PLACED: u32 = u32::MAX;
+    let mut labels = vec![u32::MAX; successors.len()];
+    // By vertex: the lowest place on `open`, from 1, that it is known to reach.
+    let mut lowest = vec![UNSEEN; successors.len()];
+    let mut open: Vec<u32> = vec![];
+    let mut path: Vec<(u32, u32, &[u32])> = vec![];
+    for root in successors.keys() {
+        let mut next = Some(root).filter(|&root| lowest[root as usize] == UNSEEN);
+        loop {
+            if let Some(vertex) = next.take() {
+                open.push(vertex);
+                lowest[vertex as usize] = open.len() as u32;
+                path.push((vertex, open.len() as u32, &successors[vertex]));
+            }
+            let Some((vertex, place, rest)) = path.last_mut() else { break };
+            match rest.first() {
+                Some(&first) if lowest[first as usize] == UNSEEN => next = Some(first),
+                Some(&first) => {
+                    lowest[*vertex as usize] = lowest[*vertex as usize].min(lowest[first as usize]);
+                    *rest = &rest[1..];
+                }
+                None if lowest[*vertex as usize] < *place => drop(path.pop()),
+                None => {
+                    let label = if open.len() as u32 > *place { *vertex } else { u32::MAX };
+                    for member in open.drain(*place as usize - 1..) {
+                        lowest[member as usize] = PLACED;
+                        labels[member as usize] = label;
+                    }
+                    path.pop();
+                }
+            }
+        }
+    }
+    labels
+}

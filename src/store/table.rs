@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use super::numbering::{extent, number_rows};
 use super::{Lists, Map, NULL, ValueId, hash_ids};
 use crate::control::{Control, lock};
 use crate::diagnostic::Result;
@@ -185,19 +186,69 @@ impl Table {
         estimate
     }
 
+    /// Whether so few keys repeat so often that a table of them all stays in the cache.
+    pub fn has_few_keys(&self, key: &[usize]) -> bool {
+        self.len > PART_ROWS && self.fan_out(key) > (self.len / PART_ROWS).max(4) as f64
+    }
+
+    /// The rows of each key that several have, in the order of their first rows. Nulls count as equal here.
+    pub fn groups(&self, key: &[usize], control: &Control) -> Result<Lists> {
+        let mut groups = Lists::default();
+        if self.has_few_keys(key) {
+            let (numbers, firsts) = self.numbered(key);
+            let all: Lists = Lists::group(firsts.len(), numbers.iter().copied().zip(0..));
+            all.iter().filter(|rows| rows.len() > 1).for_each(|rows| _ = groups.push(rows.iter().copied()));
+        } else {
+            for same in self.repeats(key, control)?.chunk_by(|a, b| a.0 == b.0) {
+                groups.push([same[0].0].into_iter().chain(same.iter().map(|&(_, row)| row)));
+            }
+        }
+        Ok(groups)
+    }
+
+    /// Numbers the distinct keys in the order of their first rows. Gives each row's number, and those rows.
+    pub fn numbered(&self, key: &[usize]) -> (Vec<u32>, Vec<u32>) {
+        let columns: Vec<&[ValueId]> = key.iter().map(|&column| &self.columns[column][..]).collect();
+        number_rows(&columns, self.len)
+    }
+
+    /// The rows that may share their key. If a column of it holds ids that lie close together, two bits for each id clear most rows.
+    fn suspects(&self, key: &[usize]) -> Vec<u32> {
+        let dense = |&column: &usize| {
+            let ids = &self.columns[column];
+            let (low, span) = (self.fan_out(&[column]) < 3.0).then(|| extent(ids))?;
+            (span <= 16 * self.len).then_some((ids, low, span))
+        };
+        let Some((ids, low, span)) = key.iter().filter(|_| self.len > PART_ROWS).find_map(dense) else {
+            return (0..self.len as u32).collect();
+        };
+        let place = |id: ValueId| ((u32::from(id) - low) as usize / 32, (u32::from(id) - low) % 32 * 2);
+        let mut seen = vec![0u64; span.div_ceil(32)];
+        for (word, shift) in ids.iter().copied().map(place) {
+            seen[word] |= (seen[word] >> shift & 1) << (shift + 1) | 1 << shift;
+        }
+        let mut rows = vec![0; self.len + 1];
+        let mut count = 0;
+        for (row, (word, shift)) in (0..).zip(ids.iter().copied().map(place)) {
+            rows[count] = row;
+            count += (seen[word] >> (shift + 1) & 1) as usize;
+        }
+        rows.truncate(count);
+        rows
+    }
+
     /// For each row that repeats an earlier row's key: the first such row, and itself. Sorted.
     /// Nulls count as equal here.
     pub fn repeats(&self, key: &[usize], control: &Control) -> Result<Vec<(u32, u32)>> {
-        let part_count = self.len.div_ceil(PART_ROWS).next_power_of_two().min(512);
-        let stretches: Vec<usize> = (0..self.len).step_by(PART_ROWS * 16).collect();
-        let sorted = parallel::map(stretches, |start| {
+        let suspects = self.suspects(key);
+        let part_count = suspects.len().div_ceil(PART_ROWS).next_power_of_two().min(512);
+        let sorted = parallel::map(suspects.chunks(PART_ROWS * 16).collect(), |rows| {
             control.check()?;
-            let rows = start..self.len.min(start + PART_ROWS * 16);
-            let hashes: Vec<u64> = rows.map(|row| self.hash(key, row)).collect();
-            let part = |(&hash, row): (&u64, u32)| {
+            let hashes: Vec<u64> = rows.iter().map(|&row| self.hash(key, row as usize)).collect();
+            let part = |(&hash, &row): (&u64, &u32)| {
                 ((hash >> 32) as u32 & (part_count as u32 - 1), (hash as u32, row))
             };
-            Ok(Lists::group(part_count, hashes.iter().zip(start as u32..).map(part)))
+            Ok(Lists::group(part_count, hashes.iter().zip(rows).map(part)))
         });
         let sorted: Vec<Lists<(u32, u32)>> = sorted.into_iter().collect::<Result<_>>()?;
         let found = parallel::map((0..part_count as u32).collect(), |part| {

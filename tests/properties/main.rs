@@ -9,6 +9,7 @@ mod cleaning;
 #[path = "../common/mod.rs"]
 mod common;
 mod copies;
+mod demands;
 mod generate;
 mod harness;
 mod how;

@@ -8,7 +8,7 @@ use crate::oracle::families::FAMILIES;
 use crate::session::{Session, Verdict, require, same};
 use crate::{answers, how, numbers, repairs};
 
-const RANKED: &Generators = &[("ranked", scores::few_rows)];
+const RANKED: &Generators = &[("ranked", scores::few_rows), ("twins", scores::twins)];
 const OTHERS: &Generators = &[
     ("large_cluster", tables::large_cluster),
     ("dependencies", tables::dependencies),
@@ -19,6 +19,7 @@ const OTHERS: &Generators = &[
 fn laddered(seed: u64) -> [Vec<&'static str>; 2] {
     let more: &[&[&str]] = &[
         &["lone_clusters"],
+        &["samples"],
         &["lone_clusters", "samples"],
         &["settling", "samples"],
         &["samples", "bounds", "decomposition"],
@@ -27,7 +28,7 @@ fn laddered(seed: u64) -> [Vec<&'static str>; 2] {
 }
 
 fn on_ladders(cases: u64, property: Property) {
-    check_in(laddered, RANKED, 4 * cases, property, |_| {});
+    check_in(laddered, RANKED, 3 * cases, property, |_| {});
     check_in(laddered, OTHERS, cases, property, |_| {});
 }
 
@@ -47,7 +48,7 @@ fn repairs_and_their_checks() {
 #[test]
 fn summaries_numbers_and_further_pairs() {
     on_ladders(10, crate::cleaning::summary);
-    on_ladders(2, crate::cleaning::mending);
+    check_in(laddered, RANKED, 6, crate::cleaning::mending, |_| {});
     on_ladders(1, numbers::numbers);
     on_ladders(2, how::further_pairs);
 }

@@ -1,43 +1,45 @@
 //! Cycles in a priority that is being built.
 
 use super::blocks::NONE;
-use crate::conflict::{Hypergraph, Node, Priority, Turns};
+use crate::conflict::{Hypergraph, Node, Priority};
 use crate::diagnostic::{Diagnostic, Failure};
 use crate::eval::Database;
-use crate::store::{Key, Lists, strong_components};
+use crate::store::{Ids, Key, Lists, cycle_labels};
 
 /// By node: a number that those on a cycle with each other share, or `NONE`. `None` if there is no cycle.
 pub fn cyclic_components(priority: &Priority) -> Option<Vec<u32>> {
-    let (mut turns, mut ready) = Turns::new(priority);
-    while let Some(node) = ready.pop() {
-        turns.take(node, &mut ready);
-    }
-    if !turns.taken.contains(&false) {
-        return None;
-    }
-    // A rung stands for its fact and all that follow it, so a ladder costs no more edges than it has rungs.
     let ladders = &priority.ladders;
-    let nodes = turns.taken.len();
+    let nodes = priority.nodes().len();
+    // Each run of worse facts is a vertex, which leads to its first facts and to the next run. So a ladder costs no more edges than rungs.
+    let mut is_start = vec![false; ladders.rungs().len()];
+    ladders
+        .rungs()
+        .map(|rung| ladders.below(rung))
+        .filter(|run| run.len() > 0)
+        .for_each(|run| is_start[run.start] = true);
+    let mut last = nodes as u32 - u32::from(nodes > 0);
+    let vertices: Vec<u32> = is_start
+        .iter()
+        .map(|&is_start| {
+            last += u32::from(is_start);
+            last
+        })
+        .collect();
     let mut successors: Lists = Lists::default();
     for node in priority.nodes() {
-        let listed = priority.listed_below(node).iter().map(|worse| worse.index());
-        let runs = ladders.runs_below(node).map(|run| nodes + run.start.index());
-        successors.push(listed.chain(runs).filter(|_| !turns.taken[node]).map(|next| next as u32));
+        let listed = priority.listed_below(node).iter().map(|worse| worse.index() as u32);
+        successors.push(listed.chain(ladders.runs_below(node).map(|run| vertices[run.start])));
     }
-    for rung in ladders.rungs() {
-        let next = ladders.has_next(rung).then_some(nodes + rung.index() + 1);
-        successors.push([ladders.occupant(rung).index()].into_iter().chain(next).map(|next| next as u32));
+    for start in ladders.rungs().filter(|&rung| is_start[rung]) {
+        let end = ladders.side(start).rungs.end;
+        let next = Ids::new(start, end).skip(1).find(|&rung| is_start[rung]);
+        let firsts =
+            ladders.occupants(Ids::new(start, next.unwrap_or(end))).iter().map(|node| node.index() as u32);
+        successors.push(firsts.chain(next.map(|next| vertices[next])));
     }
-    let mut components = vec![NONE; nodes];
-    for (number, members) in
-        (0..).zip(strong_components(&successors).iter().filter(|members| members.len() > 1))
-    {
-        members
-            .iter()
-            .filter(|&&member| (member as usize) < nodes)
-            .for_each(|&node| components[node as usize] = number);
-    }
-    Some(components)
+    let mut labels = cycle_labels(&successors);
+    labels.truncate(nodes);
+    labels.iter().any(|&label| label != NONE).then_some(labels)
 }
 
 /// A shortest cycle through this fact, which stands at both of its ends.

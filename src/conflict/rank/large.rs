@@ -2,10 +2,10 @@
 
 use super::blocks::{Block, Labelled, NONE};
 use super::scores::Scores;
-use crate::conflict::{Group, Hypergraph, Ladders, Node, Seat};
+use crate::conflict::{Group, Hypergraph, Ladders, Node};
 use crate::parallel;
 use crate::shortcuts::{Shortcut, Shortcuts};
-use crate::store::{Key, Map};
+use crate::store::Key;
 
 /// A smaller cluster has few enough pairs for each fact, and so have all clusters if together they have fewer than `FEW_PAIRS`.
 const LARGE: usize = 9;
@@ -98,19 +98,27 @@ impl<'a> Unranked<'a> {
 
     /// How many pairs these scores and this list rank at least, and whether that is exact: one pair may have several sources.
     pub fn count(&self, scored: &[Scored], listed: impl Iterator<Item = Node>) -> (usize, bool) {
-        let mut counts: Map<(Node, Option<(usize, Group)>), usize> = Map::default();
-        listed.for_each(|better| *counts.entry((better, None)).or_default() += 1);
-        for (case, (_, scores)) in scored.iter().enumerate() {
-            for block in self.clone().take_ranked(scores) {
-                for (seat, count) in block.higher_counts().filter(|&(_, count): &(Seat, usize)| count > 0) {
-                    *counts.entry((self.graph.occupant(seat), Some((case, block.group)))).or_default() +=
-                        count;
-                }
+        // By node: the last source of pairs in which it is the better, and how many that has given.
+        let mut running = vec![(None, 0); self.graph.len()];
+        let mut most = vec![0; self.graph.len()];
+        let mut all = 0;
+        let mut add = |better: Node, source: Option<(u32, Group)>, count: usize| {
+            let (last, so_far) = running[better];
+            running[better] = (source, count + if last == source { so_far } else { 0 });
+            most[better] = running[better].1.max(most[better]);
+            all += count;
+        };
+        listed.for_each(|better| add(better, None, 1));
+        for (case, (_, scores)) in (0..).zip(scored) {
+            let mut blocks = self.clone().take_ranked(scores);
+            blocks.sort_by_key(|block| block.group);
+            for block in blocks {
+                block.higher_counts().for_each(|(seat, count)| {
+                    add(self.graph.occupant(seat), Some((case, block.group)), count)
+                });
             }
         }
-        let mut most = vec![0; self.graph.len()];
-        counts.iter().for_each(|(&(better, _), &count)| most[better] = count.max(most[better]));
-        let at_least: usize = most.iter().sum();
-        (at_least, at_least == counts.values().sum::<usize>())
+        let at_least = most.iter().sum();
+        (at_least, at_least == all)
     }
 }

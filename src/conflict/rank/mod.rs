@@ -11,4 +11,5 @@ mod scores;
 mod shape;
 mod tiers;
 
+pub use large::large_clusters;
 pub use tiers::rank;

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::blocks::NONE;
 use super::pairs::rows_with_constants;
 use super::shape::{Half, Shape, shapes};
-use crate::conflict::{Hypergraph, Node};
+use crate::conflict::{Hypergraph, Node, Standings};
 use crate::diagnostic::Result;
 use crate::eval::{Database, Evaluator};
 use crate::program::ir::{Arg, Atom, Clause, Expr, Goal, Rule};
-use crate::store::{Key, Map, NULL, RowSet, Table, ValueId};
+use crate::store::{Map, NULL, RowSet, Table, ValueId, number_rows};
 use crate::syntax::ast::Comparison;
+
+const MOST_SCORES: usize = 50_000_000;
 
 /// By node. Of two neighbours with one key, the one on the lower level wins. A fact whose key is `NONE` is not compared.
 pub struct Scores {
@@ -31,16 +33,16 @@ type Outcomes = Vec<(u32, ValueId)>;
 
 pub struct Scorer<'a> {
     graph: &'a Hypergraph,
-    /// The facts to score.
-    nodes: &'a [Node],
+    /// How many more cases may be scored, as each takes memory for every fact.
+    room: usize,
     neighbours: &'a [usize],
     /// By an atom, with its variables not told apart.
     known: Map<(usize, Vec<Arg>), Arc<Matches>>,
 }
 
 impl<'a> Scorer<'a> {
-    pub fn new(graph: &'a Hypergraph, nodes: &'a [Node], neighbours: &'a [usize]) -> Self {
-        Scorer { graph, nodes, neighbours, known: Map::default() }
+    pub fn new(graph: &'a Hypergraph, neighbours: &'a [usize]) -> Self {
+        Scorer { graph, room: (MOST_SCORES / graph.len().max(1)).max(8), neighbours, known: Map::default() }
     }
 
     /// One for each case of the rule. `None` if it must be joined, or has at most `few` pairs.
@@ -54,12 +56,19 @@ impl<'a> Scorer<'a> {
         {
             return Ok(None);
         }
-        shapes.iter().map(|shape| self.of_shape(db, shape, rule.clause.variables)).collect()
+        let Some(room) = self.room.checked_sub(shapes.len()) else { return Ok(None) };
+        self.room = room;
+        let cases: Result<Option<Vec<Scores>>> =
+            shapes.iter().map(|shape| self.of_shape(db, shape, rule.clause.variables)).collect();
+        Ok(cases?.map(|cases| cases.into_iter().filter(|case| !case.is_level()).collect()))
     }
 
     fn of_shape(&mut self, db: &mut Database, shape: &Shape, variables: usize) -> Result<Option<Scores>> {
         let mut keys = RowSet::new(shape.halves[0].keys.len());
         let matches = shape.halves.each_ref().map(|half| self.matches(db, half.atom));
+        if matches.iter().any(|matches| matches.table.len == 0) {
+            return Ok(Some(Scores { keys: vec![], levels: vec![] }));
+        }
         let mut outcomes = vec![];
         for (half, matches) in shape.halves.iter().zip(&matches) {
             let Some(own) = outcomes_of(db, half, matches, variables, &mut keys)? else { return Ok(None) };
@@ -68,7 +77,7 @@ impl<'a> Scorer<'a> {
         let levels = db.pool.sort_keys(&Vec::from_iter(outcomes[0].iter().map(|outcome| outcome.1)));
         let is_graded = shape.halves[0].score.is_some();
         let mut scores = Scores { keys: vec![NONE; self.graph.len()], levels: vec![0; self.graph.len()] };
-        for &node in self.nodes {
+        for node in self.graph.nodes() {
             let outcome = |side: usize| {
                 outcomes[side].get(matches[side].rows[node] as usize).filter(|outcome| outcome.0 != NONE)
             };
@@ -87,38 +96,71 @@ impl<'a> Scorer<'a> {
     }
 
     fn matches(&mut self, db: &Database, atom: &Atom) -> Arc<Matches> {
-        let Scorer { graph, nodes, neighbours, .. } = *self;
+        let Scorer { graph, neighbours, .. } = *self;
         let pattern = atom.args.iter().map(|arg| arg.var().map_or(*arg, |_| Arg::Var(0))).collect();
         let find = || {
             let stored = &db.stored[atom.relation];
-            let width = atom.args.iter().filter_map(Arg::var).count();
-            let mut distinct = RowSet::new(width);
-            let mut table = Table::empty(width + 1);
-            let mut rows = vec![NONE; graph.len()];
-            let mut cells = vec![];
-            for &node in nodes.iter().filter(|&&node| graph.facts[node].relation as usize == atom.relation) {
-                let cell = |column: usize| match stored.columns.get(column) {
-                    Some(column) => column[graph.facts[node].row as usize],
-                    None => ValueId::of_index(neighbours[node]),
-                };
-                cells.clear();
-                let fits = atom.args.iter().enumerate().all(|(column, arg)| {
-                    cells.extend(arg.var().map(|_| cell(column)));
-                    !matches!(*arg, Arg::Constant(id) if id != cell(column))
-                });
-                if fits {
-                    let (row, is_new) = distinct.insert(&cells);
-                    rows[node] = row;
-                    if is_new {
-                        cells.push(ValueId::of_index(row.index()));
-                        table.push(&cells);
-                    }
+            let cell = |node: Node, column: usize| match stored.columns.get(column) {
+                Some(column) => column[graph.facts[node].row as usize],
+                None => ValueId::of_index(neighbours[node]),
+            };
+            let mut fitting: Vec<Node> =
+                graph.nodes().filter(|&node| graph.facts[node].relation as usize == atom.relation).collect();
+            for (column, arg) in atom.args.iter().enumerate() {
+                if let Arg::Constant(id) = *arg {
+                    fitting.retain(|&node| cell(node, column) == id);
                 }
             }
-            Arc::new(Matches { table: Arc::new(table), rows })
+            let used = (0..atom.args.len()).filter(|&column| atom.args[column].var().is_some());
+            let columns: Vec<Vec<ValueId>> =
+                used.map(|column| fitting.iter().map(|&node| cell(node, column)).collect()).collect();
+            let (numbers, firsts) =
+                number_rows(&Vec::from_iter(columns.iter().map(Vec::as_slice)), fitting.len());
+            let mut rows = vec![NONE; graph.len()];
+            fitting.into_iter().zip(numbers).for_each(|(node, number)| rows[node] = number);
+            let distinct =
+                columns.iter().map(|column| firsts.iter().map(|&first| column[first as usize]).collect());
+            let columns = distinct.chain([(0..firsts.len()).map(ValueId::of_index).collect()]).collect();
+            Arc::new(Matches { table: Arc::new(Table::new(columns, firsts.len())), rows })
         };
         self.known.entry((atom.relation, pattern)).or_insert_with(find).clone()
     }
+}
+
+impl Scores {
+    pub fn compares_all(&self) -> bool {
+        self.keys.iter().all(|&key| key == self.keys[0] && key != NONE)
+    }
+
+    pub fn outranks(&self, better: Node, worse: Node) -> bool {
+        self.levels[better] < self.levels[worse]
+            && self.keys[better] == self.keys[worse]
+            && self.keys[better] != NONE
+    }
+
+    fn is_level(&self) -> bool {
+        let mut levels =
+            self.keys.iter().zip(&self.levels).filter(|(key, _)| **key != NONE).map(|(_, level)| level);
+        levels.next().is_none_or(|first| levels.all(|level| level == first))
+    }
+}
+
+/// `scores` are in the order of their tiers, and `is_chain` says that each is a whole tier and that there are no other rules.
+pub fn standings(graph: &Hypergraph, scores: &[&Scores], is_chain: bool, is_weak_order: bool) -> Standings {
+    let mut kinds_and_levels = vec![None; graph.len()];
+    if let ([only], true) = (scores, is_chain) {
+        graph.nodes().for_each(|node| kinds_and_levels[node] = Some((only.keys[node], only.levels[node])));
+    } else {
+        let profile = |node: Node| scores.iter().map(move |scores| (scores.keys[node], scores.levels[node]));
+        let mut sorted = Vec::from_iter(graph.nodes());
+        crate::parallel::sort_by(&mut sorted, |&a, &b| profile(a).cmp(profile(b)));
+        for (number, alike) in (0..).zip(sorted.chunk_by(|&a, &b| profile(a).eq(profile(b)))) {
+            alike.iter().for_each(|&node| {
+                kinds_and_levels[node] = Some(if is_weak_order { (0, number) } else { (number, 0) })
+            });
+        }
+    }
+    Standings { kinds_and_levels }
 }
 
 /// `None` if some fact has two.

@@ -4,7 +4,7 @@ use super::blocks::NONE;
 use super::cycles::{cycle_error, cyclic_components};
 use super::large::{Scored, Unranked, large_clusters};
 use super::pairs::matches;
-use super::scores::{Scorer, Scores};
+use super::scores::{Scorer, Scores, standings};
 use crate::conflict::neighbours::neighbour_counts;
 use crate::conflict::{Group, Hypergraph, Node, Priority, RankedPair, Seat};
 use crate::diagnostic::{Diagnostic, Failure, Result, Severity, counted};
@@ -13,6 +13,8 @@ use crate::parallel;
 use crate::program::ir::{Goal, Rule};
 use crate::shortcuts::Shortcut;
 
+/// From here on, scoring each fact is faster than a join even in small groups.
+const MANY_FACTS: usize = 2_000;
 /// A rule whose constants leave it no more pairs than this is joined.
 const FEW_PAIRS: usize = 10_000;
 
@@ -27,12 +29,12 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
     let large = if program.tiers.is_empty() { vec![] } else { large_clusters(graph, db.shortcuts) };
     let mut is_large = vec![false; graph.members.len()];
     large.iter().for_each(|&group| is_large[group] = true);
-    let in_large = |&node: &Node| graph.seats[node].iter().any(|&seat| is_large[graph.group(seat)]);
-    let nodes: Vec<Node> = graph.nodes().filter(|node| !large.is_empty() && in_large(node)).collect();
+    let is_worth_scoring = db.shortcuts.has(Shortcut::Scores)
+        && (!large.is_empty() || graph.len() > MANY_FACTS || !db.shortcuts.has(Shortcut::ShortRuns));
     let few = if db.shortcuts.has(Shortcut::ShortRuns) { FEW_PAIRS } else { 1 };
-    let mut scorer = Scorer::new(graph, &nodes, &neighbours);
+    let mut scorer = Scorer::new(graph, &neighbours);
     let score = |rule| {
-        if large.is_empty() {
+        if !is_worth_scoring {
             Ok(None)
         } else {
             scorer.scores(db, rule, few).map_err(|failure| while_ranking(rule, failure))
@@ -42,11 +44,18 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
     drop(scorer);
 
     let all_scores: Vec<&Scores> = scores.iter().flatten().flatten().collect();
-    let laddered = if all_scores.is_empty() { &[] } else { &large[..] };
+    let laddered = if scores.iter().all(Option::is_none) { &[] } else { &large[..] };
+    let is_chain = scores.iter().all(|cases| cases.as_ref().is_some_and(|cases| cases.len() < 2))
+        && program.tiers.iter().all(|rules| rules.len() < 2);
+    let is_weak_order = is_worth_scoring && is_chain && all_scores.iter().all(|scores| scores.compares_all());
+    let is_crossed = graph.members.items().len() > graph.len();
+    let mut standings =
+        (is_crossed && !laddered.is_empty()).then(|| standings(graph, &all_scores, is_chain, is_weak_order));
     let mut ranking = Ranking {
         graph,
         neighbours,
         is_large,
+        is_weak_order,
         unranked: Unranked::new(graph, laddered, &all_scores),
         listed: vec![],
         priority: Priority::new(graph.len(), &[]),
@@ -58,6 +67,16 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
         ranking.add_tier(db, tier, rules.iter().zip(&mut numbered).collect())?;
     }
     let Ranking { mut priority, unranked, joined, .. } = ranking;
+    for (standing, _) in standings
+        .iter_mut()
+        .flat_map(|it| &mut it.kinds_and_levels)
+        .zip(&joined)
+        .filter(|(_, label)| **label != NONE)
+    {
+        *standing = None;
+    }
+    priority.standings = standings;
+    priority.is_weak_order = is_weak_order;
     unranked.into_ties(&mut priority.ladders);
     priority.ladders.finish(graph, laddered, joined.iter().map(|&label| label != NONE).collect());
     Ok(priority)
@@ -75,6 +94,7 @@ struct Ranking<'a> {
     neighbours: Vec<usize>,
     /// By group.
     is_large: Vec<bool>,
+    is_weak_order: bool,
     laddered: &'a [Group],
     unranked: Unranked<'a>,
     /// Sorted.
@@ -89,9 +109,14 @@ impl Ranking<'_> {
         let mut pairs = vec![];
         let mut scored: Vec<Scored> = vec![];
         let mut idle = vec![];
+        let is_all_scored = rules.iter().all(|(_, (_, scores))| scores.is_some());
         rules.sort_by_key(|(_, (_, scores))| scores.is_some());
         for (rule, (number, scores)) in rules {
-            let found = self.join(db, rule, scores.is_some(), self.listed.len() + pairs.len())?;
+            let mut found = self.join(db, rule, scores.is_some(), self.listed.len() + pairs.len())?;
+            scores.iter().flatten().for_each(|scores| self.compare_in_small_groups(scores, &mut found));
+            db.control
+                .check_rows(found.len(), "the priority")
+                .map_err(|failure| while_ranking(rule, failure))?;
             idle.extend(found.is_empty().then_some(number));
             pairs.extend(found.into_iter().map(|(better, worse)| (better, worse, number)));
             scored.extend(scores.into_iter().flatten().map(|scores| (number, scores)));
@@ -116,7 +141,9 @@ impl Ranking<'_> {
         }
         self.warn_of_idle(db, idle, &scored);
         self.relist(&pairs);
-        let components = cyclic_components(&self.priority);
+        let is_one_score = tier == 0 && is_all_scored && scored.len() == 1;
+        let components =
+            if is_one_score || self.is_weak_order { None } else { cyclic_components(&self.priority) };
         let mut on_cycles = None;
         if let Some(components) = &components {
             if tier == 0 {
@@ -147,7 +174,22 @@ impl Ranking<'_> {
         db.control.check()
     }
 
-    /// The pairs of a rule that its scores, if it has any, do not stand for.
+    fn compare_in_small_groups(&self, scores: &Scores, pairs: &mut Vec<(Node, Node)>) {
+        let graph = self.graph;
+        for seat in
+            graph.groups().filter(|&group| !self.is_large[group]).flat_map(|group| graph.seats_of(group))
+        {
+            let better = graph.occupant(seat);
+            pairs.extend(
+                graph
+                    .rivals(seat)
+                    .filter(|&worse| scores.outranks(better, worse))
+                    .map(|worse| (better, worse)),
+            );
+        }
+    }
+
+    /// All the pairs of a rule with no scores, and of another those between `joined` facts.
     fn join(
         &mut self,
         db: &mut Database,
@@ -156,8 +198,11 @@ impl Ranking<'_> {
         so_far: usize,
     ) -> Result<Vec<(Node, Node)>> {
         let graph = self.graph;
+        if is_scored && self.joined.iter().all(|&label| label == NONE) {
+            return Ok(vec![]);
+        }
         let counts = |seat: Seat| {
-            !is_scored || !self.is_large[graph.group(seat)] || self.joined[graph.occupant(seat)] != NONE
+            !is_scored || self.is_large[graph.group(seat)] && self.joined[graph.occupant(seat)] != NONE
         };
         let within_limit = |found: Vec<_>, db: &Database| {
             db.control.check_rows(so_far + found.len(), "the priority").map(|()| found)

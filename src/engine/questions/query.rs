@@ -10,7 +10,7 @@ use crate::diagnostic::{Result, counted};
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
 use crate::engine::formulas::Wanted;
-use crate::eval::Evaluator;
+
 use crate::parallel;
 use crate::program::ir::Query;
 use crate::render::sheet::Cell::{self, Text};
@@ -76,8 +76,7 @@ impl Core {
 
     pub fn evaluate(&mut self, prepared: &Prepared, query: Query, mode: Mode) -> Result<Arc<dyn Outcome>> {
         if mode == Mode::Raw {
-            let mut db = self.database(prepared);
-            let table = db.control.phase("evaluating", || Evaluator::raw(&mut db).rows(&query.clause))?.table;
+            let table = self.database(prepared).raw_rows(&query.clause)?;
             return Ok(self.answer_with(
                 query,
                 mode,

@@ -7,7 +7,7 @@ use crate::conflict::{FactId, Fate, Node, Settled};
 use crate::diagnostic::Result;
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
-use crate::eval::Evaluator;
+
 use crate::program::RelationId;
 use crate::record::KeptBy;
 use crate::render::Outcome;
@@ -27,10 +27,9 @@ impl Core {
             table.retain(&keep);
             stored[facts[0].relation as usize] = Arc::new(table);
         }
-        let evaluate = |db: &mut crate::eval::Database| {
-            db.control.phase("evaluating", || Evaluator::raw(db).rows(&query.clause))
-        };
-        let table = self.database(&prepared).with_other(&prepared.program, &stored, evaluate)?.table;
+        let table = self
+            .database(&prepared)
+            .with_other(&prepared.program, &stored, |db| db.raw_rows(&query.clause))?;
         let place = match world {
             World::Core => "in the facts that every preferred repair keeps",
             World::Grounded => "in the facts that settling accepts",

@@ -86,6 +86,36 @@ pub fn ranked(rng: &mut Rng, rows: usize) -> Program {
     program
 }
 
+/// Two FDs under which many rows differ only in their number and their scores.
+pub fn twins(rng: &mut Rng) -> Program {
+    let mut program = Program::default();
+    let table = program.relation(vec![Kind::Number; 6], false, true);
+    let percent_null = pick(rng, &[0, 0, 15]);
+    for row in 0..rng.usize(8..=13) {
+        let mut values: Row =
+            [row, rng.usize(..2), rng.usize(..3), rng.usize(..2), rng.usize(..2), rng.usize(..2)]
+                .map(Value::int)
+                .to_vec();
+        if chance(rng, percent_null) {
+            values[2] = Value::Null;
+        }
+        program.insert(&table, values);
+    }
+    let second = pick(rng, &[(4, 5), (4, 5), (1, 5), (5, 4)]);
+    program.constraints =
+        [(1, 4), second].map(|(left, right)| Constraint::Fd(table.clone(), vec![left], vec![right])).to_vec();
+    for _ in 0..pick(rng, &[1, 1, 2]) {
+        let higher = |column| Priority {
+            better: Atom::with(&table, &[(column, var(0))]),
+            worse: Atom::with(&table, &[(column, var(1))]),
+            body: vec![Formula::Compare(var(0), ">", var(1))],
+        };
+        let rule = if rng.bool() { higher(2 + program.tiers.len()) } else { rule(rng, &mut program, &table) };
+        program.tiers.push(vec![rule]);
+    }
+    program
+}
+
 pub fn few_rows(rng: &mut Rng) -> Program {
     let rows = rng.usize(6..=11);
     ranked(rng, rows)
