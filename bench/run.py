@@ -2,7 +2,7 @@
 """Measures repairlog beside clingo, DuckDB and datafrog, compares their rows, and prints Markdown.
 
 Needs Cargo, and Python 3.10 or later on Linux or macOS. Instances and peers go to target/bench.
-Exits with 1 if a result is wrong or a run fails, and never because a goal is missed.
+Exits with 1 if a result is wrong or a run fails.
 """
 
 import argparse
@@ -17,9 +17,10 @@ from typing import TypeVar
 
 import programs
 import suite
-from measure import Failed, Meter, Run, TimedOut
 from programs import WORK, Instance
 from suite import Case, Growth, Latency, Race, Task
+
+from measure import Failed, Meter, Run, TimedOut
 
 SomeCase = TypeVar("SomeCase", bound=Case)
 SMALLEST_SIZE = 40
@@ -58,7 +59,7 @@ class Benchmark:
         return Instance(case.workload, case.family, folder)
 
     def ask(self, instance: Instance, question: str = "") -> programs.Answer:
-        question = question or f"certain {instance.workload.query}."
+        question = question or instance.workload.question or f"certain {instance.workload.query}."
         return programs.repairlog(self.binary, instance, question, self.meter)
 
     def verdict(self, right: bool, word: str) -> str:
@@ -67,7 +68,7 @@ class Benchmark:
 
     def race(self, case: Race) -> list[str]:
         instance = self.instance(case)
-        ours, rows = self.ask(instance, case.question)
+        ours, rows = self.ask(instance)
         if not self.with_peers:
             return [*cost(ours), "", "", "", "", f"{len(rows):,}"]
         try:
@@ -88,6 +89,8 @@ class Benchmark:
         instance = self.instance(case)
         run = self.meter.run(instance.command(self.binary, case.questions, "json"), instance.folder)
         records = [json.loads(line) for line in run.output.splitlines()]
+        if case.is_right is None:
+            return [case.title, *cost(run), f"{len(records[0]['rows']):,} rows"]
         return [
             case.title,
             *cost(run),
@@ -110,8 +113,8 @@ class Benchmark:
             return
         middle = columns.split(" | ")
         print(f"\n### {name.capitalize()}\n")
-        print_row(["workload", "size", "family", *middle, "goal"])
-        print_row(["---"] * (len(middle) + 4))
+        print_row(["workload", "size", "family", *middle])
+        print_row(["---"] * (len(middle) + 3))
         for case in cases:
             try:
                 cells = measure(case)
@@ -120,7 +123,7 @@ class Benchmark:
                 print(failure, file=sys.stderr)
                 cells = [str(failure) if isinstance(failure, TimedOut) else "**FAILED**"]
             cells += [""] * (len(middle) - len(cells))
-            print_row([case.workload.name, f"{self.size(case):,}", case.family, *cells, case.goal])
+            print_row([case.workload.name, f"{self.size(case):,}", case.family, *cells])
 
     def tables(self) -> None:
         columns = "time | memory | peer | its time | its memory | speed-up | rows"

@@ -1,11 +1,17 @@
-"""What the benchmark runs, and what each run should reach."""
+"""What the benchmark runs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import counts
 from programs import Instance
+from sql_workloads import JOINS, LATEST, SOURCES, TOTALS, VOTES
+from workload import Workload
 from workloads import (
+    BOOKINGS,
+    CHAIN,
     CLOSURE,
     CLUSTER,
     COPIES,
@@ -13,12 +19,13 @@ from workloads import (
     MANAGERS,
     PAYROLL,
     QBF,
-    SOURCES,
+    REACH,
     TANGLE,
     TAX,
     TAX_VIOLATIONS,
+    TIERS,
+    TREE,
     TRIPLES,
-    Workload,
 )
 
 PREFERRED = ("pareto", "global", "completion")
@@ -31,29 +38,27 @@ class Case:
     workload: Workload
     size: int
     family: str
-    goal: str
 
 
 @dataclass(frozen=True)
 class Race(Case):
-    """One question, beside a peer. By default it asks for the certain rows of the workload's query."""
+    """The workload's question, beside a peer."""
 
     peer: str
-    question: str = ""
 
 
 @dataclass(frozen=True)
 class Growth(Case):
-    """The certain rows at `size`, and at ten times that."""
+    """The workload's question at `size`, and at ten times that."""
 
 
 @dataclass(frozen=True)
 class Task(Case):
-    """Questions whose results are known by construction."""
+    """Questions with no peer. Most have results that are known by construction."""
 
     title: str
     questions: str
-    is_right: Callable[[Records, Instance, int], bool]
+    is_right: Callable[[Records, Instance, int], bool] | None
 
 
 @dataclass(frozen=True)
@@ -65,28 +70,31 @@ class Latency(Case):
 
 
 RACES = [
-    Race(SOURCES, 100_000, "pareto", "50x", "clingo"),
-    Race(PAYROLL, 40_000, "pareto", "30x", "clingo"),
-    Race(MANAGERS, 10_000, "pareto", "30x", "clingo"),
-    Race(MANAGERS, 4_000, "completion", "30x", "clingo"),
-    Race(TANGLE, 20_000, "pareto", "10x", "clingo"),
-    Race(TANGLE, 5_000, "global", "10x", "clingo"),
-    Race(TANGLE, 5_000, "completion", "10x", "clingo"),
-    Race(QBF, 40, "global", "1x", "clingo"),
-    Race(SOURCES, 1_000_000, "pareto", "1x, in 250 MB", "DuckDB"),
-    Race(CLOSURE, 2_000, "pareto", "0.5x", "datafrog", "raw N = count { path() }, S = sum Y { path(_, Y) }."),
+    Race(SOURCES, 100_000, "pareto", "clingo"),
+    Race(PAYROLL, 40_000, "pareto", "clingo"),
+    Race(MANAGERS, 10_000, "pareto", "clingo"),
+    Race(MANAGERS, 4_000, "completion", "clingo"),
+    Race(TANGLE, 20_000, "pareto", "clingo"),
+    Race(TANGLE, 5_000, "global", "clingo"),
+    Race(TANGLE, 5_000, "completion", "clingo"),
+    Race(QBF, 40, "global", "clingo"),
+    *(Race(workload, 1_000_000, "pareto", "DuckDB") for workload in (SOURCES, JOINS, TOTALS, LATEST, VOTES)),
+    Race(CLOSURE, 2_000, "pareto", "datafrog"),
 ]
 
 GROWTH = [
-    Growth(SOURCES, 100_000, "pareto", "13x"),
-    Growth(SOURCES, 1_000_000, "pareto", "13x, in 2,500 MB"),
-    Growth(PAYROLL, 40_000, "pareto", "13x"),
-    *(Growth(MANAGERS, 4_000 if family == "completion" else 10_000, family, "ends") for family in FAMILIES),
-    *(
-        Growth(TANGLE, 20_000 if family in ("none", "pareto") else 5_000, family, "ends")
-        for family in FAMILIES
-    ),
+    *(Growth(workload, 100_000, "pareto") for workload in (SOURCES, JOINS, TOTALS, LATEST, VOTES)),
+    Growth(SOURCES, 1_000_000, "pareto"),
+    Growth(PAYROLL, 40_000, "pareto"),
+    *(Growth(MANAGERS, 4_000 if family == "completion" else 10_000, family) for family in FAMILIES),
+    *(Growth(TANGLE, 20_000 if family in ("none", "pareto") else 5_000, family) for family in FAMILIES),
 ]
+
+
+def counts_as(recurrence: Callable[[int, Path], int]) -> Callable[[Records, Instance, int], bool]:
+    return lambda records, instance, size: (
+        records[0]["exact"] and records[0]["count"] == str(recurrence(size, instance.folder))
+    )
 
 
 def cluster_is_right(records: Records, _: Instance, size: int) -> bool:
@@ -133,21 +141,24 @@ def repair_is_right(records: Records, instance: Instance, size: int) -> bool:
 CLUSTER_QUESTIONS = "?- reading(_, s, a).  ?- reading(_, _, V).  possible reading(I, _, _).  count repairs."
 FIRST_QUESTION = "?- exists S (emp(john, S, _), S > 60_000)."
 
+NARROW = [(CHAIN, 1_000, counts.chain), (BOOKINGS, 400, counts.bookings), (TREE, 10_000, counts.tree)]
+
 TASKS = [
-    Task(FIRST_EXAMPLE, 4, "global", "10 ms", "one query", FIRST_QUESTION, first_example_is_right),
+    Task(FIRST_EXAMPLE, 4, "global", "one query", FIRST_QUESTION, first_example_is_right),
     *(
-        Task(
-            CLUSTER, 200_000, family, "1 s", "three queries and a count", CLUSTER_QUESTIONS, cluster_is_right
-        )
+        Task(CLUSTER, 200_000, family, "three queries and a count", CLUSTER_QUESTIONS, cluster_is_right)
         for family in FAMILIES
     ),
-    Task(TAX, 100_000, "pareto", "sorts", "conflicts of an inequality", "conflicts.", tax_is_right),
-    *(Task(COPIES, 2_000, family, "1 s", "count", "count repairs.", count_is_right) for family in FAMILIES),
-    Task(COPIES, 2_000, "pareto", "1 s", "first 20 repairs", "repairs.", listing_is_right),
+    Task(TIERS, 200_000, "pareto", "possible rows, with nulls in three tiers", TIERS.question, None),
+    Task(TAX, 100_000, "pareto", "conflicts of an inequality", "conflicts.", tax_is_right),
+    *(Task(COPIES, 2_000, family, "count", "count repairs.", count_is_right) for family in FAMILIES),
     *(
-        Task(SOURCES, 1_000_000, family, "near linear", "one repair", "repair.", repair_is_right)
-        for family in FAMILIES
+        Task(workload, size, "pareto", "count", "count repairs.", counts_as(rule))
+        for workload, size, rule in NARROW
     ),
+    Task(COPIES, 2_000, "pareto", "first 20 repairs", "repairs.", listing_is_right),
+    *(Task(REACH, 300, family, "all pairs that a path joins", REACH.question, None) for family in FAMILIES),
+    *(Task(SOURCES, 1_000_000, family, "one repair", "repair.", repair_is_right) for family in FAMILIES),
 ]
 
 ONE_KEY = "?- customer({}, C, _).\n"
@@ -155,8 +166,8 @@ KEY_BY_KEY = "".join(ONE_KEY.format(key) for key in range(1, 21))
 FAMILY_BY_FAMILY = ONE_KEY.format(1) + "".join(f"prefer {family}. {ONE_KEY.format(2)}" for family in FAMILIES)
 
 LATENCIES = [
-    Latency(SOURCES, 1_000_000, "pareto", "10 ms", "a later question about one key", KEY_BY_KEY),
-    Latency(SOURCES, 1_000_000, "pareto", "10 ms", "the same, after each `prefer`", FAMILY_BY_FAMILY),
+    Latency(SOURCES, 1_000_000, "pareto", "a later question about one key", KEY_BY_KEY),
+    Latency(SOURCES, 1_000_000, "pareto", "the same, after each `prefer`", FAMILY_BY_FAMILY),
 ]
 
 # Too large for an exhaustive oracle, and small enough for clingo to take about a second.

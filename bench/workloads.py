@@ -1,75 +1,8 @@
-"""Benchmark instances: seeded tables, and one task stated for repairlog and for its peers."""
+"""The workloads that take a search, or have no peer."""
 
-import csv
-import inspect
-import zlib
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 from random import Random
 
-Row = Sequence[int | str]
-Tables = dict[str, tuple[str, Iterable[Row]]]  # name -> header line, rows
-
-
-@dataclass(frozen=True)
-class Workload:
-    name: str
-    tables: Callable[[int, Random], Tables]
-    rules: str
-    query: str = ""
-    # For clingo: facts f/1, conflicts conf/2 (or member/2, if `wide`), the priority pref/2, answers q/1.
-    asp: str = ""
-    wide: bool = False
-    sql: str = ""
-
-    def write_tables(self, size: int, seed: int, parent: Path) -> Path:
-        """The folder of this instance's CSV files, which later runs reuse."""
-        version = zlib.crc32(inspect.getsource(self.tables).encode())
-        folder = parent / f"{self.name}-{size}-{seed}-{version:08x}"
-        if not folder.exists():
-            partial = folder.with_suffix(".partial")
-            partial.mkdir(parents=True, exist_ok=True)
-            for name, (header, rows) in self.tables(size, Random(seed)).items():
-                with open(partial / f"{name}.csv", "w", newline="") as file:
-                    file.write(header + "\n")
-                    csv.writer(file, lineterminator="\n").writerows(rows)
-            partial.rename(folder)
-        return folder
-
-    def script(self, folder: Path, family: str, questions: str) -> str:
-        loads = "".join(f'load {path.stem} from "{path.name}".\n' for path in sorted(folder.glob("*.csv")))
-        return f"{loads}{inspect.cleandoc(self.rules)}\nprefer {family}.\n{questions}\n"
-
-
-def customers(size: int, random: Random) -> Tables:
-    """Merged customer records: a tenth of the ids disagree."""
-    rows: set[tuple[int, str, int]] = set()
-    customer = 0
-    while len(rows) < size:
-        customer += 1
-        reports = random.randint(2, 4) if random.random() < 0.1 else 1
-        rows |= {(customer, f"c{random.randrange(50)}", random.randrange(4)) for _ in range(reports)}
-    return {
-        "customer": ("id,city,trust", random.sample(sorted(rows), len(rows))),
-        "city": ("name,region", [(f"c{city}", f"r{city % 2}") for city in range(50)]),
-    }
-
-
-SOURCES = Workload(
-    "sources",
-    customers,
-    """fixed city.
-    key customer(id).
-    priority customer(trust: A) > customer(trust: B) :- A > B.""",
-    query="customer(I, _C, _), city(_C, r0)",
-    asp="""f((I,C,T)) :- customer(I,C,T).
-    conf((I,C,T),(I,D,U)) :- customer(I,C,T), customer(I,D,U), (C,T) != (D,U).
-    pref((I,C,T),(I,D,U)) :- conf((I,C,T),(I,D,U)), T > U.
-    q(I) :- in((I,C,_)), city(C,r0).""",
-    sql="""SELECT id FROM (SELECT * FROM 'customer.csv' QUALIFY trust = max(trust) OVER (PARTITION BY id)) c
-    JOIN 'city.csv' k ON c.city = k.name GROUP BY id HAVING bool_and(region = 'r0') ORDER BY id""",
-)
+from workload import Tables, Workload
 
 
 def managers(size: int, random: Random) -> Tables:
@@ -205,6 +138,49 @@ CLOSURE = Workload(
     edges,
     """path(X, Y) :- edge(X, Y).
     path(X, Z) :- path(X, Y), edge(Y, Z).""",
+    question="raw N = count { path() }, S = sum Y { path(_, Y) }.",
+)
+
+REACH = Workload(
+    "reach",
+    managers,
+    MANAGERS.rules + "\n    path(X, Y) :- mgr(X, _, Y).  path(X, Z) :- path(X, Y), mgr(Y, _, Z).",
+    question="?- path(X, Y).",
+)
+
+CHAIN = Workload(
+    "chain",
+    lambda size, random: {"n": ("id", [(node,) for node in range(size)])},
+    "deny n(X), n(X + 1).",
+)
+
+TREE = Workload("tree", CHAIN.tables, "deny n(X), n(div(X - 1, 3)).")
+
+
+def bookings(size: int, random: Random) -> Tables:
+    starts = random.sample(range(5 * size), size)
+    return {
+        "booking": ("room,first,last", [(1, start, start + random.randrange(10, 100)) for start in starts])
+    }
+
+
+BOOKINGS = Workload("bookings", bookings, "apply no_overlap(booking, room, first, last).")
+
+
+def graded(size: int, random: Random) -> Tables:
+    """One key, and three scores of which one in fifty is missing."""
+
+    def score(spread: int) -> int | str:
+        return "" if random.random() < 0.02 else random.randrange(spread)
+
+    return {"r": ("id,k,a,b,c", [(row, 1, score(size // 2), score(1000), score(50)) for row in range(size)])}
+
+
+TIERS = Workload(
+    "tiers",
+    graded,
+    "key r(k).  apply higher(r, a).  otherwise apply higher(r, b).  otherwise apply lower(r, c).",
+    question="possible r(id: I).",
 )
 
 

@@ -16,6 +16,7 @@ pub const SHORTCUTS: &[&str] = &[
     "scores",
     "demands",
     "projections",
+    "probes",
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,6 +52,8 @@ pub enum Shortcut {
     Demands,
     /// A scan gives each combination of the columns that matter once, and a condition that stands apart runs once.
     Projections,
+    /// A short backtracking search tries each row before the solver does.
+    Probes,
 }
 
 impl Shortcuts {

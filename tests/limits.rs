@@ -170,3 +170,50 @@ fn a_recursion_is_told_to_get_a_bound_only_if_it_has_none() {
             .contains("give it a bound")
     );
 }
+
+const LARGE_CLUSTER: &str = "relation r(id, k, a, b).  key r(k).
+    store r(I, 1, A, I mod 7) :- I in 1..3000, optional A (A = I mod 1000, I mod 50 != 0).
+    store ranked(I) :- I in 1..10.";
+
+#[test]
+fn a_ranking_by_scores_lists_no_pairs() {
+    let rules = [
+        ("apply lower(r, id).", "1"),
+        ("apply higher(r, b). otherwise apply lower(r, id).", "1"),
+        ("apply filled(r, a). otherwise apply higher(r, a).", "3"),
+        ("priority r(id: A) > r(id: B) :- ranked(A), not ranked(B).", "10"),
+        ("priority r(id: A, b: X) > r(id: B, b: Y) :- X > Y or X = Y, A < B.", "1"),
+        (
+            "priority r(id: 7) > r(id: 1). otherwise priority r(id: A) > r(id: B) :- abs(A - 7) < abs(B - 7).",
+            "1",
+        ),
+    ];
+    for (rule, count) in rules {
+        let run = script(
+            &format!("{LARGE_CLUSTER} {rule} count repairs."),
+            &["--max-rows", "20000", "--format", "json"],
+        );
+        assert_eq!(run.ok().records()[0]["count"], count, "{rule}");
+    }
+}
+
+#[test]
+fn a_ranking_by_pairs_is_told_what_scales() {
+    let program =
+        format!("{LARGE_CLUSTER} priority margin: r(a: A) > r(a: B) :- A > B, A mod 2 != B mod 2. winnow.");
+    refused(
+        script(&program, &["--max-rows", "20000"]),
+        &["margin", "pair by pair", "one score of each fact"],
+    );
+}
+
+#[test]
+fn only_what_a_question_needs_is_derived() {
+    let program = "store stop(S) :- S in 0..3000.  relation stop(s).  deny stop(2995), stop(2996).
+        route(A, A + 1) :- stop(A).  route(A, C) :- route(A, B), route(B, C).
+        pairing(A, B) :- stop(A), stop(B).
+        raw route(2990, 2999).  ?- route(2990, 2995), not route(2990, 2999).  why route(2990, 2992).
+        raw 3001 = count { pairing(3, _) }.  certain stop(7), pairing(7, 8).";
+    let run = script(program, &["--max-rows", "20000", "--format", "json"]);
+    assert_eq!(Vec::from_iter(run.ok().records().iter().map(|record| record["answer"].clone())), ["true"; 5]);
+}

@@ -3,6 +3,7 @@
 mod choose;
 mod decide;
 mod how;
+mod impossible;
 mod justify;
 mod mend;
 mod picture;

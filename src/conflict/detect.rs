@@ -6,9 +6,12 @@ use super::witnesses::{fixed_match, witnesses};
 use super::{FactId, Hypergraph};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::eval::Database;
+use crate::parallel;
 use crate::program::Shadowed;
 use crate::program::ir::{Constraint, Restriction};
 use crate::store::{Lists, Map, NULL, Table, ValueId};
+
+const GROUPS_PER_ROUND: usize = 8_192;
 
 /// By the number of each denial: the distinct sets of removable facts behind its matches.
 type Matches = Map<usize, Lists<FactId>>;
@@ -34,17 +37,27 @@ pub fn detect(db: &mut Database) -> Result<Hypergraph> {
             continue;
         };
         let table = &stored[*relation];
-        let mut facts = vec![];
-        for rows in table.groups(left, db.control)?.iter().filter(|rows| !table.has_null(left, rows[0])) {
-            for cluster in clusters(table, rows.iter().copied(), right.as_deref()) {
-                facts.clear();
-                facts.extend(
-                    cluster.iter().map(|&(row, part)| (FactId { relation: *relation as u32, row }, part)),
-                );
-                if !program.relations[*relation].is_removable() {
-                    return Err(no_repair(db, constraint, &[facts[0].0, facts[facts.len() - 1].0]));
+        let is_first = !graph.touches(*relation);
+        let groups = table.groups(left, db.control)?;
+        let keyed: Vec<&[u32]> = groups.iter().filter(|rows| !table.has_null(left, rows[0])).collect();
+        for round in keyed.chunks(GROUPS_PER_ROUND) {
+            for split in
+                parallel::map(round.to_vec(), |rows| clusters(table, rows.iter().copied(), right.as_deref()))
+            {
+                for cluster in &split {
+                    let fact = |&(row, part): &(u32, u32)| (FactId { relation: *relation as u32, row }, part);
+                    if !program.relations[*relation].is_removable() {
+                        return Err(no_repair(
+                            db,
+                            constraint,
+                            &[0, cluster.len() - 1].map(|at| fact(&cluster[at]).0),
+                        ));
+                    } else if is_first && split.len() == 1 {
+                        graph.add_new(*relation, cluster, number, table.len);
+                    } else {
+                        graph.add(&Vec::from_iter(cluster.iter().map(fact)), true, number, stored);
+                    }
                 }
-                graph.add(&facts, true, number, stored);
             }
             db.control.check()?;
         }
@@ -123,7 +136,10 @@ fn clusters(
         let first = |row: u32| columns.first().map_or(NULL, |&column| table.columns[column][row as usize]);
         let rest = |row: u32| columns.iter().skip(1).map(move |&column| table.columns[column][row as usize]);
         let mut rows: Vec<(ValueId, u32)> = rows.map(|row| (first(row), row)).collect();
-        rows.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(rest(b.1))));
+        rows.sort_unstable();
+        if columns.len() > 1 {
+            rows.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(rest(b.1))));
+        }
         let parts = rows.chunk_by(|a, b| a.0 == b.0 && rest(a.1).eq(rest(b.1))).zip(0..);
         let cluster: Vec<(u32, u32)> =
             parts.flat_map(|(part, number)| part.iter().map(move |&(_, row)| (row, number))).collect();

@@ -54,6 +54,32 @@ impl Hypergraph {
         Hypergraph { nodes: vec![vec![]; relations], ..Hypergraph::default() }
     }
 
+    /// As `add`, but faster, for a cluster of one relation whose facts are in no group yet.
+    pub(super) fn add_new(
+        &mut self,
+        relation: RelationId,
+        rows: &[(u32, u32)],
+        constraint: usize,
+        table_len: usize,
+    ) {
+        let group = Group::new(self.members.len());
+        self.add_parts(group, rows);
+        let first = self.facts.len();
+        let nodes = &mut self.nodes[relation];
+        nodes.resize(table_len, Node::new(NO_NODE));
+        rows.iter().zip(first..).for_each(|(&(row, _), node)| nodes[row as usize] = Node::new(node));
+        self.facts.extend(rows.iter().map(|&(row, _)| FactId { relation: relation as u32, row }));
+        self.members.push(Ids::at(first..self.facts.len()));
+        self.kinds.push((constraint as u32, true));
+    }
+
+    fn add_parts<T>(&mut self, group: Group, members: &[(T, u32)]) {
+        for part in members.chunk_by(|a, b| a.1 == b.1) {
+            let start = self.places.len();
+            self.places.extend(part.iter().map(|_| (group, Seat::new(start), Seat::new(start + part.len()))));
+        }
+    }
+
     /// Adds a group from its facts, each with a number that those of one part share.
     pub(super) fn add(
         &mut self,
@@ -63,10 +89,7 @@ impl Hypergraph {
         stored: &[Arc<Table>],
     ) {
         let group = Group::new(self.members.len());
-        for part in facts.chunk_by(|a, b| a.1 == b.1) {
-            let start = self.places.len();
-            self.places.extend(part.iter().map(|_| (group, Seat::new(start), Seat::new(start + part.len()))));
-        }
+        self.add_parts(group, facts);
         self.members.push(facts.iter().map(|&(fact, _)| {
             let nodes = &mut self.nodes[fact.relation as usize];
             nodes.resize(stored[fact.relation as usize].len, Node::new(NO_NODE));

@@ -148,6 +148,13 @@ impl Priority {
             || self.ladders.side_between(better, worse).is_some()
     }
 
+    /// As `outranks`, but from the lists of the worse fact, for a caller that has those at hand.
+    #[inline]
+    pub fn is_outranked_by(&self, worse: Node, better: Node) -> bool {
+        self.listed_above(worse).binary_search(&better).is_ok()
+            || self.ladders.side_between(better, worse).is_some()
+    }
+
     pub fn rule(&self, better: Node, worse: Node) -> Option<usize> {
         Some(match self.listed_below(better).binary_search(&worse) {
             Ok(at) => self.listed.rules[self.listed.below.range(better).start + at],

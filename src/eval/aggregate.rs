@@ -2,9 +2,9 @@
 
 use super::batch::{BATCH_ROWS, Batch};
 use super::evaluator::Sink;
-use super::plan::Plan;
 use super::quantity::{Course, Quantity, Total};
 use super::run::origins;
+use super::step::Plan;
 use super::{Evaluator, FALSE, TRUE, Tag, Tagging};
 use crate::diagnostic::{Result, computed_at};
 use crate::program::ir::{Aggregation, Var};

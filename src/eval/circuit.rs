@@ -251,8 +251,12 @@ impl Circuit {
     }
 
     pub fn is_recursive(&self, tag: Tag) -> bool {
+        self.recursion_of(tag).is_some()
+    }
+
+    pub fn recursion_of(&self, tag: Tag) -> Option<&Range<u32>> {
         let after = self.recursions.partition_point(|gates| gates.end <= tag.gate());
-        self.recursions.get(after).is_some_and(|gates| gates.contains(&(tag.gate())))
+        self.recursions.get(after).filter(|gates| gates.contains(&tag.gate()))
     }
 
     /// Reorders `tags`.

@@ -7,13 +7,13 @@ use super::batch::pick;
 use super::evaluator::{Evaluator, View};
 use super::tag::{FALSE, TRUE, Tag};
 use crate::diagnostic::Result;
-use crate::store::{Lists, Table, ValueId};
+use crate::store::{Lists, Numbering, Table, ValueId};
 
 const FIRST_MERGE_ROWS: usize = 1 << 21;
 
 /// The first row with each key, tagged with the `or` of them all. It is quick where the keys are few.
 pub fn distinct(table: &Table, tags: Option<&[Tag]>, key: &[usize], algebra: &mut Algebra) -> View {
-    let (numbers, firsts) = table.numbered(key);
+    let Numbering { numbers, firsts } = &*table.numbered(key);
     let columns = table.columns.iter().map(|column| pick(column, firsts.iter().copied())).collect();
     let tags = tags.map(|tags| {
         let mut merged = vec![FALSE; firsts.len()];

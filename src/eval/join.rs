@@ -15,7 +15,7 @@ use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Expr, Goal, Var};
 use crate::program::safety::variables;
-use crate::store::{NULL, Table, ValueId};
+use crate::store::{Lists, NULL, RowSet, Table, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// A term over the atom's variables, compared with a term that is bound already.
@@ -39,6 +39,8 @@ pub struct Join<'g> {
     pub stops_at_first: bool,
     ordered: OnceCell<OrderedIndex>,
     arity: usize,
+    /// For an aggregate over a table with few keys: those, and just the rows of each.
+    groups: Option<OnceCell<(RowSet, Lists)>>,
     /// For a scan that needs only some columns, which repeat: those, and the table with one row for each of their values.
     projection: Option<(Vec<usize>, OnceCell<View>)>,
 }
@@ -95,6 +97,26 @@ impl<'g> Join<'g> {
             (is_scan && columns.len() < self.arity && repeat(&columns)).then(|| (columns, OnceCell::new()));
     }
 
+    /// `repeat` says whether the values of some columns repeat enough.
+    pub fn group_if(&mut self, repeat: impl FnOnce(&[usize]) -> bool) {
+        let is_plain = !self.keys.is_empty() && self.equalities.is_empty() && self.inequalities.is_empty();
+        self.groups = (is_plain && repeat(&self.key_columns())).then(OnceCell::new);
+    }
+
+    fn key_columns(&self) -> Vec<usize> {
+        self.keys.iter().map(|key| key.0).collect()
+    }
+
+    fn grouped(&self, table: &Table) -> (RowSet, Lists) {
+        let columns = self.key_columns();
+        let numbering = table.numbered(&columns);
+        let mut keys = RowSet::new(columns.len());
+        for &row in &numbering.firsts {
+            keys.insert(&Vec::from_iter(columns.iter().map(|&column| table.columns[column][row as usize])));
+        }
+        (keys, numbering.rows())
+    }
+
     /// Whether looking a binding up is as cheap as remembering that it was.
     pub fn is_lookup(&self, table: &Table) -> bool {
         let columns =
@@ -109,7 +131,8 @@ impl<'g> Join<'g> {
     #[inline]
     fn fits(&self, view: &View, row: u32, batch: &Batch, binding: u32) -> bool {
         let cell = |column: usize| view.table.columns[column][row as usize];
-        self.keys.iter().all(|&(column, var)| cell(column) == batch.columns[var][binding as usize])
+        (self.groups.is_some()
+            || self.keys.iter().all(|&(column, var)| cell(column) == batch.columns[var][binding as usize]))
             && self.constants.iter().all(|&(column, id)| cell(column) == id)
             && self.twins.iter().all(|&(a, b)| cell(a) == cell(b) && cell(a) != NULL)
             && view.tag(row) != FALSE
@@ -234,6 +257,16 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                     !(join.stops_at_first && decides(row, binding))
                 });
                 offer(self, binding, &found)?;
+            }
+        } else if let Some(groups) = &join.groups {
+            let (keys, rows) = groups.get_or_init(|| join.grouped(&view.table));
+            let mut key = vec![];
+            for binding in bindings {
+                key.clear();
+                key.extend(join.keys.iter().map(|&(_, var)| batch.columns[var][binding as usize]));
+                if let Some(number) = keys.find(&key).filter(|_| !key.contains(&NULL)) {
+                    offer(self, binding, &rows[number])?;
+                }
             }
         } else if join.keys.is_empty() {
             let rows = join.selected(&view);

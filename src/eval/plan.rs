@@ -1,182 +1,18 @@
 //! Orders a body's goals into steps: filters as early as they can run, then the most selective join.
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::rc::Rc;
-
-use petgraph::unionfind::UnionFind;
-
+use super::Evaluator;
 use super::join::Join;
-use super::range::extent;
+use super::step::{HoldsForm, Nested, Others, Plan, Step};
 use super::symbolic::form_variables;
-use super::tag::Tag;
-use super::{Evaluator, Tagging};
+use super::task::Task;
 use crate::diagnostic::Result;
-use crate::program::ir::{Aggregation, Arg, Atom, Clause, Expr, Goal, Var, atoms, goals as all_goals};
-use crate::program::safety::{assignment, closure, variables};
+use crate::program::ir::{Arg, Atom, Clause, Expr, Goal, Var, atoms};
+use crate::program::safety::{assignment, variables};
 use crate::shortcuts::Shortcut;
-use crate::store::{RowSet, ValueId};
 use crate::syntax::ast::Comparison;
 
 /// Below this many matches a row, trying each is faster than sorting them.
 const WORTH_SORTING: f64 = 24.0;
-
-/// The size taken for a range whose ends come from the data.
-const UNKNOWN_RANGE: f64 = 100.0;
-
-pub type Plan<'g> = Vec<Step<'g>>;
-
-pub enum Step<'g> {
-    Join(Box<Join<'g>>),
-    /// A comparison or a test for null.
-    Filter(&'g Goal, Others<'g>),
-    Bind(Var, &'g Expr, Others<'g>),
-    /// Binds as `Bind` does, but a null is a value too.
-    Let(Var, &'g Expr, Others<'g>),
-    Range(Var, &'g [Expr; 2]),
-    Exists {
-        negated: bool,
-        nested: Nested<'g, Tag>,
-    },
-    /// The flag says that its result holds a form.
-    Aggregate(&'g Aggregation, bool, Nested<'g, Vec<(ValueId, Tag)>>),
-    /// As `Bind` and `Filter`, where some variable holds a form.
-    BindForm(Var, &'g Expr, HoldsForm),
-    FilterForms(&'g Goal, HoldsForm),
-    Or {
-        branches: Vec<Plan<'g>>,
-        needs: Vec<Var>,
-        binds: Vec<Var>,
-        live: Vec<Var>,
-    },
-    /// Merges rows that differ only in variables no longer needed, before they multiply.
-    Merge(Vec<Var>),
-}
-
-/// For a step that may divide by zero: the goals still to run, any of which may excuse it.
-#[derive(Default)]
-pub struct Others<'g> {
-    pub goals: Vec<&'g Goal>,
-    pub holds_form: HoldsForm,
-}
-
-/// By variable: whether it holds a total that is not evaluated.
-pub type HoldsForm = Rc<[bool]>;
-
-/// A plan that gives one answer for each binding of `needs`, and runs once for each.
-pub struct Nested<'g, Answer> {
-    pub plan: Plan<'g>,
-    pub needs: Vec<Var>,
-    pub answers: RefCell<(RowSet, Vec<Answer>)>,
-}
-
-impl<'g, Answer> Nested<'g, Answer> {
-    fn new(plan: Plan<'g>, needs: Vec<Var>) -> Self {
-        Nested { plan, answers: RefCell::new((RowSet::new(needs.len()), vec![])), needs }
-    }
-}
-
-/// A body in the middle of being planned.
-#[derive(Clone)]
-pub struct Task<'g> {
-    pub goals: Vec<&'g Goal>,
-    pub bound: Vec<bool>,
-    /// What is read from its rows afterwards.
-    pub wanted: Vec<Var>,
-    /// The goals that enclosing bodies have yet to run.
-    pub enclosing: Vec<&'g Goal>,
-    /// Whether the clause may divide by zero. Nested plans then carry the variables of `enclosing`.
-    pub divides: bool,
-    pub holds_form: HoldsForm,
-}
-
-impl<'g> Task<'g> {
-    fn of(clause: &'g Clause, holds_form: HoldsForm) -> Self {
-        let goals = clause.body.iter().collect();
-        let wanted = clause.head.iter().filter_map(Arg::var).collect();
-        let divides = all_goals(&clause.body)
-            .into_iter()
-            .flat_map(|(goal, _)| goal.terms())
-            .any(Expr::may_divide_by_zero);
-        Task { goals, bound: vec![false; clause.variables], wanted, enclosing: vec![], divides, holds_form }
-    }
-
-    fn meets_form(&self, goal: &Goal) -> bool {
-        let mut any = false;
-        goal.each_var(&mut |var| any |= self.holds_form[var]);
-        any
-    }
-
-    fn waits_for_atoms(&self, goal: &Goal) -> bool {
-        self.goals.iter().any(|other| matches!(other, Goal::Atom(_)))
-            && self.holds_form.contains(&true)
-            && all_goals(std::slice::from_ref(goal)).iter().any(|(inner, _)| self.meets_form(inner))
-    }
-
-    /// A form is no value, so it binds only a variable that holds forms.
-    fn assignment(&self, goal: &'g Goal) -> Option<(Var, &'g Expr)> {
-        assignment(goal, &self.bound).filter(|&(var, _)| self.holds_form[var] || !self.meets_form(goal))
-    }
-
-    fn nested(&self, goals: impl IntoIterator<Item = &'g Goal>, wanted: &[Var]) -> Task<'g> {
-        let goals = goals.into_iter().collect();
-        let enclosing = self.others();
-        Task {
-            goals,
-            bound: self.bound.clone(),
-            wanted: wanted.to_vec(),
-            enclosing,
-            divides: self.divides,
-            holds_form: self.holds_form.clone(),
-        }
-    }
-
-    fn others(&self) -> Vec<&'g Goal> {
-        [&self.goals[..], &self.enclosing].concat()
-    }
-
-    /// The variables that are bound and still needed.
-    fn live(&self) -> Vec<Var> {
-        let mut live = variables(self.goals.iter().copied(), usize::MAX);
-        live.extend(&self.wanted);
-        live.extend(variables(self.enclosing.iter().copied().filter(|_| self.divides), usize::MAX));
-        live.retain(|&var| self.bound[var]);
-        live.sort_unstable();
-        live.dedup();
-        live
-    }
-
-    /// What a nested plan is given: what it needs, and what may excuse a zero divisor in it.
-    fn passed_in(&self, needs: &[Var]) -> Vec<Var> {
-        let extra = if self.divides { self.live() } else { vec![] };
-        needs.iter().copied().chain(extra.into_iter().filter(|var| !needs.contains(var))).collect()
-    }
-
-    fn has_all(&self, goal: &Goal) -> bool {
-        let mut all = true;
-        goal.each_var(&mut |var| all &= self.bound[var]);
-        all
-    }
-
-    /// If the goal compares a term over the atom's new variables with a bound one: those two.
-    fn condition(&self, goal: &'g Goal, atom: &Atom) -> Option<(&'g Expr, Comparison, &'g Expr)> {
-        let Goal::Compare(left, comparison, right) = goal else { return None };
-        let fits = |&(inner, _, outer): &(&Expr, Comparison, &Expr)| {
-            inner.all_vars(|var| atom.args.contains(&Arg::Var(var)))
-                && outer.all_vars(|var| self.bound[var])
-                && !outer.all_vars(|_| false)
-                && !inner.may_divide_by_zero()
-                && !outer.may_divide_by_zero()
-        };
-        [(left, *comparison, right), (right, comparison.mirrored(), left)]
-            .into_iter()
-            .find(fits)
-            .filter(|_| !self.meets_form(goal))
-    }
-}
-
-/// Lower is better: whether it multiplies the rows so far, and how many matches each will have.
-type Cost = (bool, f64);
 
 impl Evaluator<'_, '_> {
     pub(super) fn form_variables(&self, clause: &Clause, ranged: Option<Var>) -> HoldsForm {
@@ -259,47 +95,6 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    /// Takes out each set of goals that shares no variable with anything else, and so is true or false once and for all.
-    fn detached<'g>(&self, task: &mut Task<'g>) -> Vec<Vec<&'g Goal>> {
-        if task.goals.len() < 2 || !self.db.shortcuts.has(Shortcut::Projections) {
-            return vec![];
-        }
-        let count = task.bound.len();
-        let outside = count + task.goals.len();
-        let mut sets = UnionFind::new(outside + 1);
-        (0..count)
-            .filter(|&var| task.bound[var])
-            .chain(task.wanted.iter().copied())
-            .for_each(|var| _ = sets.union(var, outside));
-        let changes = |atom: &Atom| self.growing.contains(&atom.relation) || self.has_witnesses(atom);
-        for (at, &goal) in (count..).zip(&task.goals) {
-            goal.each_var(&mut |var| _ = sets.union(var, at));
-            let inner = all_goals(std::slice::from_ref(goal));
-            let may_warn = inner
-                .iter()
-                .flat_map(|(goal, _)| goal.terms())
-                .any(|term| term.may_divide_by_zero() || term.converts());
-            if may_warn || atoms(std::slice::from_ref(goal)).any(|(atom, _)| changes(atom)) {
-                sets.union(at, outside);
-            }
-        }
-        let mut apart: BTreeMap<usize, Vec<&Goal>> = BTreeMap::new();
-        (count..)
-            .zip(&task.goals)
-            .filter(|&(at, _)| !sets.equiv(at, outside))
-            .for_each(|(at, &goal)| apart.entry(sets.find(at)).or_default().push(goal));
-        let is_whole_body =
-            |goals: &Vec<&Goal>| goals.len() == task.goals.len() && !task.bound.contains(&true);
-        apart.retain(|_, goals| goals.len() > 1 && !is_whole_body(goals));
-        let mut places = count..;
-        task.goals.retain(|_| places.next().is_some_and(|at| !apart.contains_key(&sets.find(at))));
-        apart.into_values().collect()
-    }
-
-    fn has_witnesses(&self, atom: &Atom) -> bool {
-        self.algebra.tagging == Tagging::Witness && self.view(atom.relation).tags.is_some()
-    }
-
     /// The next step that adds no rows, if one can run.
     fn plan_filter<'g>(&self, task: &mut Task<'g>) -> Result<Option<Step<'g>>> {
         let urgency = |goal: &'g Goal| match goal {
@@ -364,73 +159,18 @@ impl Evaluator<'_, '_> {
                     self.plan(Task { enclosing: vec![], ..task.nested(&inner.body, &inner.counted) })?;
                 if let (Some(Step::Join(join)), false) = (plan.last_mut(), inner.repeats) {
                     join.keep_only(wanted);
+                    let table = &self.view(join.relation).table;
+                    let at_any_size = !self.db.shortcuts.has(Shortcut::SmallJoins);
+                    join.group_if(|key| {
+                        self.db.shortcuts.has(Shortcut::Projections)
+                            && (at_any_size || table.has_few_keys(key))
+                    });
                 }
                 task.bound[inner.result] = true;
                 Step::Aggregate(inner, task.holds_form[inner.result], Nested::new(plan, inner.needs.clone()))
             }
             _ => unreachable!("nothing else is urgent"),
         }))
-    }
-
-    fn cost(&self, goal: &Goal, task: &Task) -> Option<Cost> {
-        match goal {
-            Goal::Atom(atom) => Some(self.atom_cost(atom, task)),
-            Goal::Range(var, ends) if ends.iter().all(|end| end.all_vars(|var| task.bound[var])) => {
-                Some(self.range_cost(*var, ends, task))
-            }
-            Goal::Or { .. } if task.has_all(goal) => Some((false, 1.0)),
-            // It must not count on an equality with a form to bind what an atom will.
-            Goal::Or { .. } if task.waits_for_atoms(goal) => None,
-            Goal::Or { branches, shared } => branches.iter().try_fold((false, 0.0), |total, branch| {
-                let bound = closure(branch, &task.bound);
-                let costs = branch.iter().filter_map(|goal| match goal {
-                    Goal::Atom(atom) => Some(self.atom_cost(atom, task)),
-                    _ => None,
-                });
-                let cost = costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((false, 1.0));
-                shared.iter().all(|&var| bound[var]).then_some((total.0 | cost.0, total.1 + cost.1))
-            }),
-            _ => None,
-        }
-    }
-
-    /// Testing a number is free, so a range binds its variable only where it is short or no atom does.
-    fn range_cost(&self, var: Var, ends: &[Expr; 2], task: &Task) -> Cost {
-        let size = match *ends {
-            [Expr::Constant(low), Expr::Constant(high)] => {
-                extent(self.db.pool, low, high).map_or(0.0, |(_, count)| count as f64)
-            }
-            _ => UNKNOWN_RANGE,
-        };
-        let binders = task
-            .goals
-            .iter()
-            .flat_map(|&goal| all_goals(std::slice::from_ref(goal)))
-            .map(|(goal, _)| goal)
-            .any(|goal| matches!(goal, Goal::Atom(atom) if atom.args.contains(&Arg::Var(var))));
-        (true, if binders && size >= UNKNOWN_RANGE { f64::MAX } else { size })
-    }
-
-    fn atom_cost(&self, atom: &Atom, task: &Task) -> Cost {
-        let is_bound = |arg: &Arg| arg.var().is_some_and(|var| task.bound[var]);
-        let mut known: Vec<bool> =
-            atom.args.iter().map(|arg| is_bound(arg) || matches!(arg, Arg::Constant(_))).collect();
-        let mut joined = atom.args.iter().any(is_bound);
-        if self.growing.contains(&atom.relation) {
-            return (!joined, if joined { 2.0 } else { f64::MAX });
-        }
-        let comparisons = task.goals.iter().take_while(|goal| matches!(goal, Goal::Compare(..)));
-        for (inner, comparison, _) in comparisons.filter_map(|goal| task.condition(goal, atom)) {
-            if comparison == Comparison::Equal {
-                joined = true;
-                inner.each_var(&mut |var| {
-                    atom.args.iter().zip(&mut known).for_each(|(arg, known)| *known |= arg.var() == Some(var))
-                });
-            }
-        }
-        let key: Vec<usize> = (0..known.len()).filter(|&column| known[column]).collect();
-        let matches = self.view(atom.relation).table.fan_out(&key);
-        (!joined && matches > 1.5, matches)
     }
 
     fn plan_atom<'g>(&self, goal: &'g Goal, atom: &'g Atom, task: &mut Task<'g>) -> Step<'g> {

@@ -3,7 +3,8 @@
 use super::batch::{BATCH_ROWS, Batch};
 use super::collector::Collector;
 use super::evaluator::Sink;
-use super::plan::{Nested, Others, Plan, Step, Task};
+use super::step::{Nested, Others, Plan, Step};
+use super::task::Task;
 use super::terms::ZeroDivisors;
 use super::{Evaluator, FALSE, TRUE, Tag, View};
 use crate::diagnostic::{Diagnostic, Result};

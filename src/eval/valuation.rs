@@ -10,23 +10,42 @@ use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::store::{Lists, Number};
 
+/// When an impossible tag becomes true.
+const NEVER: u32 = u32::MAX;
+
 impl Circuit {
     /// The valuation in which every fact is kept or removed as each reader of it would like. It
     /// gives every recursive row a shortest derivation. The circuit must be finished.
     pub fn best_case(&self, control: &Control) -> Result<&Valuation> {
         match self.best_case.get() {
             Some(known) => Ok(known),
-            None => Valuation::new(self, |_| [1, 1], control)
-                .map(|valuation| self.best_case.get_or_init(|| valuation)),
+            None => {
+                self.best_case_without(&[], control).map(|valuation| self.best_case.get_or_init(|| valuation))
+            }
         }
+    }
+
+    /// The same, where these tags are known never to hold.
+    pub fn best_case_without(&self, impossible: &[Tag], control: &Control) -> Result<Valuation> {
+        Valuation::without(self, |_| [1, 1], impossible, control)
     }
 }
 
 impl Valuation {
     /// `leaf` gives the worlds that keep a fact, and those that remove it.
     pub fn new(circuit: &Circuit, leaf: impl Fn(Node) -> [u64; 2], control: &Control) -> Result<Valuation> {
+        Valuation::without(circuit, leaf, &[], control)
+    }
+
+    fn without(
+        circuit: &Circuit,
+        leaf: impl Fn(Node) -> [u64; 2],
+        impossible: &[Tag],
+        control: &Control,
+    ) -> Result<Valuation> {
         let tags = 2 * circuit.len() as usize;
         let mut valuation = Valuation { worlds: vec![0; tags], since: vec![0; tags], clock: 0 };
+        impossible.iter().for_each(|&tag| valuation.since[tag] = NEVER);
         let mut recursions = circuit.recursions.iter().filter(|gates| !gates.is_empty()).peekable();
         for gate in 0..circuit.len() {
             control.check()?;
@@ -75,6 +94,7 @@ impl Valuation {
     fn set(&mut self, gate: u32, value: [u64; 2]) -> bool {
         let mut changed = false;
         for (tag, worlds) in [Tag::of_gate(gate), !Tag::of_gate(gate)].into_iter().zip(value) {
+            let worlds = if self.since[tag] == NEVER { 0 } else { worlds };
             if worlds & !self.worlds[tag] & 1 == 1 {
                 self.clock += 1;
                 self.since[tag] = self.clock;

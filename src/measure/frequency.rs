@@ -1,5 +1,6 @@
 //! The exact share of the preferred repairs in which a lineage holds.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
@@ -115,11 +116,8 @@ impl Pieces<'_> {
             }
             let counts_terms = thresholds.iter().any(|threshold| threshold.shift != 0.into());
             let key = (first.terms.as_ptr(), counts_terms);
-            if !spreads.contains_key(&key) {
-                spreads.insert(
-                    key,
-                    Spreader::new(self, MOST_TOTALS, counts_terms, true).of(circuit, &first.terms)?,
-                );
+            if let Entry::Vacant(entry) = spreads.entry(key) {
+                entry.insert(Spreader::new(self, MOST_TOTALS, counts_terms, true).of(circuit, &first.terms)?);
             }
             if let Some(spread) = &spreads[&key] {
                 self.control.check()?;

@@ -20,12 +20,17 @@ const MOST_GOALS: usize = 200;
 /// The columns in which a relation is asked for certain values.
 type Way = (RelationId, Vec<usize>);
 
+/// A clause that gives wanted values. If it comes from a narrowed rule, it is to be joined with that rule's own demand.
+struct Want {
+    clause: Clause,
+    served: Option<(Way, Vec<Arg>)>,
+}
+
 struct Demands<'a> {
     program: &'a Program,
     enters_negations: bool,
     whole: Set<RelationId>,
-    /// The clauses that say what is wanted, each with the demand that it serves in turn, if any.
-    wanted: BTreeMap<Way, Vec<(Option<(Way, Vec<Arg>)>, Clause)>>,
+    wanted: BTreeMap<Way, Vec<Want>>,
 }
 
 /// `None` if the query needs all of every relation that it reaches.
@@ -75,10 +80,10 @@ impl Demands<'_> {
                 } else {
                     let head = columns.iter().map(|&column| atom.args[column]).collect();
                     let served = way.clone().map(|way| (way, given.clone()));
-                    self.wanted
-                        .entry((relation, columns.clone()))
-                        .or_default()
-                        .push((served, Clause { head, body: prefix, variables: clause.variables }));
+                    self.wanted.entry((relation, columns.clone())).or_default().push(Want {
+                        served,
+                        clause: Clause { head, body: prefix, variables: clause.variables },
+                    });
                 }
                 if seen.insert((relation, columns.clone())) {
                     let way = (!columns.is_empty()).then_some((relation, columns));
@@ -103,7 +108,7 @@ impl Demands<'_> {
                 Goal::Atom(Atom { relation: numbers[way], args, span: item.span() })
             };
             let mut rules = vec![];
-            for (served, clause) in clauses {
+            for Want { served, clause } in clauses {
                 let mut clause = clause.clone();
                 clause.body.extend(served.iter().map(|(way, args)| asked(way, args.clone())));
                 rules.push(Rule { clause, item: item.clone() });

@@ -25,8 +25,8 @@ impl<T: Copy + Eq + std::hash::Hash> Supports<T> {
         self.members.items().len()
     }
 
-    /// Small sets in which every support of every item has a member. Earlier members are preferred.
-    pub fn circles(&self) -> Vec<Vec<T>> {
+    /// By the number of each item.
+    fn supported(&self) -> Vec<bool> {
         let listed =
             self.members.pairs().filter_map(|(support, item)| Some((*self.numbers.get(item)?, support)));
         let listed: Vec<(u32, u32)> = listed.collect();
@@ -43,6 +43,20 @@ impl<T: Copy + Eq + std::hash::Hash> Supports<T> {
                 }
             }
         }
+        supported
+    }
+
+    pub fn supported_items(&self) -> impl Iterator<Item = T> {
+        self.items
+            .iter()
+            .zip(self.supported())
+            .filter(|&(_, is_supported)| is_supported)
+            .map(|(&item, _)| item)
+    }
+
+    /// Small sets in which every support of every item has a member. Earlier members are preferred.
+    pub fn circles(&self) -> Vec<Vec<T>> {
+        let supported = self.supported();
         if !supported.contains(&false) {
             return vec![];
         }

@@ -5,13 +5,13 @@
 
 use super::claims::{Claim, Claims, Premise};
 use super::criterion::Lemmas;
-use super::global::{Sharpener, Steering};
+use super::global::{HardSearch, Steering};
 use super::solver::{Answer, Lit};
 use super::space::Space;
 use crate::conflict::Node;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, Gate, Tag};
+use crate::eval::{Circuit, Gate, Tag, Valuation};
 use crate::shortcuts::Shortcut;
 
 /// The least number of claims to encode between two calls.
@@ -32,7 +32,7 @@ pub struct Search<'a> {
     encoded: usize,
     improvements: usize,
     steering: Steering,
-    sharpener: Option<Sharpener<'a>>,
+    hard: Option<HardSearch<'a>>,
 }
 
 impl<'a> Search<'a> {
@@ -43,7 +43,7 @@ impl<'a> Search<'a> {
             encoded: 0,
             improvements: 0,
             steering: Steering::default(),
-            sharpener: None,
+            hard: None,
         }
     }
 
@@ -60,17 +60,33 @@ impl<'a> Search<'a> {
         tag: Tag,
         control: &Control,
     ) -> Result<Option<Vec<Node>>> {
+        Search::witness_within(space, circuit, None, tag, control)
+    }
+
+    /// `best` is the circuit's best case, less what is known to hold in no preferred repair.
+    pub fn witness_within(
+        space: &Space,
+        circuit: &Circuit,
+        best: Option<&Valuation>,
+        tag: Tag,
+        control: &Control,
+    ) -> Result<Option<Vec<Node>>> {
+        let start = || {
+            let mut search = Search::new(space, circuit, control);
+            search.claims.best = best;
+            search.for_lineage(tag)
+        };
         if !circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::DirectDerivations) {
-            let mut search = Search::new(space, circuit, control).for_lineage(tag);
+            let mut search = start();
             let direct = search.claims.solver.fresh();
-            search.claims.direct = Some((direct, circuit.best_case(control)?));
+            search.claims.direct = Some((direct, best.map_or_else(|| circuit.best_case(control), Ok)?));
             match search.solve(&[direct])? {
                 Answer::Satisfiable => return Ok(Some(search.claims.kept())),
                 _ if !search.claims.solver.blames(direct) => return Ok(None),
                 _ => {}
             }
         }
-        let mut search = Search::new(space, circuit, control).for_lineage(tag);
+        let mut search = start();
         Ok((search.solve(&[])? == Answer::Satisfiable).then(|| search.claims.kept()))
     }
 
@@ -169,10 +185,10 @@ impl<'a> Search<'a> {
     fn learn_improvement(&mut self) -> Result<bool> {
         let space = self.claims.space;
         if self.is_hard() {
-            self.sharpener.get_or_insert_with(|| Sharpener::new(space));
+            self.hard.get_or_insert_with(|| HardSearch::new(space, self.control));
         }
         self.claims.solver.spend(LEMMA_COST * self.encoded);
-        let learnt = self.claims.learn_improvement(self.sharpener.as_mut(), self.control)?;
+        let learnt = self.claims.learn_improvement(self.hard.as_mut(), self.control)?;
         self.improvements += usize::from(learnt);
         Ok(learnt)
     }

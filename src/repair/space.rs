@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::criterion::{Criterion, OutrankedPart};
+use super::rivals::Rivals;
 use crate::conflict::{Fate, Group, Hypergraph, Node, Priority, Seat, Settled, Standings, large_clusters};
 use crate::control::Control;
 use crate::diagnostic::Result;
@@ -19,6 +20,7 @@ pub struct Space {
     /// Empty under `prefer none`.
     pub priority: Arc<Priority>,
     live_priority: OnceLock<Arc<Priority>>,
+    rivals: OnceLock<Arc<Rivals>>,
     pub family: Family,
     pub shortcuts: Shortcuts,
     pub settled: Settled,
@@ -76,6 +78,7 @@ impl Space {
             graph,
             priority,
             live_priority: OnceLock::new(),
+            rivals: OnceLock::new(),
             family,
             shortcuts,
             settled,
@@ -98,6 +101,10 @@ impl Space {
         Ok(space)
     }
 
+    pub fn in_family(&self, family: Family, control: &Control) -> Result<Space> {
+        Space::new(self.graph.clone(), self.priority.clone(), family, self.shortcuts, control)
+    }
+
     /// The same space under another name, where the two families have the same repairs: all three
     /// preferred ones do when the conflicts are those of one key for each relation.
     pub fn as_family(&self, family: Family) -> Option<Space> {
@@ -112,6 +119,10 @@ impl Space {
 
     pub fn criterion(&self) -> &'static Criterion {
         criterion_of(self.family, &self.priority)
+    }
+
+    pub fn rivals(&self) -> &Rivals {
+        self.rivals.get_or_init(|| Arc::new(Rivals::new(&self.graph, &self.priority, &self.settled.fates)))
     }
 
     /// The priority with no fact on its ladders that is gone for good. It does not say what those outrank.

@@ -19,7 +19,7 @@ pub(crate) use ids::id_type;
 pub use ids::{Ids, Key};
 pub use lists::Lists;
 pub use number::Number;
-pub use numbering::number_rows;
+pub use numbering::Numbering;
 pub use pool::{NULL, Pool, ValueId};
 pub use row_set::RowSet;
 pub use table::Table;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::numbering::{extent, number_rows};
+use super::numbering::{Numbering, extent};
 use super::{Lists, Map, NULL, ValueId, hash_ids};
 use crate::control::{Control, lock};
 use crate::diagnostic::Result;
@@ -26,6 +26,7 @@ pub struct Table {
 struct Known {
     indexes: Vec<Arc<Index>>,
     scans: usize,
+    numbering: Option<Arc<Numbering>>,
     fan_out: Option<(usize, f64)>,
 }
 
@@ -195,8 +196,10 @@ impl Table {
     pub fn groups(&self, key: &[usize], control: &Control) -> Result<Lists> {
         let mut groups = Lists::default();
         if self.has_few_keys(key) {
-            let (numbers, firsts) = self.numbered(key);
-            let all: Lists = Lists::group(firsts.len(), numbers.iter().copied().zip(0..));
+            let all = self.numbered_once(key).rows();
+            if all.iter().all(|rows| rows.len() > 1) {
+                return Ok(all);
+            }
             all.iter().filter(|rows| rows.len() > 1).for_each(|rows| _ = groups.push(rows.iter().copied()));
         } else {
             for same in self.repeats(key, control)?.chunk_by(|a, b| a.0 == b.0) {
@@ -206,10 +209,15 @@ impl Table {
         Ok(groups)
     }
 
-    /// Numbers the distinct keys in the order of their first rows. Gives each row's number, and those rows.
-    pub fn numbered(&self, key: &[usize]) -> (Vec<u32>, Vec<u32>) {
-        let columns: Vec<&[ValueId]> = key.iter().map(|&column| &self.columns[column][..]).collect();
-        number_rows(&columns, self.len)
+    pub fn numbered(&self, key: &[usize]) -> Arc<Numbering> {
+        let mut cache = lock(&self.cache);
+        let known = &mut cache.entry(key.to_vec()).or_default().numbering;
+        known.take_if(|known| known.numbers.len() != self.len);
+        known.get_or_insert_with(|| Arc::new(self.numbered_once(key))).clone()
+    }
+
+    fn numbered_once(&self, key: &[usize]) -> Numbering {
+        Numbering::new(&Vec::from_iter(key.iter().map(|&column| &self.columns[column][..])), self.len)
     }
 
     /// The rows that may share their key. If a column of it holds ids that lie close together, two bits for each id clear most rows.

@@ -82,8 +82,11 @@ impl Block<Labelled> {
             self.far.as_ref().map(|far| (far, &self.near)),
         ];
         sides.into_iter().flatten().flat_map(|(own, other)| {
-            own.iter()
-                .map(|&(label, seat)| (seat, other.len() - other.partition_point(|other| other.0 <= label)))
+            let mut higher = &other[..];
+            own.iter().map(move |&(label, seat)| {
+                higher = &higher[higher.iter().take_while(|other| other.0 <= label).count()..];
+                (seat, higher.len())
+            })
         })
     }
 }
@@ -113,9 +116,15 @@ impl Blocks<'_> {
     }
 
     fn classes(&mut self, near: &[Labelled], far: Option<&[Labelled]>) {
+        let mut rest = far;
         for class in near.chunk_by(|a, b| a.0 == b.0) {
-            let from = far.map(|far| cut(far, class[0].0).1);
-            self.add(class, from.map(|far| &far[..far.partition_point(|seat| seat.0 == class[0].0)]));
+            let before =
+                |side: &[Labelled], label: u32| side.iter().take_while(|seat| seat.0 < label).count();
+            rest = rest.map(|rest| &rest[before(rest, class[0].0)..]);
+            self.add(
+                class,
+                rest.map(|rest| &rest[..rest.iter().take_while(|seat| seat.0 == class[0].0).count()]),
+            );
         }
     }
 

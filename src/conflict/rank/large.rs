@@ -69,14 +69,20 @@ impl<'a> Unranked<'a> {
     fn take_ranked(&mut self, scores: &Scores) -> Vec<Block<Labelled>> {
         let graph = self.graph;
         let comparable = self.take_alike(&scores.keys).blocks;
-        let mut sorted =
-            parallel::map(comparable, |block| block.sorted(|seat| scores.levels[graph.occupant(seat)]));
-        sorted.iter().for_each(|block| block.ties(graph, &mut self.blocks));
-        sorted.retain(|block| !block.is_level());
-        sorted
+        let sorted = parallel::map(comparable, |block| {
+            let sorted = block.sorted(|seat| scores.levels[graph.occupant(seat)]);
+            let mut ties = vec![];
+            sorted.ties(graph, &mut ties);
+            (Some(sorted).filter(|block| !block.is_level()), ties)
+        });
+        let ranked = sorted.into_iter().filter_map(|(ranked, ties)| {
+            self.blocks.extend(ties);
+            ranked
+        });
+        ranked.collect()
     }
 
-    pub fn is_ranked_by(mut self, scores: &Scores) -> bool {
+    pub fn has_pair_ranked_by(mut self, scores: &Scores) -> bool {
         !self.take_ranked(scores).is_empty()
     }
 
@@ -97,7 +103,13 @@ impl<'a> Unranked<'a> {
     }
 
     /// How many pairs these scores and this list rank at least, and whether that is exact: one pair may have several sources.
-    pub fn count(&self, scored: &[Scored], listed: impl Iterator<Item = Node>) -> (usize, bool) {
+    pub fn count(&self, scored: &[Scored], listed: &[Node]) -> (usize, bool) {
+        if let ([(_, only)], []) = (scored, listed)
+            && self.graph.members.items().len() == self.graph.len()
+        {
+            let blocks = self.clone().take_ranked(only);
+            return (blocks.iter().flat_map(Block::higher_counts).map(|(_, count)| count).sum(), true);
+        }
         // By node: the last source of pairs in which it is the better, and how many that has given.
         let mut running = vec![(None, 0); self.graph.len()];
         let mut most = vec![0; self.graph.len()];
@@ -108,7 +120,7 @@ impl<'a> Unranked<'a> {
             most[better] = running[better].1.max(most[better]);
             all += count;
         };
-        listed.for_each(|better| add(better, None, 1));
+        listed.iter().for_each(|&better| add(better, None, 1));
         for (case, (_, scores)) in (0..).zip(scored) {
             let mut blocks = self.clone().take_ranked(scores);
             blocks.sort_by_key(|block| block.group);

@@ -9,6 +9,47 @@ use crate::program::ir::{Arg, Atom, Clause, Expr, Goal, Rule};
 use crate::store::{Key, Table, ValueId};
 use crate::syntax::ast::Comparison;
 
+/// Where all groups are tiny, it is faster to list their pairs and test each.
+pub fn matches_among_pairs(
+    db: &mut Database,
+    graph: &Hypergraph,
+    rule: &Rule,
+    neighbours: &[usize],
+) -> Result<Vec<(Node, Node)>> {
+    let [Goal::Atom(better), Goal::Atom(worse), rest @ ..] = &rule.clause.body[..] else {
+        unreachable!("a priority rule starts with its two atoms")
+    };
+    let is_of = |node: Node, atom: &Atom| graph.facts[node].relation as usize == atom.relation;
+    let mut pairs: Vec<[Node; 2]> = vec![];
+    for seat in graph.all_seats().filter(|&seat| is_of(graph.occupant(seat), better)) {
+        pairs.extend(
+            graph
+                .rivals(seat)
+                .filter(|&rival| is_of(rival, worse))
+                .map(|rival| [graph.occupant(seat), rival]),
+        );
+    }
+    let head = [rule.clause.variables, rule.clause.variables + 1].map(Arg::Var);
+    let mut args = vec![];
+    let mut columns: Vec<Vec<ValueId>> = vec![];
+    for (side, atom) in [better, worse].into_iter().enumerate() {
+        let nodes = || pairs.iter().map(|pair| pair[side]);
+        for (column, &arg) in atom.args.iter().enumerate().filter(|(_, arg)| **arg != Arg::Any) {
+            args.push(arg);
+            columns.push(match db.stored[atom.relation].columns.get(column) {
+                Some(cells) => nodes().map(|node| cells[graph.facts[node].row as usize]).collect(),
+                None => nodes().map(|node| ValueId::of_index(neighbours[node])).collect(),
+            });
+        }
+        args.push(head[side]);
+        columns.push(nodes().map(|node| ValueId::of_index(node.index())).collect());
+    }
+    let mut evaluator = Evaluator::raw(db);
+    let relation = evaluator.add_temporary(Arc::new(Table::new(columns, pairs.len())));
+    let body = [&[Goal::Atom(Atom { relation, args, span: better.span })], rest].concat();
+    pairs_in(&mut evaluator, &Clause { head: head.to_vec(), body, variables: rule.clause.variables + 2 })
+}
+
 /// Joins the rule with the seats of the groups, so that only neighbours meet, and the planner can
 /// use the rule's own equalities and inequalities inside a large cluster.
 pub fn matches(
@@ -42,7 +83,11 @@ pub fn matches(
     }
     body.push(Goal::Compare(Expr::Var(better_part), Comparison::NotEqual, Expr::Var(worse_part)));
     let clause = Clause { head: vec![Arg::Var(better), Arg::Var(worse)], body, variables: worse + 1 };
-    let table = evaluator.rows(&clause)?.table;
+    pairs_in(&mut evaluator, &clause)
+}
+
+fn pairs_in(evaluator: &mut Evaluator, clause: &Clause) -> Result<Vec<(Node, Node)>> {
+    let table = evaluator.rows(clause)?.table;
     let node = |id: &ValueId| Node::new(id.to_index());
     Ok(table.columns[0].iter().map(node).zip(table.columns[1].iter().map(node)).collect())
 }

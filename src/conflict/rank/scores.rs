@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::blocks::NONE;
 use super::pairs::rows_with_constants;
 use super::shape::{Half, Shape, shapes};
-use crate::conflict::{Hypergraph, Node, Standings};
+use crate::conflict::{FactId, Hypergraph, Node, Standings};
 use crate::diagnostic::Result;
 use crate::eval::{Database, Evaluator};
+use crate::parallel;
 use crate::program::ir::{Arg, Atom, Clause, Expr, Goal, Rule};
-use crate::store::{Map, NULL, RowSet, Table, ValueId, number_rows};
+use crate::store::{Map, NULL, Numbering, RowSet, Table, ValueId};
 use crate::syntax::ast::Comparison;
 
 const MOST_SCORES: usize = 50_000_000;
@@ -65,10 +66,13 @@ impl<'a> Scorer<'a> {
 
     fn of_shape(&mut self, db: &mut Database, shape: &Shape, variables: usize) -> Result<Option<Scores>> {
         let mut keys = RowSet::new(shape.halves[0].keys.len());
-        let matches = shape.halves.each_ref().map(|half| self.matches(db, half.atom));
-        if matches.iter().any(|matches| matches.table.len == 0) {
+        let is_void = |half: &Half| {
+            rows_with_constants(&db.stored[half.atom.relation], half.atom).is_some_and(|rows| rows.is_empty())
+        };
+        if shape.halves.iter().any(is_void) {
             return Ok(Some(Scores { keys: vec![], levels: vec![] }));
         }
+        let matches = shape.halves.each_ref().map(|half| self.matches(db, half.atom));
         let mut outcomes = vec![];
         for (half, matches) in shape.halves.iter().zip(&matches) {
             let Some(own) = outcomes_of(db, half, matches, variables, &mut keys)? else { return Ok(None) };
@@ -111,15 +115,31 @@ impl<'a> Scorer<'a> {
                     fitting.retain(|&node| cell(node, column) == id);
                 }
             }
-            let used = (0..atom.args.len()).filter(|&column| atom.args[column].var().is_some());
-            let columns: Vec<Vec<ValueId>> =
-                used.map(|column| fitting.iter().map(|&node| cell(node, column)).collect()).collect();
-            let (numbers, firsts) =
-                number_rows(&Vec::from_iter(columns.iter().map(Vec::as_slice)), fitting.len());
+            let used: Vec<usize> =
+                (0..atom.args.len()).filter(|&column| atom.args[column].var().is_some()).collect();
             let mut rows = vec![NONE; graph.len()];
-            fitting.into_iter().zip(numbers).for_each(|(node, number)| rows[node] = number);
-            let distinct =
-                columns.iter().map(|column| firsts.iter().map(|&first| column[first as usize]).collect());
+            // Where every row takes part, the table is read in its own order, which spares the cache.
+            let firsts: Vec<Node> = if fitting.len() == stored.len && atom.args.len() == stored.columns.len()
+            {
+                let numbering = stored.numbered(&used);
+                fitting
+                    .into_iter()
+                    .for_each(|node| rows[node] = numbering.numbers[graph.facts[node].row as usize]);
+                numbering
+                    .firsts
+                    .iter()
+                    .filter_map(|&row| graph.node(FactId { relation: atom.relation as u32, row }))
+                    .collect()
+            } else {
+                let columns = parallel::map(used.clone(), |column| {
+                    Vec::from_iter(fitting.iter().map(|&node| cell(node, column)))
+                });
+                let numbering =
+                    Numbering::new(&Vec::from_iter(columns.iter().map(Vec::as_slice)), fitting.len());
+                fitting.iter().zip(numbering.numbers).for_each(|(&node, number)| rows[node] = number);
+                numbering.firsts.iter().map(|&at| fitting[at as usize]).collect()
+            };
+            let distinct = used.iter().map(|&column| firsts.iter().map(|&node| cell(node, column)).collect());
             let columns = distinct.chain([(0..firsts.len()).map(ValueId::of_index).collect()]).collect();
             Arc::new(Matches { table: Arc::new(Table::new(columns, firsts.len())), rows })
         };
@@ -153,7 +173,7 @@ pub fn standings(graph: &Hypergraph, scores: &[&Scores], is_chain: bool, is_weak
     } else {
         let profile = |node: Node| scores.iter().map(move |scores| (scores.keys[node], scores.levels[node]));
         let mut sorted = Vec::from_iter(graph.nodes());
-        crate::parallel::sort_by(&mut sorted, |&a, &b| profile(a).cmp(profile(b)));
+        parallel::sort_by(&mut sorted, |&a, &b| profile(a).cmp(profile(b)));
         for (number, alike) in (0..).zip(sorted.chunk_by(|&a, &b| profile(a).eq(profile(b)))) {
             alike.iter().for_each(|&node| {
                 kinds_and_levels[node] = Some(if is_weak_order { (0, number) } else { (number, 0) })

@@ -3,14 +3,14 @@
 use super::blocks::NONE;
 use super::cycles::{cycle_error, cyclic_components};
 use super::large::{Scored, Unranked, large_clusters};
-use super::pairs::matches;
+use super::pairs::{matches, matches_among_pairs};
 use super::scores::{Scorer, Scores, standings};
 use crate::conflict::neighbours::neighbour_counts;
 use crate::conflict::{Group, Hypergraph, Node, Priority, RankedPair, Seat};
 use crate::diagnostic::{Diagnostic, Failure, Result, Severity, counted};
 use crate::eval::Database;
 use crate::parallel;
-use crate::program::ir::{Goal, Rule};
+use crate::program::ir::{Arg, Goal, Rule};
 use crate::shortcuts::Shortcut;
 
 /// From here on, scoring each fact is faster than a join even in small groups.
@@ -56,6 +56,8 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
         neighbours,
         is_large,
         is_weak_order,
+        are_all_pairs: db.shortcuts.has(Shortcut::SmallJoins)
+            && graph.members.iter().all(|members| members.len() <= 2),
         unranked: Unranked::new(graph, laddered, &all_scores),
         listed: vec![],
         priority: Priority::new(graph.len(), &[]),
@@ -95,6 +97,7 @@ struct Ranking<'a> {
     /// By group.
     is_large: Vec<bool>,
     is_weak_order: bool,
+    are_all_pairs: bool,
     laddered: &'a [Group],
     unranked: Unranked<'a>,
     /// Sorted.
@@ -123,6 +126,7 @@ impl Ranking<'_> {
         }
         parallel::sort(&mut pairs);
         pairs.dedup_by_key(|pair| (pair.0, pair.1));
+        self.index_for(&pairs);
         pairs.retain(|&(better, worse, _)| {
             !self.priority.outranks(better, worse) && !self.priority.outranks(worse, better)
         });
@@ -140,11 +144,18 @@ impl Ranking<'_> {
             }
         }
         self.warn_of_idle(db, idle, &scored);
-        self.relist(&pairs);
+        if !pairs.is_empty() {
+            self.relist(&pairs);
+        }
         let is_one_score = tier == 0 && is_all_scored && scored.len() == 1;
-        let components =
-            if is_one_score || self.is_weak_order { None } else { cyclic_components(&self.priority) };
+        let components = if is_one_score || self.is_weak_order {
+            None
+        } else {
+            self.priority.ladders.index(self.graph.len());
+            cyclic_components(&self.priority)
+        };
         let mut on_cycles = None;
+        let tried = pairs.len();
         if let Some(components) = &components {
             if tier == 0 {
                 return Err(cycle_error(db, self.graph, &self.priority, components));
@@ -161,12 +172,11 @@ impl Ranking<'_> {
                 self.priority.ladders.truncate(earlier);
                 scored.iter().for_each(|case| _ = self.unranked.rank(case, &mut self.priority.ladders));
                 on_cycles.into_iter().for_each(|blocks| self.unranked.append(blocks));
-                self.priority.ladders.index(self.graph.len());
             }
         }
-        let tried = pairs.len();
+        self.index_for(&pairs);
         pairs.retain(|&(better, worse, _)| self.priority.ladders.side_between(better, worse).is_none());
-        if components.is_some() || pairs.len() < tried {
+        if pairs.len() < tried {
             self.relist(&pairs);
         }
         self.listed.append(&mut pairs);
@@ -207,8 +217,13 @@ impl Ranking<'_> {
         let within_limit = |found: Vec<_>, db: &Database| {
             db.control.check_rows(so_far + found.len(), "the priority").map(|()| found)
         };
-        let found =
-            matches(db, graph, rule, &self.neighbours, &counts).and_then(|found| within_limit(found, db));
+        let has_constants = |goal: &Goal| matches!(goal, Goal::Atom(atom) if atom.args.iter().any(|arg| matches!(arg, Arg::Constant(_))));
+        let found = match self.are_all_pairs && !is_scored && !rule.clause.body[..2].iter().any(has_constants)
+        {
+            true => matches_among_pairs(db, graph, rule, &self.neighbours),
+            false => matches(db, graph, rule, &self.neighbours, &counts),
+        };
+        let found = found.and_then(|found| within_limit(found, db));
         let found = found.map_err(|failure| while_ranking(rule, self.with_advice(failure, is_scored)))?;
         for &(better, worse) in found.iter().filter(|_| !is_scored && !self.laddered.is_empty()) {
             (self.joined[better], self.joined[worse]) = (0, 0);
@@ -238,7 +253,13 @@ impl Ranking<'_> {
             parallel::sort(&mut all);
         }
         self.priority.list(self.graph.len(), &all);
-        self.priority.ladders.index(self.graph.len());
+    }
+
+    /// Only listed pairs are looked up on the ladders before they are finished.
+    fn index_for(&mut self, pairs: &[RankedPair]) {
+        if !pairs.is_empty() {
+            self.priority.ladders.index(self.graph.len());
+        }
     }
 
     /// A rule that matches only what earlier tiers have ranked is not idle.
@@ -246,9 +267,9 @@ impl Ranking<'_> {
         idle.sort_unstable();
         for number in idle {
             let mut cases = scored.iter().filter(|case| case.0 == number);
-            if !cases
-                .any(|(_, scores)| Unranked::new(self.graph, self.laddered, &[scores]).is_ranked_by(scores))
-            {
+            if !cases.any(|(_, scores)| {
+                Unranked::new(self.graph, self.laddered, &[scores]).has_pair_ranked_by(scores)
+            }) {
                 let warning = Diagnostic::warning("this priority rule matches no neighbours")
                     .at(db.program.priority_rule(number as usize).item.span(), "it ranks nothing")
                     .help("a priority holds only between two stored facts that share a conflict: see `conflicts.`");
@@ -259,13 +280,13 @@ impl Ranking<'_> {
 }
 
 fn warn_of_cycles(db: &mut Database, blocks: &Unranked, scored: &[Scored], listed: &[RankedPair]) {
-    let (count, is_exact) = blocks.count(scored, listed.iter().map(|pair| pair.0));
+    let (count, is_exact) = blocks.count(scored, &Vec::from_iter(listed.iter().map(|pair| pair.0)));
     let culprit = || match scored {
         [only] => only.0,
         _ => {
             scored
                 .iter()
-                .find(|(_, scores)| blocks.clone().is_ranked_by(scores))
+                .find(|(_, scores)| blocks.clone().has_pair_ranked_by(scores))
                 .expect("earlier tiers have no cycle")
                 .0
         }

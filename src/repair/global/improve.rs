@@ -56,10 +56,19 @@ pub fn improvement(
         return Ok(None);
     }
     let stays = |node: Node| present.get(&node).is_some_and(|&literal| solver.holds(literal));
-    candidates.retain(|&node| stays(node));
-    let swaps =
-        candidates.iter().take(SEEDS).map(|&seed| part_of_swap(graph, priority, seed, &is_kept, &stays));
-    Ok(swaps.min_by_key(|swap| swap.add.len()))
+    Ok(smallest_swap(graph, priority, candidates, is_kept, stays))
+}
+
+/// A small part of an improvement that is one itself. `stays` tells the facts of its result.
+pub fn smallest_swap(
+    graph: &Hypergraph,
+    priority: &Priority,
+    candidates: Vec<Node>,
+    is_kept: impl Fn(Node) -> bool,
+    stays: impl Fn(Node) -> bool,
+) -> Option<Swap> {
+    let seeds = candidates.into_iter().filter(|&node| stays(node)).take(SEEDS);
+    seeds.map(|seed| part_of_swap(graph, priority, seed, &is_kept, &stays)).min_by_key(|swap| swap.add.len())
 }
 
 /// A ladder, so that a cluster costs clauses in proportion to its size.

@@ -1,20 +1,63 @@
 //! The lemma of global: learnt from each model that can be improved.
 
 use super::improve::improvement;
+use super::improver::Improver;
 use super::sharpen::Sharpener;
 use crate::conflict::{Fate, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::repair::claims::{Claim, Claims, Premise};
 use crate::repair::criterion::Swap;
+use crate::repair::space::Space;
 use crate::store::Set;
+
+/// Past this many facts, a solver that is built for one model has less to do than one for them all.
+const MOST_IMPROVED: usize = 2_000;
+
+/// What a search that has met many improvements keeps from one lemma to the next.
+pub struct HardSearch<'a> {
+    control: &'a Control,
+    sharpener: Sharpener<'a>,
+    /// `Some(None)` once it has proved not to apply.
+    improver: Option<Option<Improver<'a>>>,
+    is_kept: Vec<bool>,
+}
+
+impl<'a> HardSearch<'a> {
+    pub fn new(space: &'a Space, control: &'a Control) -> Self {
+        HardSearch {
+            control,
+            sharpener: Sharpener::new(space),
+            improver: None,
+            is_kept: vec![false; space.graph.len()],
+        }
+    }
+
+    /// The facts that an improvement adds, sharpened. The outer `None` says that it cannot tell.
+    fn additions(&mut self, space: &Space, kept: &[Node]) -> Result<Option<Option<Vec<Node>>>> {
+        let build = || {
+            Improver::new(space.rivals(), kept, MOST_IMPROVED, self.control)
+                .filter(|_| space.tangles.len() == 0)
+        };
+        let Some(improver) = self.improver.get_or_insert_with(build).as_mut().filter(|it| it.covers(kept))
+        else {
+            return Ok(None);
+        };
+        kept.iter().for_each(|&node| self.is_kept[node] = true);
+        let is_kept = |node: Node| self.is_kept[node] || space.fate(node) == Fate::Accepted;
+        let add = improver
+            .improvement(space, kept, is_kept)?
+            .map(|swap| self.sharpener.sharpen(&swap.add, is_kept));
+        kept.iter().for_each(|&node| self.is_kept[node] = false);
+        Ok(Some(add))
+    }
+}
 
 impl Claims<'_> {
     /// Under global, facts that improve on the model rule out every repair that has room for them.
-    /// A search that has met many brings a sharpener.
     pub fn learn_improvement(
         &mut self,
-        sharpener: Option<&mut Sharpener>,
+        mut hard: Option<&mut HardSearch>,
         control: &Control,
     ) -> Result<bool> {
         let space = self.space;
@@ -29,17 +72,22 @@ impl Claims<'_> {
         }
         let may_add = |node: Node| space.fate(node) == Fate::Open || space.tangle(node).is_some();
         let is_kept = |node: Node| self.holds(Claim::Kept(node));
-        let Some(Swap { mut add, .. }) = improvement(graph, priority, &kept, is_kept, may_add, control)?
-        else {
-            return Ok(false);
-        };
-        if let Some(sharpener) = sharpener.filter(|_| space.tangle(add[0]).is_none()) {
-            add = sharpener.sharpen(&add, is_kept);
-        }
+        let add =
+            match hard.as_mut().map(|hard| hard.additions(space, &kept)).transpose()?.flatten() {
+                Some(add) => add,
+                None => improvement(graph, priority, &kept, is_kept, may_add, control)?.map(
+                    |Swap { add, .. }| match hard {
+                        Some(hard) if space.tangle(add[0]).is_none() => hard.sharpener.sharpen(&add, is_kept),
+                        _ => add,
+                    },
+                ),
+            };
+        let Some(add) = add else { return Ok(false) };
         let added: Set<Node> = add.iter().copied().collect();
         let outranked: Set<Node> = space.priority.below_any(&add).into_iter().collect();
         let makes_way = |node: Node| outranked.contains(&node) && !added.contains(&node);
         let mut escapes = vec![];
+        let mut seen = Set::default();
         let mut clause = vec![self.unless(|| Premise::Improvement(add.clone()))];
         // In a tangle, a fact can be kept beside one that it outranks, so any one of them excuses a repair.
         match space.tangle(add[0]) {
@@ -48,13 +96,12 @@ impl Claims<'_> {
         }
         for &seat in add.iter().flat_map(|&node| &graph.seats[node]) {
             if graph.is_cluster(graph.group(seat)) {
-                escapes.extend(graph.rivals(seat).filter(|&rival| !makes_way(rival)));
+                escapes.extend(graph.rivals(seat).filter(|&rival| seen.insert(rival) && !makes_way(rival)));
             } else if !graph.rivals(seat).any(makes_way) {
                 clause.push(self.all_kept(graph.rivals(seat).filter(|rival| !added.contains(rival))));
             }
         }
         escapes.sort_unstable();
-        escapes.dedup();
 
         clause.extend(escapes.iter().map(|&node| self.literal(Claim::Kept(node))));
         self.solver.add(clause);

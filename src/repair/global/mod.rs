@@ -4,10 +4,11 @@
 
 mod criterion;
 mod improve;
+mod improver;
 mod lemma;
 mod sharpen;
 mod steer;
 
 pub use criterion::{CRITERION, global_improvement};
-pub use sharpen::Sharpener;
+pub use lemma::HardSearch;
 pub use steer::Steering;

@@ -7,7 +7,7 @@ use crate::conflict::{Fate, Node};
 use crate::repair::space::Space;
 
 /// Passes without a gain before the search gives up.
-const PATIENCE: usize = 2;
+const PATIENCE: usize = 4;
 /// An escape that the model itself takes costs more than all the others can.
 const TAKEN: i64 = 1 << 32;
 
@@ -32,9 +32,15 @@ impl<'a> Sharpener<'a> {
         }
     }
 
-    fn neighbours(&self, node: Node) -> impl Iterator<Item = Node> + use<'a> {
-        let graph = &*self.space.graph;
-        graph.seats[node].iter().flat_map(|&seat| graph.rivals(seat))
+    /// The distinct neighbours of these facts that pass the test, sorted.
+    fn neighbours(&self, nodes: &[Node], test: impl Fn(Node) -> bool) -> Vec<Node> {
+        let mut found = vec![];
+        nodes.iter().for_each(|&node| {
+            each_neighbour(self.space, node, |other| found.extend(test(other).then_some(other)))
+        });
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     fn escapes(&self, node: Node) -> bool {
@@ -51,15 +57,17 @@ impl<'a> Sharpener<'a> {
             self.added.retain(|&added| added != node)
         }
         let mut change = 0;
-        let worse = self.space.priority.below(node).map(|worse| (worse, true));
-        for (other, outranked) in worse.chain(self.neighbours(node).map(|neighbour| (neighbour, false))) {
-            let before = self.escapes(other);
+        let space = self.space;
+        let mut visit = |other: Node, outranked: bool| {
+            let before = self.near[other] > 0 && self.over[other] == 0;
             let count = if outranked { &mut self.over[other] } else { &mut self.near[other] };
             *count = count.wrapping_add_signed(step);
-            if before != self.escapes(other) {
+            if before != (self.near[other] > 0 && self.over[other] == 0) {
                 change += if before { -cost(other) } else { cost(other) };
             }
-        }
+        };
+        space.priority.below(node).for_each(|worse| visit(worse, true));
+        each_neighbour(space, node, |neighbour| visit(neighbour, false));
         change
     }
 
@@ -68,22 +76,17 @@ impl<'a> Sharpener<'a> {
         let space = self.space;
         let graph = &*self.space.graph;
         let cost = |node: Node| if is_kept(node) { TAKEN } else { i64::from(space.fate(node) == Fate::Open) };
-        let in_conflict_with_itself =
-            |node: Node| graph.seats[node].iter().any(|&seat| !graph.is_cluster(graph.group(seat)));
+        let in_conflict_with_itself = |node: Node| {
+            space.rivals().of(node).is_none()
+                && graph.seats[node].iter().any(|&seat| !graph.is_cluster(graph.group(seat)))
+        };
         for &node in start {
             self.toggle(node, &cost);
         }
         let mut idle = 0;
         while idle < PATIENCE {
             idle += 1;
-            let mut escapes: Vec<Node> = self
-                .added
-                .iter()
-                .flat_map(|&node| self.neighbours(node))
-                .filter(|&node| self.escapes(node))
-                .collect();
-            escapes.sort_unstable();
-            escapes.dedup();
+            let escapes = self.neighbours(&self.added, |node| self.escapes(node));
             for (escape, better) in escapes
                 .into_iter()
                 .flat_map(|escape| space.priority.above(escape).map(move |better| (escape, better)))
@@ -95,10 +98,7 @@ impl<'a> Sharpener<'a> {
                 {
                     continue;
                 }
-                let mut moved: Vec<Node> =
-                    self.neighbours(better).filter(|&node| self.is_added[node]).collect();
-                moved.sort_unstable();
-                moved.dedup();
+                let mut moved = self.neighbours(&[better], |node| self.is_added[node]);
                 moved.push(better);
                 match moved.iter().map(|&node| self.toggle(node, &cost)).sum::<i64>() {
                     ..0 => idle = 0,
@@ -116,5 +116,14 @@ impl<'a> Sharpener<'a> {
             self.toggle(node, &cost);
         }
         added
+    }
+}
+
+/// Rejected ones may be left out, as no repair escapes by them.
+#[inline]
+fn each_neighbour(space: &Space, node: Node, visit: impl FnMut(Node)) {
+    match space.rivals().of(node) {
+        Some(rivals) => rivals.iter().map(|rival| rival.node).for_each(visit),
+        None => space.graph.seats[node].iter().flat_map(|&seat| space.graph.rivals(seat)).for_each(visit),
     }
 }

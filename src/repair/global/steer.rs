@@ -48,7 +48,7 @@ impl Steering {
                 return Ok(true);
             }
         }
-        let is_due = lemmas <= EAGER_LEMMAS || lemmas.is_multiple_of(16);
+        let is_due = lemmas <= EAGER_LEMMAS || lemmas.is_multiple_of(64);
         if std::mem::replace(&mut self.moved_at, lemmas) == lemmas || !is_due {
             return Ok(false);
         }

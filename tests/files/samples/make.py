@@ -64,7 +64,7 @@ for kinds, shown in [
     (typed, ["Ada", "12", "1.200,50", "29.02.24", "9:30"]),
 ]:
     row = table.TableRow()
-    for kind, content in zip(kinds, shown):
+    for kind, content in zip(kinds, shown, strict=False):
         cell = table.TableCell(**kind)
         cell.addElement(text.P(text=content))
         row.addElement(cell)
@@ -86,5 +86,7 @@ columns = pa.table(
     }
 )
 for codec in ["snappy", "zstd", "gzip", "brotli"]:
-    pq.write_table(columns, HERE / f"{codec}.parquet", compression=codec, row_group_size=2, store_schema=False)
+    pq.write_table(
+        columns, HERE / f"{codec}.parquet", compression=codec, row_group_size=2, store_schema=False
+    )
 pq.write_table(pa.table({"tags": [["a"], []], "id": [1, 2]}), HERE / "nested.parquet", store_schema=False)

@@ -1,0 +1,221 @@
+//! Which lineages no preferred repair makes true: by the cheapest means that decides each.
+
+use super::choose::Chooser;
+use crate::control::Control;
+use crate::diagnostic::Result;
+use crate::eval::{Circuit, Gate, Node, Tag, Valuation};
+use crate::measure::Pieces;
+use crate::parallel;
+use crate::repair::{Probe, Search, Space, can_start_with, sample};
+use crate::shortcuts::Shortcut;
+use crate::syntax::ast::Family;
+
+/// The steps that a question's rows share when they try the cases of lone clusters, and the least for one.
+const CHOOSER_STEPS: (usize, usize) = (20_000_000, 2_000);
+/// One search costs about as much as sampling this many facts.
+const FACTS_PER_SEARCH: usize = 200;
+/// A sample adds up every threshold anew.
+const MOST_SAMPLED_TERMS: usize = 100_000;
+const ROWS_PER_TASK: usize = 64;
+/// Recursive rows are decided in about this many rounds.
+const ROUNDS: usize = 40;
+
+/// `open` is sorted, and so is the result.
+pub fn impossible(
+    space: &Space,
+    circuit: &Circuit,
+    mut open: Vec<Tag>,
+    control: &Control,
+) -> Result<Vec<Tag>> {
+    let mut decider = Decider { space, circuit, control, impossible: vec![] };
+    open.retain(|tag| !circuit.possible.contains(tag));
+    decider.choose(&mut open)?;
+    if circuit.recursions.is_empty() {
+        decider.probe(&mut open, None, None)?;
+    }
+    decider.sample(&mut open)?;
+    control.record_size("searches", open.len());
+    let needs_completion =
+        !space.criterion().is_pareto_test_enough() && open.len() * FACTS_PER_SEARCH > space.graph.len();
+    let own = (needs_completion && !space.criterion().takes_turns)
+        .then(|| space.in_family(Family::Completion, control))
+        .transpose()?;
+    let completion = needs_completion.then(|| own.as_ref().unwrap_or(space));
+    if circuit.recursions.is_empty() && completion.is_some() {
+        decider.probe(&mut open, None, completion)?;
+    }
+    let bounds = Bounds::new(space, open.len(), control)?;
+    if circuit.recursions.is_empty() || open.len() < 2 || !space.shortcuts.has(Shortcut::DirectDerivations) {
+        decider.search(&open, bounds.as_ref(), None)?;
+    } else {
+        decider.search_in_rounds(open, bounds.as_ref(), completion)?;
+    }
+    decider.impossible.sort_unstable();
+    Ok(decider.impossible)
+}
+
+/// Each method takes out of `open` what it decides.
+struct Decider<'a> {
+    space: &'a Space,
+    circuit: &'a Circuit,
+    control: &'a Control,
+    impossible: Vec<Tag>,
+}
+
+impl Decider<'_> {
+    fn choose(&mut self, open: &mut Vec<Tag>) -> Result<()> {
+        if self.space.choices.len() > 0 {
+            let mut chooser = Chooser::new(self.space, self.circuit);
+            let steps = (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1);
+            open.retain(|&tag| {
+                let possible =
+                    if self.control.check().is_ok() { chooser.is_possible(tag, steps) } else { Ok(true) };
+                possible.map(|possible| self.impossible.extend((!possible).then_some(tag))).is_err()
+            });
+        }
+        self.control.check()
+    }
+
+    /// What Pareto rules out is ruled out. Its witnesses serve the narrower families if the loop of `completion` can start with them.
+    fn probe(
+        &mut self,
+        open: &mut Vec<Tag>,
+        best: Option<&Valuation>,
+        completion: Option<&Space>,
+    ) -> Result<()> {
+        let Decider { space, circuit, control, .. } = *self;
+        let pays = open.len() * FACTS_PER_SEARCH > space.graph.len() || best.is_some();
+        if open.is_empty() || !pays || !space.shortcuts.has(Shortcut::Probes) {
+            return Ok(());
+        }
+        let rivals = space.rivals();
+        let is_enough = space.criterion().is_pareto_test_enough() || space.priority.is_empty();
+        let serves = |kept: &[Node]| {
+            is_enough || completion.is_some_and(|completion| can_start_with(completion, kept))
+        };
+        let found = parallel::map(open.chunks(open.len().div_ceil(16)).collect(), |tags| {
+            let mut probe = Probe::new(rivals, space.graph.len(), circuit, best);
+            let verdict = |&tag: &Tag| control.check().map(|()| probe.is_possible(tag, serves));
+            tags.iter().map(verdict).collect::<Result<Vec<Option<bool>>>>()
+        });
+        let mut verdicts = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
+        open.retain(|&tag| {
+            let verdict = verdicts.next().flatten();
+            self.impossible.extend((verdict == Some(false)).then_some(tag));
+            verdict.is_none()
+        });
+        Ok(())
+    }
+
+    /// It goes on, in doubling rounds, while it strikes out enough rows to pay for itself.
+    fn sample(&self, open: &mut Vec<Tag>) -> Result<()> {
+        let Decider { space, circuit, control, .. } = *self;
+        let mut seeds = 0..4;
+        let terms: usize = circuit.thresholds.values().map(|threshold| threshold.terms.len()).sum();
+        let mut expected = if space.shortcuts.has(Shortcut::Samples) && terms <= MOST_SAMPLED_TERMS {
+            open.len()
+        } else {
+            0
+        };
+        while seeds.end <= 64
+            && !open.is_empty()
+            && expected * FACTS_PER_SEARCH > seeds.len() * circuit.len() as usize
+        {
+            let words = sample(space, seeds.clone(), control)?;
+            let before = open.len();
+            let used = seeds.clone().fold(0, |used, seed| used | 1 << seed);
+            let valuation = Valuation::new(circuit, |node| [words[node], !words[node]], control)?;
+            open.retain(|&tag| valuation.worlds(tag) & used == 0);
+            expected = (before - open.len()).min(open.len());
+            seeds = seeds.end..2 * seeds.end;
+        }
+        Ok(())
+    }
+
+    /// Rows with short derivations go first, as one that is impossible takes with it all that need it.
+    fn search_in_rounds(
+        &mut self,
+        mut open: Vec<Tag>,
+        bounds: Option<&Bounds>,
+        completion: Option<&Space>,
+    ) -> Result<()> {
+        let Decider { circuit, control, .. } = *self;
+        let size = open.len().div_ceil(ROUNDS);
+        let is_fact = |tag: &Tag| matches!(circuit.gate(*tag), Gate::Leaf(_));
+        let mut facts = if size > 1 { circuit.cone(open.iter().copied()) } else { vec![] };
+        facts.retain(is_fact);
+        if facts.len() <= open.len() {
+            self.probe(&mut facts, None, completion)?;
+        }
+        let mut known = None;
+        let mut best = circuit.best_case_without(&[], control)?;
+        while !open.is_empty() {
+            if known != Some(self.impossible.len()) {
+                best = circuit.best_case_without(&self.impossible, control)?;
+                self.impossible.extend(open.extract_if(.., |tag| !best.holds(*tag)));
+                known = Some(self.impossible.len());
+                open.sort_by_key(|&tag| std::cmp::Reverse(best.since(tag)));
+            }
+            let mut round = open.split_off(open.len().saturating_sub(size));
+            self.probe(&mut round, Some(&best), completion)?;
+            self.search(&round, bounds, Some(&best))?;
+        }
+        Ok(())
+    }
+
+    fn search(&mut self, open: &[Tag], bounds: Option<&Bounds>, best: Option<&Valuation>) -> Result<()> {
+        let Decider { space, circuit, control, .. } = *self;
+        let pieces = Pieces::new(space, control);
+        let is_possible = |tag: Tag| -> Result<bool> {
+            if !circuit.thresholds_of(tag).is_empty() {
+                return pieces.is_possible(circuit, tag);
+            }
+            let witness = |space: &Space| Search::witness_within(space, circuit, best, tag, control);
+            if let Some(Bounds { pareto, completion }) = bounds {
+                let Some(kept) = witness(pareto)? else { return Ok(false) };
+                if can_start_with(completion.as_ref().unwrap_or(space), &kept)
+                    || completion.as_ref().map(witness).transpose()?.flatten().is_some()
+                {
+                    return Ok(true);
+                }
+            }
+            Ok(witness(space)?.is_some())
+        };
+        let searched = parallel::map(open.chunks(ROWS_PER_TASK.min(open.len() / 8 + 1)).collect(), |tags| {
+            let refuted =
+                |&tag: &Tag| is_possible(tag).map(|possible| (!possible).then_some(tag)).transpose();
+            tags.iter().filter_map(refuted).collect::<Result<Vec<Tag>>>()
+        });
+        for refuted in searched {
+            self.impossible.extend(refuted?);
+        }
+        Ok(())
+    }
+}
+
+/// A search under completion reaches all that outranks its facts, and one under global takes a tangle
+/// whole. One under Pareto stays small: what it refutes is refuted, and its witness often serves.
+struct Bounds {
+    pareto: Space,
+    /// `None` if that is the family in force.
+    completion: Option<Space>,
+}
+
+impl Bounds {
+    fn new(space: &Space, searches: usize, control: &Control) -> Result<Option<Bounds>> {
+        let is_tangled = space.tangles.len() > 0;
+        let pays = space.criterion().takes_turns && searches * FACTS_PER_SEARCH > space.graph.len();
+        if !(is_tangled || pays)
+            || searches == 0
+            || space.priority.is_empty()
+            || !space.shortcuts.has(Shortcut::Bounds)
+        {
+            return Ok(None);
+        }
+        let family = |family| space.in_family(family, control);
+        Ok(Some(Bounds {
+            pareto: family(Family::Pareto)?,
+            completion: is_tangled.then(|| family(Family::Completion)).transpose()?,
+        }))
+    }
+}

@@ -1,0 +1,214 @@
+//! A short backtracking search for a Pareto witness, which decides most rows before a solver could be built.
+//!
+//! It makes the same claims as `Search`: a kept fact blocks its rivals, and each that outranks it needs a kept attacker.
+
+use super::rivals::Rivals;
+use crate::conflict::Node;
+use crate::eval::{Circuit, Gate, Tag, Valuation};
+use crate::store::Set;
+
+/// How many duties and options one probe may look at, and how many choices it may stack.
+const STEPS: usize = 10_000;
+const MAX_DEPTH: usize = 400;
+const RETRIES: u64 = 400;
+const RETRY_STEPS: usize = 600;
+
+#[derive(Clone, Copy)]
+enum Duty {
+    Attack(Node),
+    /// A disjunction.
+    Side(Tag),
+}
+
+struct GiveUp;
+
+pub struct Probe<'a> {
+    rivals: &'a Rivals,
+    circuit: &'a Circuit,
+    /// What can hold at all, and for recursive rows in which order.
+    best: Option<&'a Valuation>,
+    /// By node: how many kept rivals it has, and how many of those attack it.
+    blockers: Vec<[u32; 2]>,
+    /// By a leaf's tag.
+    is_assumed: Vec<bool>,
+    assumed_gates: Set<Tag>,
+    trail: Vec<Tag>,
+    duties: Vec<Duty>,
+    steps: usize,
+    /// Whether it has passed over a way that might have worked.
+    is_partial: bool,
+    random: Option<fastrand::Rng>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(rivals: &'a Rivals, nodes: usize, circuit: &'a Circuit, best: Option<&'a Valuation>) -> Self {
+        Probe {
+            rivals,
+            circuit,
+            best,
+            blockers: vec![[0; 2]; nodes],
+            is_assumed: vec![false; 2 * (nodes + 1)],
+            assumed_gates: Set::default(),
+            trail: vec![],
+            duties: vec![],
+            steps: 0,
+            is_partial: false,
+            random: None,
+        }
+    }
+
+    /// A witness counts if it `serves`. One early choice can doom a long derivation, so a recursive row gets more, shorter, random tries.
+    pub fn is_possible(&mut self, tag: Tag, serves: impl Fn(&[Node]) -> bool) -> Option<bool> {
+        let retries = if self.best.is_some() { RETRIES } else { 0 };
+        (0..=retries).find_map(|attempt| {
+            self.steps = if attempt == 0 { STEPS } else { RETRY_STEPS };
+            self.random = (attempt > 0).then(|| fastrand::Rng::with_seed(attempt));
+            self.attempt(tag, &serves)
+        })
+    }
+
+    fn attempt(&mut self, tag: Tag, serves: impl Fn(&[Node]) -> bool) -> Option<bool> {
+        self.is_partial = false;
+        let verdict = match self.satisfy(tag, 0, 0) {
+            Ok(true) => serves(&Vec::from_iter(self.trail.iter().filter_map(|&tag| self.kept_fact(tag))))
+                .then_some(true),
+            Ok(false) if !self.is_partial => Some(false),
+            _ => None,
+        };
+        self.undo_to(0);
+        self.duties.clear();
+        verdict
+    }
+
+    fn kept_fact(&self, tag: Tag) -> Option<Node> {
+        match self.circuit.gate(tag) {
+            Gate::Leaf(node) if !tag.is_negated() => Some(node),
+            _ => None,
+        }
+    }
+
+    fn has(&self, tag: Tag) -> bool {
+        if matches!(self.circuit.gate(tag), Gate::Leaf(_)) {
+            self.is_assumed[tag]
+        } else {
+            self.assumed_gates.contains(&tag)
+        }
+    }
+
+    fn may_hold(&self, tag: Tag) -> bool {
+        !self.has(!tag)
+            && self.best.is_none_or(|best| best.holds(tag))
+            && self.kept_fact(tag).is_none_or(|node| self.blockers[node][0] == 0)
+    }
+
+    /// A recursive row is never taken as met, as it might then rest on itself.
+    fn is_met(&self, duty: Duty) -> bool {
+        match duty {
+            Duty::Attack(node) => self.blockers[node][1] > 0,
+            Duty::Side(tag) => self
+                .circuit
+                .inputs(tag)
+                .iter()
+                .any(|&input| self.has(!input) && !self.circuit.is_recursive(input)),
+        }
+    }
+
+    fn options(&self, duty: Duty) -> impl Iterator<Item = Tag> {
+        let (rivals, inputs) = match duty {
+            Duty::Attack(node) => (self.rivals.of(node).unwrap_or_default(), &[][..]),
+            Duty::Side(tag) => (&[][..], self.circuit.inputs(tag)),
+        };
+        let attackers = rivals.iter().filter(|rival| rival.attacks).map(|rival| Circuit::leaf(rival.node));
+        attackers.chain(inputs.iter().map(|&input| !input)).filter(|&option| self.may_hold(option))
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<(), GiveUp> {
+        self.steps = self.steps.checked_sub(steps).ok_or(GiveUp)?;
+        Ok(())
+    }
+
+    /// The duties before `met` are met. Of the others, it takes the one with the fewest options first.
+    fn satisfy(&mut self, tag: Tag, mut met: usize, depth: usize) -> Result<bool, GiveUp> {
+        if !self.assume(tag)? {
+            return Ok(false);
+        }
+        met += self.duties[met..].iter().take_while(|&&duty| self.is_met(duty)).count();
+        let size = |duty: &Duty| if let Duty::Side(tag) = duty { self.circuit.inputs(*tag).len() } else { 1 };
+        self.spend(if depth < MAX_DEPTH { self.duties[met..].iter().map(size).sum() } else { usize::MAX })?;
+        let open = (met..self.duties.len()).filter(|&at| !self.is_met(self.duties[at]));
+        let Some(at) = open.min_by_key(|&at| self.options(self.duties[at]).count()) else { return Ok(true) };
+        self.duties.swap(met, at);
+        let mut options: Vec<Tag> = self.options(self.duties[met]).collect();
+        if let (Duty::Side(_), Some(best)) = (self.duties[met], self.best) {
+            options.sort_by_key(|&option| best.since(option));
+        }
+        if let Some(random) = &mut self.random
+            && random.bool()
+        {
+            random.shuffle(&mut options);
+        }
+        let marks = (self.trail.len(), self.duties.len());
+        for option in options {
+            if self.satisfy(option, met + 1, depth + 1)? {
+                return Ok(true);
+            }
+            self.undo_to(marks.0);
+            self.duties.truncate(marks.1);
+        }
+        self.duties.swap(met, at);
+        Ok(false)
+    }
+
+    /// Whether the tag, and all that it plainly implies, fit the claims so far.
+    fn assume(&mut self, tag: Tag) -> Result<bool, GiveUp> {
+        let mut pending = vec![tag];
+        while let Some(tag) = pending.pop() {
+            self.spend(1)?;
+            if self.has(tag) && self.circuit.is_recursive(tag) {
+                self.is_partial = true;
+                return Ok(false);
+            } else if self.has(tag) {
+                continue;
+            } else if !self.may_hold(tag) {
+                return Ok(false);
+            }
+            match self.circuit.gate(tag) {
+                Gate::True if tag.is_negated() => return Ok(false),
+                Gate::True => continue,
+                Gate::Leaf(node) => {
+                    let rivals = self.rivals.of(node).ok_or(GiveUp)?;
+                    self.is_assumed[tag] = true;
+                    self.duties.extend(tag.is_negated().then_some(Duty::Attack(node)));
+                    for rival in rivals.iter().filter(|_| !tag.is_negated()) {
+                        self.blockers[rival.node][0] += 1;
+                        self.blockers[rival.node][1] += u32::from(!rival.is_better);
+                        pending.extend(rival.is_better.then_some(!Circuit::leaf(rival.node)));
+                    }
+                }
+                Gate::And(_) | Gate::Loop if !tag.is_negated() => pending.extend(self.circuit.inputs(tag)),
+                Gate::And(_) => self.duties.push(Duty::Side(tag)),
+                Gate::Loop | Gate::Threshold(_) => return Err(GiveUp),
+            }
+            if !matches!(self.circuit.gate(tag), Gate::Leaf(_)) {
+                self.assumed_gates.insert(tag);
+            }
+            self.trail.push(tag);
+        }
+        Ok(true)
+    }
+
+    fn undo_to(&mut self, mark: usize) {
+        while self.trail.len() > mark {
+            let tag = self.trail.pop().expect("it is longer than the mark");
+            let Gate::Leaf(node) = self.circuit.gate(tag) else {
+                self.assumed_gates.remove(&tag);
+                continue;
+            };
+            self.is_assumed[tag] = false;
+            for rival in self.rivals.of(node).unwrap_or_default().iter().filter(|_| !tag.is_negated()) {
+                self.blockers[rival.node][0] -= 1;
+                self.blockers[rival.node][1] -= u32::from(!rival.is_better);
+            }
+        }
+    }
+}
