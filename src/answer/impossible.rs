@@ -30,7 +30,7 @@ pub fn impossible(
     let mut decider = Decider { space, circuit, control, impossible: vec![] };
     open.retain(|tag| !circuit.possible.contains(tag));
     decider.choose(&mut open)?;
-    if circuit.recursions.is_empty() {
+    if circuit.recursions.is_empty() && space.criterion().is_pareto_test_enough() {
         decider.probe(&mut open, None, None)?;
     }
     decider.sample(&mut open)?;

@@ -1,5 +1,6 @@
 //! From lineage to certain and possible rows, and the reasons for them.
 
+mod blocked;
 mod choose;
 mod decide;
 mod how;

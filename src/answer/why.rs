@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::blocked::on_ladders;
 use super::justify::{Ground, forced, justify};
 use super::reasons::Outline;
 use super::report::Reporter;
@@ -10,7 +11,7 @@ use crate::diagnostic::Result;
 use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Node, Tag, Tagging, Valuation};
 use crate::program::ir::Clause;
 use crate::record::{Fact, Why, Witness};
-use crate::repair::{Premise, Search, Space, extend};
+use crate::repair::{Search, Space, extend};
 use crate::shortcuts::Shortcuts;
 use crate::store::{Key, Map};
 use crate::syntax::ast::Truth;
@@ -188,7 +189,7 @@ impl Reporter<'_> {
                 leaves.retain(|&leaf| leaf.index() < self.graph.len());
                 leaves
             });
-            let premises = match keep.iter().take(FACTS_SHOWN).find_map(|&node| no_room_for(&plain, node)) {
+            let premises = match on_ladders(&plain, &keep, &remove) {
                 Some(premises) => premises,
                 None => Search::refutation(&plain, &lineage.circuit, !tag, self.control)?,
             };
@@ -251,14 +252,4 @@ impl Reporter<'_> {
             }
         }
     }
-}
-
-/// In a large cluster: a better fact that could give way only to others with which this one conflicts too.
-fn no_room_for(space: &Space, node: Node) -> Option<Vec<Premise>> {
-    let Space { graph, priority, .. } = space;
-    let is_rival = |other: &Node| graph.clash(node, *other).is_some();
-    let is_safe =
-        |better: &Node| priority.attacks(graph, *better).all(|attack| attack.attackers.iter().any(is_rival));
-    let mut bests = priority.ladders.runs_above(node).map(|run| priority.ladders.occupant(run.start));
-    bests.find(is_safe).map(|better| vec![Premise::Keeping(node), Premise::Removing(better)])
 }

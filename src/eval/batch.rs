@@ -2,7 +2,7 @@
 
 use super::{FALSE, TRUE, Tag};
 use crate::program::ir::{Arg, Var};
-use crate::store::ValueId;
+use crate::store::{ValueId, holds_id};
 
 /// Small enough for the cache, and for the stop signal to be seen in time.
 pub const BATCH_ROWS: usize = 4096;
@@ -48,7 +48,7 @@ impl Batch {
 
     /// Drops the rows whose tag is false.
     pub fn prune(mut self) -> Batch {
-        if self.tags.contains(&FALSE) {
+        if holds_id(&self.tags, FALSE) {
             let rows: Vec<u32> =
                 (0..self.len() as u32).filter(|&row| self.tags[row as usize] != FALSE).collect();
             for column in self.columns.iter_mut().filter(|column| !column.is_empty()) {

@@ -7,7 +7,7 @@ use super::batch::pick;
 use super::evaluator::{Evaluator, View};
 use super::tag::{FALSE, TRUE, Tag};
 use crate::diagnostic::Result;
-use crate::store::{Lists, Numbering, Table, ValueId};
+use crate::store::{Lists, Numbering, Table, ValueId, holds_id};
 
 const FIRST_MERGE_ROWS: usize = 1 << 21;
 
@@ -86,7 +86,7 @@ impl Collector {
                 tags[first] = evaluator.algebra.or(&mut merged);
             }
         }
-        if tags.contains(&FALSE) {
+        if holds_id(tags, FALSE) {
             let keep: Vec<bool> = tags.iter().map(|&tag| tag != FALSE).collect();
             self.table.retain(&keep);
             tags.retain(|&tag| tag != FALSE);

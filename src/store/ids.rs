@@ -113,3 +113,9 @@ impl<K: Key> DoubleEndedIterator for Ids<K> {
 }
 
 impl<K: Key> ExactSizeIterator for Ids<K> {}
+
+/// As `contains`, which the standard library vectorises only for bare integers.
+#[inline]
+pub fn holds_id<T: Copy + Eq>(ids: &[T], wanted: T) -> bool {
+    ids.chunks(64).any(|chunk| chunk.iter().fold(false, |found, &id| found | (id == wanted)))
+}

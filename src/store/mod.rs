@@ -16,7 +16,7 @@ pub use date::{Date, month_named, time_of_day};
 pub use digraph::{cycle_labels, strong_components};
 pub use hash::{Map, Set, hash_ids};
 pub(crate) use ids::id_type;
-pub use ids::{Ids, Key};
+pub use ids::{Ids, Key, holds_id};
 pub use lists::Lists;
 pub use number::Number;
 pub use numbering::Numbering;

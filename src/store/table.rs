@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::numbering::{Numbering, extent};
-use super::{Lists, Map, NULL, ValueId, hash_ids};
+use super::{Lists, Map, NULL, ValueId, hash_ids, holds_id};
 use crate::control::{Control, lock};
 use crate::diagnostic::Result;
 use crate::parallel;
@@ -150,7 +150,7 @@ impl Table {
             self.indexes(key).iter().for_each(|index| rows.extend(index.bucket(ids.iter().copied())));
         } else {
             for (chunk, start) in self.columns[first].chunks(64).zip((0..).step_by(64)) {
-                if chunk.contains(&wanted) {
+                if holds_id(chunk, wanted) {
                     rows.extend((start..).zip(chunk).filter(|&(_, &id)| id == wanted).map(|(row, _)| row));
                 }
             }

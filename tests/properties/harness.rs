@@ -63,12 +63,12 @@ pub fn assert_enough(kind: &str, met: usize, of: usize, percent: usize) {
 }
 
 /// Two sets of shortcuts to switch off. As the seeds go by, the first is none and all by turns, and
-/// the second is each shortcut alone, and then a random half.
+/// the second is one shortcut alone, or a random half.
 pub fn modes(seed: u64) -> [Vec<&'static str>; 2] {
     let mut rng = Rng::with_seed(seed);
-    let some = match SHORTCUTS.get(seed as usize % (SHORTCUTS.len() + 1)) {
-        Some(shortcut) => vec![*shortcut],
-        None => SHORTCUTS.iter().copied().filter(|_| rng.bool()).collect(),
+    let some = match seed % 3 {
+        0 => vec![SHORTCUTS[(seed / 3) as usize % SHORTCUTS.len()]],
+        _ => SHORTCUTS.iter().copied().filter(|_| rng.bool()).collect(),
     };
     [if seed.is_multiple_of(2) { Vec::new() } else { SHORTCUTS.to_vec() }, some]
 }
