@@ -92,14 +92,14 @@ def repairlog(binary: str, instance: Instance, question: str, meter: Meter) -> A
     return run, sorted(run.output.splitlines()[1:])
 
 
-def clingo(instance: Instance, meter: Meter, mode: str = "cautious") -> Answer:
+def clingo(instance: Instance, meter: Meter, mode: str = "cautious", *flags: str) -> Answer:
     workload = instance.workload
     with open(instance.folder / "main.lp", "w") as program:
         for table in sorted(instance.folder.glob("*.csv")):
             program.writelines(f"{table.stem}({row}).\n" for row in table.read_text().splitlines()[1:])
         program.write(f"{workload.asp}\n{ENCODINGS[workload.wide, instance.family]}#show q/1.\n")
     command = [peer_python(), "-m", "clingo", "main.lp", f"--enum-mode={mode}", "--quiet=1", "-V0", "0"]
-    run = meter.run(command, instance.folder, CLINGO_STATUSES)
+    run = meter.run([*command, *flags], instance.folder, CLINGO_STATUSES)
     words = run.output.split()
     if "SATISFIABLE" not in words:
         raise Failed(f"clingo found no repair in {instance.folder}")

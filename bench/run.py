@@ -76,7 +76,12 @@ class Benchmark:
         except TimedOut as limit:
             return [*cost(ours), case.peer, str(limit), "", "", f"{len(rows):,}, not compared"]
         lead = f"{theirs.seconds / ours.seconds:.2f}x"
-        agreement = self.verdict(rows == their_rows, f"{len(rows):,}, same")
+        agreement = f"{len(rows):,}, same"
+        if rows != their_rows and case.peer == "clingo":
+            # Its equivalence preprocessing can lose answer sets, as on tangle with seed 14.
+            _, their_rows = programs.clingo(instance, self.meter, "cautious", "--eq=0")
+            agreement += " with --eq=0"
+        agreement = self.verdict(rows == their_rows, agreement)
         return [*cost(ours), case.peer, *cost(theirs), lead, agreement]
 
     def growth(self, case: Growth) -> list[str]:
