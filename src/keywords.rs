@@ -90,6 +90,7 @@ keywords! {
     With "with" Within,
     Template "template" Start.like("template unique(r, c) { key r(c). }"),
     Apply "apply" Start.like("apply higher(emp, salary)."),
+    Exercise "exercise" Start.like("exercise rich \"Who earns over 60000?\" { rich(N) :- emp(N, S), S > 60000. }"),
     Prefer "prefer" StartShort.like("prefer global.").then(&["none", "pareto", "global", "completion"]),
 
     Certain "certain" Start.reserved(),
@@ -115,6 +116,7 @@ keywords! {
     Check "check" StartShort.like("check without { emp(john, 40000) }.").then(&["without "]),
     Without "without" Within,
     Graph "graph" StartShort.like("graph emp(john, 40000) to \"john.svg\"."),
+    Plain "plain" Within,
     Expect "expect" Start.like("expect true: emp(john, _).` or `expect 3 repairs.").then(&["true: ", "false: ", "undetermined: "]),
     Show "show" StartShort,
     Relations "relations" StartShort,

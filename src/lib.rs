@@ -40,6 +40,7 @@ mod lint;
 mod measure;
 mod parallel;
 mod program;
+mod proof;
 mod record;
 mod render;
 mod repair;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::store::Value;
-use crate::syntax::ast::{Family, Truth};
+use crate::syntax::ast::Family;
 
 /// Lists of facts are sorted, unless their order is the point.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -191,46 +191,6 @@ pub struct Choice {
     pub kept: bool,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct Why {
-    pub prefer: Family,
-    pub query: String,
-    pub answer: Truth,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub holds_in: Option<Witness>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub fails_in: Option<Witness>,
-    /// The argument, as an outline of sentences.
-    pub reasons: Vec<Reason>,
-}
-
-/// A preferred repair, and the few facts of it that decide the query.
-#[derive(Clone, Debug, Serialize)]
-pub struct Witness {
-    #[serde(flatten)]
-    pub repair: Repair,
-    #[serde(rename = "decisive_kept")]
-    pub keeps: Vec<Fact>,
-    #[serde(rename = "decisive_removed")]
-    pub removes: Vec<Fact>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub totals: Vec<TotalValue>,
-}
-
-/// What an aggregate comes to in one repair, for the values that it takes from outside its braces.
-#[derive(Clone, Debug, Serialize)]
-pub struct TotalValue {
-    pub aggregate: String,
-    pub group: Vec<Value>,
-    pub value: Value,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Reason {
-    pub depth: usize,
-    pub text: String,
-}
-
 /// Which preferred repairs keep a fact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -244,7 +204,11 @@ pub enum KeptBy {
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub prefer: Family,
-    pub facts: Vec<(Fact, KeptBy)>,
+    /// A plain graph does not say which repairs keep them.
+    pub facts: Vec<(Fact, Option<KeptBy>)>,
+    /// `Every` and `None` then speak of one given set of facts.
+    pub is_of_one_set: bool,
+    pub clusters: Vec<Cluster>,
     pub conflicts: Vec<(Vec<usize>, Vec<Citation>)>,
     /// Better, worse and the rule.
     pub priorities: Vec<(usize, usize, Citation)>,
@@ -253,6 +217,48 @@ pub struct Graph {
     pub untouched: usize,
     /// Set, with the lists above empty, where there is too much to draw.
     pub too_large: Option<TooLarge>,
+}
+
+/// Facts of which any two conflict, and which are drawn as one group.
+#[derive(Clone, Debug, Serialize)]
+pub struct Cluster {
+    pub facts: Vec<usize>,
+    pub constraint: Citation,
+    /// Each fact of a tier outranks all of the later ones, and the facts in no tier are unranked.
+    /// `None` if the priority among them has no such form.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tiers: Option<Vec<Vec<usize>>>,
+}
+
+impl Cluster {
+    /// Counted from 1.
+    pub fn tier_of(&self, fact: usize) -> Option<usize> {
+        Some(self.tiers.as_ref()?.iter().position(|tier| tier.contains(&fact))? + 1)
+    }
+}
+
+impl Graph {
+    pub fn cluster_of(&self, fact: usize) -> Option<&Cluster> {
+        self.clusters.iter().find(|cluster| cluster.facts.contains(&fact))
+    }
+
+    /// The cluster that stands for this conflict.
+    pub fn cluster_around(&self, conflict: &[usize]) -> Option<&Cluster> {
+        let &[one, other] = conflict else { return None };
+        self.cluster_of(one).filter(|cluster| cluster.facts.contains(&other))
+    }
+
+    /// The conflicts that need a line of their own.
+    pub fn drawn_conflicts(&self) -> impl Iterator<Item = &(Vec<usize>, Vec<Citation>)> {
+        self.conflicts.iter().filter(|(members, _)| self.cluster_around(members).is_none())
+    }
+
+    /// The pairs that need an arrow of their own.
+    pub fn drawn_priorities(&self) -> impl Iterator<Item = &(usize, usize, Citation)> {
+        self.priorities.iter().filter(|&&(better, worse, _)| {
+            self.cluster_around(&[better, worse]).is_none_or(|cluster| cluster.tiers.is_none())
+        })
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -68,19 +68,15 @@ fn lessons_fail_in_their_exercise_and_nowhere_else() {
     }
 }
 
-/// At the prompt a student can only add statements, after those given and before the marking.
 #[test]
-fn a_solution_only_fills_in_the_answer() {
-    const GAP: &str = "% Your answer:";
+fn a_lesson_is_the_handout_of_its_solution_which_marks_it() {
     for path in lessons_and_others().0 {
-        let lesson = read(&path);
-        let solution = read(&path.with_file_name("solutions").join(path.file_name().unwrap()));
-        let (given, marking) = lesson.split_once(GAP).expect("a lesson has a place for the answer");
-        assert!(solution.starts_with(given) && solution.ends_with(marking), "{}", path.display());
-        assert!(
-            marking.lines().all(|line| line.is_empty() || line.starts_with("expect")),
-            "{}",
-            path.display()
+        let solution = path.with_file_name("solutions").join(path.file_name().unwrap());
+        let [lesson, solution] = [&path, &solution].map(|path| path.to_str().unwrap());
+        assert_eq!(common::run(&["--handout", solution]).ok().stdout, read(&path).replace("\r\n", "\n"));
+        assert_eq!(
+            common::run(&["--mark", solution, lesson, "--format", "json"]).exits(1).records()[0]["reason"],
+            "it is not answered"
         );
     }
 }
@@ -137,8 +133,9 @@ fn the_tasks_write_the_files_that_their_comments_offer() {
 
 #[test]
 fn the_programs_in_the_language_manual_run() {
-    let manual =
-        ["language", "numbers", "stdlib"].map(|page| read(&root().join(format!("docs/{page}.md")))).concat();
+    let manual = ["language", "numbers", "stdlib", "semantics", "teaching"]
+        .map(|page| read(&root().join(format!("docs/{page}.md"))))
+        .concat();
     let programs: Vec<&str> =
         manual.split("```prolog").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     assert!(programs.len() > 5);
@@ -167,4 +164,16 @@ fn the_cleaning_page_is_true() {
     let merge = read(&paths[0]);
     let code = merge.lines().filter(|line| !line.starts_with('%') && !line.starts_with("expect"));
     assert!(code.map(|line| format!("{line} ").matches(". ").count()).sum::<usize>() <= 15);
+}
+
+#[test]
+fn each_statement_in_the_table_from_sql_runs() {
+    let page = read(&root().join("docs/sql.md"));
+    let cells = page.lines().filter_map(|line| line.strip_prefix("| `")?.split(" | ").nth(1));
+    let statements: Vec<&str> = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+    assert!(statements.len() > 20);
+    let folder = common::Folder::new();
+    folder.write("emp.csv", "name,salary,dept\nbo,,pr\n");
+    let program = format!("relation office(dept, city). office(it, oslo).\n{}", statements.join("\n"));
+    assert!(!folder.script(&program, &[]).ok().stderr.contains("warning"));
 }

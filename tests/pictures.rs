@@ -5,7 +5,6 @@ mod common;
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::fs;
-use std::process::Command;
 
 use common::{Folder, MANAGERS, root};
 use roxmltree::{Document, Node};
@@ -215,8 +214,105 @@ fn random_graphs_are_legible_and_whole() {
 
 #[test]
 fn the_densest_graph_that_is_drawn_is_legible() {
-    let facts: String = (0..22).map(|number| format!("r(1, {number}). ")).collect();
-    assert_legible(&picture(&format!("relation r(k, v). key r(k). {facts}"), "graph", "g.svg"), "clique");
+    let facts: String = (0..22).map(|number| format!("r({number}). ")).collect();
+    assert_legible(&picture(&format!("deny r(A), r(B), A < B. {facts}"), "graph", "g.svg"), "clique");
+}
+
+/// The labels of the facts in each frame, in the order in which they are read.
+fn framed(svg: &str) -> Vec<Vec<String>> {
+    let document = Document::parse(svg).unwrap();
+    let outline = |group: Node| area(drawn(group).next().unwrap());
+    let members = |frame: Node| {
+        let mut nodes: Vec<Node> =
+            groups(&document, "node").filter(|&node| outline(frame).overlaps(&outline(node))).collect();
+        assert!(nodes.iter().all(|&node| outline(frame).contains(&outline(node))));
+        assert!(drawn(frame).skip(1).all(|title| outline(frame).contains(&area(title))
+            && nodes.iter().all(|&node| !outline(node).overlaps(&area(title)))));
+        nodes.sort_by_key(|&node| (outline(node).0.1 as i64, outline(node).0.0 as i64));
+        nodes.into_iter().map(|node| drawn(node).last().unwrap().text().unwrap().to_string()).collect()
+    };
+    groups(&document, "frame").map(members).collect()
+}
+
+#[test]
+fn a_keys_cluster_is_one_group() {
+    let facts: String = (0..30).map(|number| format!("r(1, {number}). ")).collect();
+    let program = format!("relation r(k, v). key r(k). {facts}");
+    let edges = |svg: &str| svg.matches(r#"class="edge""#).count();
+    for (more, first, arrows) in [
+        ("", "r(1, 0)", 0),
+        ("apply higher(r, v).", "[1] r(1, 29)", 0),
+        ("priority r(1, 1) > r(1, 2). priority r(1, 2) > r(1, 3).", "r(1, 1)", 2),
+        (
+            "apply lower(r, v). s(3). s(20). deny r(_, V), s(V). priority s(3) > r(). deny r(1, 5), r(1, 6), s(3).",
+            "[1] r(1, 0)",
+            7,
+        ),
+    ] {
+        let svg = picture(&format!("{program} {more}"), "graph", "g.svg");
+        assert_legible(&svg, more);
+        let frames = framed(&svg);
+        assert_eq!(
+            (frames.len(), frames[0].len(), frames[0][0].as_str(), edges(&svg)),
+            (1, 30, first, arrows),
+            "{more}"
+        );
+    }
+}
+
+#[test]
+fn random_clusters_with_edges_between_them_are_legible() {
+    for seed in 0..25 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let facts: Vec<String> =
+            (0..random.usize(8..30)).map(|number| format!("r({}, {number})", random.usize(..4))).collect();
+        let mut program = format!(
+            "relation r(k, v). key r(k). {}. {}",
+            facts.join(". "),
+            ["", "apply higher(r, v)."][seed as usize % 2]
+        );
+        for _ in 0..random.usize(..6) {
+            let size = random.usize(1..4);
+            write!(
+                program,
+                " deny {}.",
+                random.choose_multiple(facts.iter().map(String::as_str), size).join(", ")
+            )
+            .unwrap();
+        }
+        let svg = picture(&program, "graph", "g.svg");
+        assert_legible(&svg, &format!("seed {seed}"));
+        assert!(framed(&svg).iter().all(|members| members.len() >= 5));
+    }
+}
+
+#[test]
+fn a_plain_graph_gives_nothing_away_and_a_repair_is_drawn_as_given() {
+    for file in ["g.svg", "g.dot", "g.tex", "g.html", "g.json", "g.csv", "g.txt"] {
+        let plain = |family: &str| {
+            picture(&format!("{MANAGERS} prefer {family}."), "graph plain", file)
+                .replace(&format!(":\"{family}\""), "")
+        };
+        assert_eq!(plain("none"), plain("completion"), "{file}");
+        assert!(file == "g.html" || !plain("none").to_lowercase().contains("kept"), "{file}");
+    }
+    let graph = &common::json(&format!(
+        "{MANAGERS} graph in {{ mgr(bob, 60, _), mgr(ken, 50, _), mgr(mary, 40, _) }}."
+    ))[0];
+    let kept: Vec<bool> =
+        graph["facts"].as_array().unwrap().iter().map(|fact| fact["kept"] == true).collect();
+    assert_eq!(kept, [true, false, true, false, true, false]);
+    common::script(&format!("{MANAGERS} graph in {{ mgr(bob, _, _) }}."), &[]).ok().says(&["no repair"]);
+    assert_legible(&picture(MANAGERS, "graph in repair", "g.svg"), "one repair");
+}
+
+#[test]
+fn spokes_do_not_look_like_pairs() {
+    let svg = picture("p(1). p(2). p(3). deny p(1), p(2). deny p(1), p(2), p(3).", "graph plain", "g.svg");
+    let document = Document::parse(&svg).unwrap();
+    let dotted =
+        groups(&document, "edge").map(|edge| drawn(edge).next().unwrap().has_attribute("stroke-dasharray"));
+    assert_eq!(dotted.collect::<Vec<_>>(), [false, true, true, true]);
 }
 
 #[test]
@@ -270,27 +366,12 @@ fn text_stays_text_in_svg_and_html() {
     assert_eq!((page.matches("</script>").count(), page.matches("<b>").count()), (1, 0));
 }
 
-/// The output of a tool that must succeed, or `None` if it is not installed.
-fn tool(folder: &Folder, name: &str, arguments: &[&str]) -> Option<String> {
-    let Ok(output) = Command::new(name).args(arguments).current_dir(folder.path()).output() else {
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped: {name} is not installed\n").as_bytes(),
-        )
-        .unwrap();
-        return None;
-    };
-    let stdout = String::from_utf8_lossy(&output.stdout).into_owned();
-    assert!(output.status.success(), "{stdout}{}", String::from_utf8_lossy(&output.stderr));
-    Some(stdout)
-}
-
 #[test]
 fn text_stays_text_in_dot() {
     let dot = picture(MARKUP, "graph", "g.dot");
     let folder = Folder::new();
     assert!(dot.contains(r#"[label="t(1, \"\\\\N\\\"]; a -> b\")""#), "{dot}");
-    let Some(svg) = tool(folder.write("g.dot", dot), "dot", &["-Tsvg", "g.dot"]) else { return };
+    let Some(svg) = folder.write("g.dot", dot).tool("dot", &["-Tsvg", "g.dot"]) else { return };
     let document = Document::parse(&svg[svg.find("<svg").unwrap()..]).unwrap();
     let texts: Vec<_> = document
         .descendants()
@@ -317,9 +398,9 @@ fn tikz_compiles_alone_and_inside_a_document() {
         "talk.tex",
         r"\documentclass{article}\usepackage{tikz}\begin{document}\input{g}\newpage\input{g}\end{document}",
     );
-    if tool(&folder, "kpsewhich", &["tikz.sty"]).is_some() {
+    if folder.tool("kpsewhich", &["tikz.sty"]).is_some() {
         for (file, pages) in [("g.tex", "(1 page"), ("talk.tex", "(2 pages")] {
-            let log = tool(&folder, "pdflatex", &["-interaction=nonstopmode", "-halt-on-error", file]);
+            let log = folder.tool("pdflatex", &["-interaction=nonstopmode", "-halt-on-error", file]);
             assert!(log.is_none_or(|log| log.replace('\n', "").contains(pages)), "{file}");
         }
     }

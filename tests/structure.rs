@@ -18,6 +18,7 @@ const STAGES: &[&str] = &[
     "function",
     "syntax",
     "record",
+    "proof",
     "program",
     "eval",
     "conflict",

@@ -89,7 +89,7 @@ impl Reporter<'_> {
         Conflict { facts: self.facts(nodes), constraints: vec![self.constraint(group)] }
     }
 
-    fn pair(&self, better: Node, worse: Node) -> Option<Pair> {
+    pub fn pair(&self, better: Node, worse: Node) -> Option<Pair> {
         Some(Pair { rule: self.rule(better, worse)?, better: self.fact(better), worse: self.fact(worse) })
     }
 
@@ -243,7 +243,7 @@ impl Reporter<'_> {
     pub fn clash_sentence(&self, node: Node, group: Group, rivals: &[Node]) -> String {
         let constraint = self.constraint(group);
         let ranked = match rivals {
-            [] => return format!("violates {constraint} by itself"),
+            [] => return format!("violates {constraint}, whatever else is kept"),
             [rival] => self.rule(*rival, node).map(|rule| format!(", which outranks it by {rule}")),
             _ => None,
         };

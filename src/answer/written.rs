@@ -1,6 +1,6 @@
 //! Constraints that negate removable facts, read as they are written, on a given set of facts.
 
-use super::justify::{Ground, justify};
+use super::explain::{Ground, justify};
 use crate::conflict::{FactId, FactNumbers, Node};
 use crate::control::Control;
 use crate::diagnostic::Result;

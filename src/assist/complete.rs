@@ -70,7 +70,7 @@ fn candidates(before: &[&str], words: &Vocabulary) -> Vec<String> {
         each(found.flat_map(|(_, columns)| columns).filter(|column| !column.is_empty()), suffix)
     };
     match before {
-        [] | ["template", .., "{"] => {
+        [] | ["template", .., "{"] | ["exercise", _, "{"] | ["exercise", _, _, "{"] => {
             [keywords(Keyword::starts_statement, ""), each(COMMANDS, ""), relations("(")].concat()
         }
         ["help"] => [
@@ -81,6 +81,8 @@ fn candidates(before: &[&str], words: &Vocabulary) -> Vec<String> {
         .concat(),
         ["drop"] => each(&words.named, ""),
         [word] | ["trace", word] if let Some(followers) = followers(word) => each(followers, ""),
+        ["graph"] => [each(["plain", "in", "to"], " "), relations("(")].concat(),
+        ["graph", .., "in"] => each(["repair", "core", "grounded", "without"], " "),
         ["how", "to"] => each(["get"], " "),
         ["apply"] | ["otherwise", "apply"] => templates("("),
         ["apply", _, "(", given @ ..] | ["otherwise", "apply", _, "(", given @ ..] => {

@@ -2,31 +2,42 @@
 
 use super::piece::Piece;
 use crate::diagnostic::Result;
-use crate::engine::{Core, Snapshot};
+use crate::engine::{Core, Mark, Sheet, Snapshot};
 use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::exercises::blocks;
 use crate::syntax::parse;
 
 /// The file name, text and solution of each lesson, listed by build.rs.
 const COURSE: &[(&str, &str, &str)] = include!(concat!(env!("OUT_DIR"), "/course.rs"));
+
+/// A paragraph of this many lines is a page by itself.
+const LONGEST_PROSE: usize = 5;
 
 pub struct Lesson {
     index: usize,
     statements: Vec<Statement>,
     /// How much of the text has been shown.
     shown: usize,
-    /// The `expect` statements that mark the exercise, once it is reached.
-    exercise: Vec<Statement>,
-    solved: bool,
+    stage: Stage,
     /// The program at the end of the last page: the student's experiments do not reach the next.
     program: Snapshot,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Reading,
+    Answering,
+    /// The attempt stays in force, to be looked into, until the next one starts.
+    Rejected,
+    Solved,
 }
 
 /// What Enter leads to.
 pub enum Turn {
     /// The caller shows and runs these in order, and then calls `end_page`.
     Page(Vec<Part>),
-    /// The caller runs these assertions until one fails, and then calls `marked`.
-    Mark(Vec<Statement>),
+    /// The caller calls `check`.
+    Mark,
     NextLesson,
 }
 
@@ -52,7 +63,7 @@ impl Lesson {
         core.reset();
         let statements = parse(core.sources.add(name, text, Default::default()), text)?;
         let shown = text.find('\n').map_or(0, |end| end + 1);
-        Ok(Lesson { index, statements, shown, exercise: vec![], solved: false, program: core.snapshot() })
+        Ok(Lesson { index, statements, shown, stage: Stage::Reading, program: core.snapshot() })
     }
 
     pub fn heading(&self) -> String {
@@ -67,19 +78,19 @@ impl Lesson {
     pub fn turn(&mut self, core: &mut Core) -> Turn {
         let text = self.text();
         let page = self.shown..self.page_end();
-        if self.solved || page.is_empty() && self.exercise.is_empty() {
-            return Turn::NextLesson;
-        } else if page.is_empty() {
-            return Turn::Mark(self.exercise.clone());
+        match self.stage {
+            Stage::Reading => {}
+            Stage::Answering | Stage::Rejected => return Turn::Mark,
+            Stage::Solved => return Turn::NextLesson,
         }
         self.shown = page.end;
+        if page.end == self.exercise_start() {
+            self.stage = Stage::Answering;
+        }
         core.restore(self.program.clone());
         let on_page =
             self.statements.iter().filter(|statement| page.contains(&(statement.span.start as usize)));
-        let has_exercise = text[page.clone()].lines().any(is_exercise);
-        let (exercise, statements): (Vec<_>, Vec<_>) =
-            on_page.cloned().partition(|statement| has_exercise && is_expect(statement));
-        self.exercise = exercise;
+        let statements = on_page.cloned();
         let mut parts =
             Vec::from_iter((!text[page.start..].starts_with('\n')).then(|| Part::Show(pieces("\n"))));
         let mut shown = page.start;
@@ -93,6 +104,11 @@ impl Lesson {
             shown = line_end;
         }
         parts.push(Part::Show(pieces(text[shown..page.end].trim_end())));
+        if self.stage == Stage::Answering {
+            parts.push(Part::Show(vec![Piece::Plain(
+                "\nType your answer, and then an empty line to check it.\n".into(),
+            )]));
+        }
         Turn::Page(parts)
     }
 
@@ -100,30 +116,47 @@ impl Lesson {
         self.program = core.snapshot();
     }
 
-    /// What to tell the student.
-    pub fn marked(&mut self, is_right: bool) -> &'static str {
-        self.solved = is_right;
-        if is_right {
-            "Solved."
-        } else {
-            "Not yet. `undo` takes a statement back, and `solution` shows one way."
+    /// To be called before each change that the student makes. Says whether a rejected attempt was taken back for it.
+    pub fn start_attempt(&mut self, core: &mut Core) -> bool {
+        let starts_anew = self.stage == Stage::Rejected;
+        if starts_anew {
+            core.restore(self.program.clone());
+            self.stage = Stage::Answering;
         }
+        starts_anew
     }
 
-    /// The lines that the solution adds to the lesson.
+    /// Marks what has been defined since the exercise was shown, and gives a line to end with.
+    pub fn check(&mut self, core: &mut Core) -> Result<(Mark, &'static str)> {
+        let stated: String =
+            core.stated_since(&self.program).iter().map(|statement| format!("{statement}\n")).collect();
+        let name = blocks(self.text())[0].name;
+        let mark = mark(self.index, &format!("exercise {name} {{ {stated} }}"), core)?;
+        self.stage = if mark.ok { Stage::Solved } else { Stage::Rejected };
+        let verdict = if mark.ok {
+            "Solved."
+        } else {
+            "Not yet. Your next attempt replaces this one; `solution` shows one way."
+        };
+        Ok((mark, verdict))
+    }
+
     pub fn solution(&self) -> Vec<Piece> {
-        let (_, text, solution) = COURSE[self.index];
-        let mut given = text.lines().peekable();
-        let added = solution.lines().filter(|line| given.next_if_eq(line).is_none());
-        pieces(added.collect::<Vec<_>>().join("\n").trim())
+        pieces(&model_answer(self.index))
     }
 
     pub fn hint(&self) -> &'static str {
-        match (self.solved, self.exercise.is_empty()) {
-            (true, _) => "(Enter starts the next lesson)",
-            (_, true) => "(Enter goes on; or try a statement of your own)",
-            _ => "(your answer; Enter checks it; `solution`; `next`)",
+        match self.stage {
+            Stage::Solved => "(Enter starts the next lesson)",
+            Stage::Reading => "(Enter goes on; or try a statement of your own)",
+            Stage::Answering | Stage::Rejected => "(your answer; Enter checks it; `solution`; `next`)",
         }
+    }
+
+    /// Where the block for the answer starts. The prompt shows nothing from there on.
+    fn exercise_start(&self) -> usize {
+        let is_exercise = |statement: &&Statement| matches!(statement.kind, StatementKind::Exercise(_));
+        self.statements.iter().find(is_exercise).expect("a lesson ends in an exercise").span.start as usize
     }
 
     fn text(&self) -> &'static str {
@@ -134,12 +167,14 @@ impl Lesson {
     fn page_end(&self) -> usize {
         let mut end = self.shown;
         let mut has_code = false;
+        let mut lines = 0;
         let mut after_gap = false;
         for line in self.text()[self.shown..].split_inclusive('\n') {
             let inside =
                 |statement: &Statement| (statement.span.start..statement.span.end).contains(&(end as u32));
             let is_exercise = is_exercise(line);
-            if has_code
+            lines += 1;
+            if (has_code || lines > LONGEST_PROSE)
                 && line.starts_with('%')
                 && (after_gap || is_exercise)
                 && !self.statements.iter().any(inside)
@@ -147,7 +182,7 @@ impl Lesson {
                 break;
             }
             if is_exercise {
-                return self.text().len();
+                return self.exercise_start();
             }
             after_gap = line.trim().is_empty();
             has_code |= !after_gap && !line.starts_with('%');
@@ -159,9 +194,6 @@ impl Lesson {
 
 fn pieces(text: &str) -> Vec<Piece> {
     let piece = |line: &str| match prose(line) {
-        Some("Your answer:") => {
-            Piece::Plain("Type your answer, and then an empty line to check this:\n".into())
-        }
         Some(prose) => Piece::Plain(format!("{prose}\n")),
         None if line.trim().is_empty() => Piece::line_end(),
         None => Piece::Code(format!("  {line}\n")),
@@ -181,7 +213,19 @@ fn title(index: usize) -> &'static str {
     COURSE[index].1.lines().next().and_then(prose).unwrap_or(COURSE[index].0)
 }
 
-fn is_expect(statement: &Statement) -> bool {
-    use crate::syntax::ast::Question::{ExpectRepairs, ExpectTruth};
-    matches!(statement.kind, StatementKind::Question { question: ExpectTruth(..) | ExpectRepairs(_), .. })
+fn model_answer(index: usize) -> String {
+    let sheet = COURSE[index].2;
+    sheet[blocks(sheet)[0].inside.clone()].trim().lines().map(str::trim).collect::<Vec<_>>().join("\n")
+}
+
+/// Marks the lesson's exercise in this text. The program is left as it is.
+fn mark(index: usize, text: &str, core: &mut Core) -> Result<Mark> {
+    let (name, _, sheet) = COURSE[index];
+    let source = core.sources.add(name, sheet, Default::default());
+    let file = core.sources.add("", text, Default::default());
+    let program = core.snapshot();
+    let mark =
+        Sheet::new(source, &core.sources).and_then(|parsed| core.mark(&parsed, blocks(sheet)[0].name, file));
+    core.restore(program);
+    mark
 }

@@ -4,8 +4,9 @@ use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::engine::Constraints;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ColorChoice, Parser, ValueEnum};
+use clap::{ArgGroup, ColorChoice, Parser, ValueEnum};
 
 use crate::control::DEFAULT_MAX_ROWS;
 use crate::syntax::ast::Family;
@@ -17,14 +18,16 @@ Examples:
   repairlog staff.rules -e 'conflicts.'   run it, and ask one more question
   repairlog staff.rules -i                run it, and stay at the prompt
   repairlog --prefer global --format json < staff.rules
+  repairlog --mark sheet.rules answers/*.rules --format csv
 
 Exit status:
-  0 done   1 an `expect` failed   2 a fault in the program, its data or the call
-  3 a time or size limit was reached";
+  0 done   1 an `expect` failed, or an answer is wrong
+  2 a fault in the program, its data or the call   3 a time or size limit was reached";
 
 /// Certain answers from data that contradicts itself.
 #[derive(Parser)]
 #[command(name = "repairlog", version, after_help = EXAMPLES, args_override_self = true)]
+#[command(group = ArgGroup::new("task").conflicts_with_all(["execute", "interactive"]))]
 pub struct Flags {
     /// Scripts to run, in order; `-` is standard input
     #[arg(value_name = "FILE")]
@@ -39,7 +42,7 @@ pub struct Flags {
     pub interactive: bool,
 
     /// The family of repairs in force at the start
-    #[arg(long, value_name = "FAMILY", default_value = "pareto", value_parser = family())]
+    #[arg(long, value_name = "FAMILY", default_value = "pareto", value_parser = family(0))]
     pub prefer: Family,
 
     /// How results are printed
@@ -54,13 +57,35 @@ pub struct Flags {
     #[arg(long, value_name = "WHEN", value_enum, default_value_t = ColorChoice::Auto)]
     pub color: ColorChoice,
 
-    /// Shuffle the free choices of `repair`
+    /// Shuffle the free choices of `repair`, or choose what --invent invents
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
 
     /// Print time per phase, sizes and solver calls on standard error
     #[arg(long)]
     pub stats: bool,
+
+    /// Print an exercise sheet without its model answers
+    #[arg(long, value_name = "SHEET", group = "task", conflicts_with = "files", help_heading = "Teaching")]
+    pub handout: Option<PathBuf>,
+    /// Mark the exercises in each FILE against this sheet
+    #[arg(long, value_name = "SHEET", group = "task", requires = "files", help_heading = "Teaching")]
+    pub mark: Option<PathBuf>,
+    /// Mark one exercise of one file in this very process
+    #[arg(long, requires = "mark", hide = true)]
+    pub mark_only: Option<String>,
+    /// Print a new exercise sheet, for a small table under these constraints
+    #[arg(long, value_name = "CONSTRAINTS", value_parser = constraints(), group = "task", conflicts_with = "files", help_heading = "Teaching")]
+    pub invent: Option<Constraints>,
+    /// How many facts to invent
+    #[arg(long, value_name = "N", default_value_t = 6, requires = "invent", help_heading = "Teaching")]
+    pub facts: usize,
+    /// How many repairs they are to have [default: 2 to 8]
+    #[arg(long, value_name = "N", requires = "invent", help_heading = "Teaching")]
+    pub repairs: Option<usize>,
+    /// The families that are to have fewer repairs than the next wider one
+    #[arg(long, value_name = "FAMILIES", value_delimiter = ',', default_value = "pareto", value_parser = family(1), requires = "invent", help_heading = "Teaching")]
+    pub differ: Vec<Family>,
 
     /// Stop any one question or load after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
@@ -85,7 +110,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn names_scripts(&self) -> bool {
-        !self.files.is_empty() || !self.execute.is_empty()
+        !self.files.is_empty() || !self.execute.is_empty() || self.handout.is_some() || self.invent.is_some()
     }
 
     pub fn opens_prompt(&self) -> bool {
@@ -98,10 +123,18 @@ pub enum Format {
     Text,
     Json,
     Csv,
+    Markdown,
+    Latex,
 }
 
-fn family() -> impl TypedValueParser<Value = Family> {
-    PossibleValuesParser::new(Family::ALL.map(Family::name))
+fn constraints() -> impl TypedValueParser<Value = Constraints> {
+    PossibleValuesParser::new(Constraints::ALL.map(Constraints::name))
+        .map(|word| Constraints::ALL.into_iter().find(|kind| kind.name() == word).unwrap_or(Constraints::Key))
+}
+
+/// The families from this position on, the widest first.
+fn family(first: usize) -> impl TypedValueParser<Value = Family> {
+    PossibleValuesParser::new(Family::ALL[first..].iter().map(|family| family.name()))
         .map(|word| Family::ALL.into_iter().find(|family| family.name() == word).unwrap_or_default())
 }
 

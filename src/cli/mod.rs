@@ -10,6 +10,7 @@ mod repl;
 mod session;
 mod status;
 mod step;
+mod teaching;
 mod tutorial;
 mod watchdog;
 
@@ -38,6 +39,15 @@ pub fn cli_main() -> ExitCode {
 fn run(flags: &Flags) -> Status {
     // Freeing millions of rows just before the exit would only cost time.
     let session = Box::leak(Box::new(Session::new(flags)));
+    if let Some(disk) = teaching::sandbox(flags) {
+        session.core.files.set_system(Box::new(disk));
+    }
+    if let Some(done) = teaching::run(session, flags) {
+        return done.unwrap_or_else(|failure| {
+            session.report(&failure);
+            Status::of(&failure)
+        });
+    }
     let prompt = flags.opens_prompt();
     if prompt {
         session.catch_interrupts();

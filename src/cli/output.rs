@@ -60,12 +60,14 @@ impl Output {
         let crowded = std::mem::replace(&mut self.crowded, true);
         let mut guarded = 0;
         self.write(|out| {
-            if crowded && (self.format == Format::Csv || self.format == Format::Text && !passed) {
+            if crowded && self.format != Format::Json && !(self.format == Format::Text && passed) {
                 writeln!(out)?;
             }
             match self.format {
                 Format::Text => render::text(outcome, &self.look(stdout()), out),
                 Format::Json => render::json(outcome, self.stats.then_some(stats.solver_calls), out),
+                Format::Markdown => render::markdown(outcome, out),
+                Format::Latex => render::latex(outcome, out),
                 Format::Csv => render::csv(outcome, b',', self.guard, out).map(|count| guarded = count),
             }
         });
@@ -76,7 +78,7 @@ impl Output {
     }
 
     /// Flushes at once, so that a result is seen before the next one is worked on.
-    fn write(&self, print: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+    pub fn write(&self, print: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         let mut out = BufWriter::with_capacity(1 << 16, stdout().lock());
         match print(&mut out).and_then(|()| out.flush()) {
             Ok(()) => {}

@@ -63,6 +63,19 @@ impl Repl<'_> {
         let text = decode_script(text.as_bytes(), &name)?;
         let source = self.session.core.sources.add(name, text.as_str(), PathBuf::new());
         for statement in parse(source, &text).map_err(|failure| self.advise(failure, &text))? {
+            let is_change = !matches!(
+                statement.kind,
+                StatementKind::Question { .. }
+                    | StatementKind::Prefer(_)
+                    | StatementKind::Drop(_)
+                    | StatementKind::Retract(_)
+            );
+            if is_change
+                && self.lesson.as_mut().is_some_and(|lesson| lesson.start_attempt(&mut self.session.core))
+            {
+                self.undo.clear();
+                self.unreported = None;
+            }
             if matches!(statement.kind, StatementKind::Fact(_)) {
                 self.facts.push(statement);
             } else {

@@ -3,8 +3,8 @@
 use super::output::{QUIET, STRONG};
 use super::repl::Repl;
 use crate::assist::lesson::{COURSE_END, Lesson, Part, Turn, contents, lesson_count};
+use crate::control::Stats;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::syntax::ast::Statement;
 
 impl Repl<'_> {
     pub fn tutorial(&mut self, argument: &str) -> Result<()> {
@@ -54,7 +54,7 @@ impl Repl<'_> {
         let Some(lesson) = &mut self.lesson else { return Ok(()) };
         let parts = match lesson.turn(&mut self.session.core) {
             Turn::NextLesson => return self.next_lesson(),
-            Turn::Mark(assertions) => return self.mark(&assertions),
+            Turn::Mark => return self.mark(),
             Turn::Page(parts) => parts,
         };
         self.session.watchdog.start();
@@ -70,15 +70,15 @@ impl Repl<'_> {
         Ok(())
     }
 
-    fn mark(&mut self, assertions: &[Statement]) -> Result<()> {
-        let failed_before = self.session.output.failed_expects;
-        for assertion in assertions {
-            if self.session.output.failed_expects == failed_before {
-                self.session.execute(assertion)?;
-            }
+    fn mark(&mut self) -> Result<()> {
+        let Some(lesson) = &mut self.lesson else { return Ok(()) };
+        self.session.watchdog.start();
+        let (mark, verdict) = lesson.check(&mut self.session.core)?;
+        self.session.watchdog.stop();
+        if !mark.ok {
+            self.session.output.outcome(&mark, &Stats::default());
         }
-        let is_right = self.session.output.failed_expects == failed_before;
-        self.lesson.iter_mut().for_each(|lesson| self.session.output.say(STRONG, lesson.marked(is_right)));
+        self.session.output.say(STRONG, verdict);
         Ok(())
     }
 

@@ -32,13 +32,6 @@ struct Listed {
     rules: Vec<u32>,
 }
 
-/// The facts of one conflict, less a victim that outranks none of them.
-#[derive(Clone, Debug)]
-pub struct Attack {
-    pub group: Group,
-    pub attackers: Vec<Node>,
-}
-
 impl Priority {
     /// From sorted, distinct pairs.
     pub fn new(nodes: usize, pairs: &[RankedPair]) -> Priority {
@@ -226,7 +219,12 @@ impl Priority {
         !graph.rivals(seat).any(|rival| self.outranks(graph.occupant(seat), rival))
     }
 
-    pub fn attacks<'a>(&'a self, graph: &'a Hypergraph, victim: Node) -> impl Iterator<Item = Attack> + 'a {
+    /// Each is the facts of one conflict, less a victim that outranks none of them.
+    pub fn attacks<'a>(
+        &'a self,
+        graph: &'a Hypergraph,
+        victim: Node,
+    ) -> impl Iterator<Item = Vec<Node>> + 'a {
         graph.seats[victim].iter().flat_map(move |&seat| {
             let group = graph.group(seat);
             let whole = (!graph.is_cluster(group) && self.is_victim(graph, seat))
@@ -234,7 +232,7 @@ impl Priority {
             let single = graph
                 .rivals(seat)
                 .filter(move |&rival| graph.is_cluster(group) && !self.outranks(victim, rival));
-            single.map(|rival| vec![rival]).chain(whole).map(move |attackers| Attack { group, attackers })
+            single.map(|rival| vec![rival]).chain(whole)
         })
     }
 }

@@ -58,7 +58,7 @@ pub struct Core {
     pub(super) library: Option<Arc<Library>>,
     /// The last number given to a change or a cached result.
     pub(super) serial: Serial,
-    /// How many includes are open.
+    /// How many includes and exercises are open.
     pub(super) depth: usize,
     pub(super) cache: Cache,
     pub(super) remarks: Remarks,

@@ -94,7 +94,10 @@ impl Core {
 
     fn change_or_restore(&mut self, statement: &Statement, sink: &mut Sink) -> Result<()> {
         // Every other change checks all that it can before it touches the state.
-        let may_fail_late = matches!(statement.kind, StatementKind::Include(_) | StatementKind::Load(_));
+        let may_fail_late = matches!(
+            statement.kind,
+            StatementKind::Include(_) | StatementKind::Load(_) | StatementKind::Exercise(_)
+        );
         if !may_fail_late && !self.checks_at_once() {
             return self.change(statement);
         }
@@ -102,6 +105,7 @@ impl Core {
         let known = if self.checks_at_once() { self.prepared(&[])?.errors.clone() } else { vec![] };
         let done = match &statement.kind {
             StatementKind::Include(path) => self.include(path, sink),
+            StatementKind::Exercise(exercise) => self.execute_together(&exercise.body, sink),
             _ => self.change(statement),
         };
         let done = done.and_then(|()| self.check_at_once(statement, &known));
@@ -148,12 +152,18 @@ impl Core {
         self.state.included.push(identity);
         let statements = parse(source, &self.sources.get(source).text)?;
         let tier = self.state.tier;
+        let done = self.execute_together(&statements, sink);
+        self.state.tier = tier;
+        done
+    }
+
+    /// At a prompt they are checked as one change.
+    fn execute_together(&mut self, statements: &[Statement], sink: &mut Sink) -> Result<()> {
         self.depth += 1;
         let done = statements
             .iter()
             .try_for_each(|statement| self.control.check().and_then(|()| self.execute(statement, sink)));
         self.depth -= 1;
-        self.state.tier = tier;
         done
     }
 }

@@ -61,7 +61,7 @@ impl<'a> Target<'a> {
         if self.wants_tables() {
             return Err(self
                 .error("only `repair` writes a folder or a database")
-                .help("name a .csv, .tsv, .xlsx, .json, .rules or .txt file")
+                .help("name a .csv, .tsv, .xlsx, .json, .rules, .md, .tex or .txt file")
                 .into());
         }
         let extension = self.extension.as_str();
@@ -89,6 +89,8 @@ impl<'a> Target<'a> {
             }
             "json" | "jsonl" => render::json(outcome, None, &mut bytes),
             "rules" => rows_as_script(outcome, &stem, &mut bytes),
+            "md" => render::markdown(outcome, &mut bytes),
+            "tex" => render::latex(outcome, &mut bytes),
             "txt" => render::text(outcome, &Look::default(), &mut bytes),
             _ => return Err(self.no_format(outcome).into()),
         };
@@ -103,7 +105,7 @@ impl<'a> Target<'a> {
             extension => format!("this result cannot be written as .{extension}"),
         });
         error.help(format!(
-            "end the path in .csv, .tsv, .xlsx, .json, .rules or .txt{}",
+            "end the path in .csv, .tsv, .xlsx, .json, .rules, .md, .tex or .txt{}",
             outcome.own_extensions()
         ))
     }

@@ -2,6 +2,7 @@
 
 use super::cache::Prepared;
 use super::core::{Core, with_stack};
+use super::state::ChangeKind;
 use super::state::Snapshot;
 use crate::conflict::{Group, conflict_count};
 use crate::diagnostic::counted;
@@ -9,6 +10,7 @@ use crate::program::TemplateHelp;
 use crate::program::ir::Restriction;
 use crate::store::Set;
 use crate::syntax::ast::Statement;
+use crate::syntax::ast::StatementKind;
 
 /// Conflicts are counted after each change up to this many facts: under keys and FDs alone, and otherwise.
 const CHEAP_FACTS: (usize, usize) = (200_000, 300);
@@ -55,6 +57,41 @@ impl Core {
             named,
             templates: templates.filter(|help| seen.insert(help.name.clone())).collect(),
         }
+    }
+
+    /// The definitions and facts since then that still stand, in their order.
+    pub fn stated_since(&self, before: &Snapshot) -> Vec<Statement> {
+        let definitions = self
+            .state
+            .definitions
+            .0
+            .iter()
+            .map(|definition| (definition.serial, definition.statement.clone()));
+        let mut stated: Vec<_> = definitions.filter(|(serial, _)| *serial > before.0.version).collect();
+        for change in self
+            .state
+            .changes
+            .values()
+            .flat_map(|changes| changes.iter())
+            .filter(|change| change.serial > before.0.version)
+        {
+            let kind = match &change.kind {
+                ChangeKind::Fact(atom) => StatementKind::Fact(atom.clone()),
+                ChangeKind::Retract(atom) => {
+                    let is_same =
+                        |(_, statement): &(_, Statement)| statement.to_string() == format!("{atom}.");
+                    if stated.extract_if(.., |earlier| is_same(earlier)).count() > 0 {
+                        continue;
+                    }
+                    StatementKind::Retract(atom.clone())
+                }
+                ChangeKind::Load(load) => StatementKind::Load(load.statement.clone()),
+                ChangeKind::Rows(_) => continue,
+            };
+            stated.push((change.serial, Statement { kind, span: change.kind.span() }));
+        }
+        stated.sort_by_key(|(serial, _)| *serial);
+        stated.into_iter().map(|(_, statement)| statement).collect()
     }
 
     /// `3 facts, 2 new conflicts`, or `None` if the program is as it was.

@@ -2,7 +2,8 @@
 
 use hashbrown::HashTable;
 
-use super::circuit::{Circuit, Gate, Label};
+use super::circuit::{Circuit, Gate};
+use super::label::Label;
 use super::quantity::{Quantity, Threshold};
 use super::tag::{FALSE, Node, TRUE, Tag};
 use crate::store::{Lists, Number, Set, hash_ids};
@@ -12,8 +13,8 @@ use crate::syntax::ast::Comparison;
 pub enum Tagging {
     /// A tag is a gate of the circuit.
     Lineage,
-    /// The same, and each derived fact gets a labelled gate. Leaves from this number up are facts
-    /// that every repair keeps.
+    /// The same, and each derived fact and each negation gets a labelled gate. Leaves from this number up are
+    /// facts that every repair keeps.
     Explanation(Node),
     /// A tag is the set of facts behind one derivation. Derivations are never merged.
     Witness,

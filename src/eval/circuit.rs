@@ -5,24 +5,9 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::Valuation;
+use super::label::Label;
 use super::tag::{FALSE, Node, TRUE, Tag};
-use crate::program::RelationId;
-use crate::store::{Key, Lists, Map, Set, ValueId, strong_components};
-
-/// The derived fact that a gate stands for, and which of its relation's rules gave it.
-#[derive(Clone, Debug)]
-pub struct Label {
-    pub relation: RelationId,
-    /// Numbered through the copies that a narrowed relation has of them.
-    pub rule: usize,
-    pub row: Vec<ValueId>,
-}
-
-impl Label {
-    pub fn new(relation: RelationId, rule: usize, columns: &[Vec<ValueId>], row: usize) -> Label {
-        Label { relation, rule, row: columns.iter().map(|column| column[row]).collect() }
-    }
-}
+use crate::store::{Key, Lists, Map, Set, strong_components};
 
 pub enum Gate<'a> {
     True,

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::algebra::Tagging;
 use super::batch::{Batch, head_columns};
-use super::circuit::Label;
 use super::collector::Collector;
 use super::evaluator::{Derived, Evaluator, Sink, View};
+use super::label::Label;
 use super::tag::{TRUE, Tag};
 use crate::diagnostic::Result;
 use crate::program::RelationId;
@@ -98,7 +98,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             self.run_rule(rule, &mut |this, mut batch| {
                 let head = head_columns(&rule.clause.head, &batch);
                 for (row, tag) in batch.tags.iter_mut().enumerate() {
-                    *tag = this.algebra.label(*tag, || Label::new(relation, number, &head, row));
+                    *tag = this.algebra.label(*tag, || Label::of_match(relation, number, &head, row));
                 }
                 rows.add(this, head, &batch.tags)
             })?;

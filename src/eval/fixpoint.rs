@@ -177,10 +177,9 @@ impl Evaluator<'_, '_> {
             self.run_rule(rule, &mut |this, batch| {
                 let head = head_columns(&rule.clause.head, &batch);
                 for (row, &tag) in batch.tags.iter().enumerate() {
-                    let label = Label::new(member, number, &head, row);
-                    supports.extend(
-                        doubtful(&label.row).map(|number| (number, this.algebra.label(tag, || label))),
-                    );
+                    let cells: Vec<ValueId> = head.iter().map(|column| column[row]).collect();
+                    let label = || Label::of_match(member, number, &head, row);
+                    supports.extend(doubtful(&cells).map(|number| (number, this.algebra.label(tag, label))));
                 }
                 this.db.control.check_rows(supports.len(), "the lineage of a recursive relation")
             })?;

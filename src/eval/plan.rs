@@ -45,7 +45,7 @@ impl Evaluator<'_, '_> {
         for goals in self.detached(&mut task) {
             let bound = vec![false; task.bound.len()];
             let alone = Task { bound, enclosing: vec![], divides: false, ..task.nested(goals, &[]) };
-            steps.push(exists(false, self.plan(alone)?, vec![]));
+            steps.push(exists(None, self.plan(alone)?, vec![]));
         }
         loop {
             self.db.control.check()?;
@@ -149,8 +149,8 @@ impl Evaluator<'_, '_> {
             (Goal::Compare(..) | Goal::Null(..) | Goal::Range(..) | Goal::Let(..), _) => {
                 Step::Filter(goal, others(&goal.terms()))
             }
-            (Goal::Not { body, needs }, _) => {
-                exists(true, self.plan(task.nested(body, &[]))?, task.passed_in(needs))
+            (Goal::Not { body, needs, .. }, _) => {
+                exists(Some(goal), self.plan(task.nested(body, &[]))?, task.passed_in(needs))
             }
             (Goal::Aggregate(inner), _) => {
                 let wanted = if inner.repeats { &inner.counted[..] } else { inner.operand.as_slice() };
@@ -215,7 +215,7 @@ impl Evaluator<'_, '_> {
         let open = atom.args.iter().any(|arg| arg.var().map_or(*arg == Arg::Any, |var| !before[var]));
         if complete && open && !self.has_witnesses(atom) && live.iter().all(|&var| before[var]) {
             join.keep_only(&[]);
-            return exists(false, vec![Step::Join(Box::new(join))], needs);
+            return exists(None, vec![Step::Join(Box::new(join))], needs);
         }
         join.keep_only(&live);
         if complete && !self.has_witnesses(atom) && self.db.shortcuts.has(Shortcut::Projections) {
@@ -249,9 +249,9 @@ impl Evaluator<'_, '_> {
     }
 }
 
-fn exists(negated: bool, mut plan: Plan, needs: Vec<Var>) -> Step {
+fn exists<'g>(negation: Option<&'g Goal>, mut plan: Plan<'g>, needs: Vec<Var>) -> Step<'g> {
     if let Some(Step::Join(join)) = plan.last_mut() {
         join.stops_at_first = join.tests.is_empty();
     }
-    Step::Exists { negated, nested: Nested::new(plan, needs) }
+    Step::Exists { negation, nested: Nested::new(plan, needs) }
 }

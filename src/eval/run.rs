@@ -6,7 +6,7 @@ use super::evaluator::Sink;
 use super::step::{Nested, Others, Plan, Step};
 use super::task::Task;
 use super::terms::ZeroDivisors;
-use super::{Evaluator, FALSE, TRUE, Tag, View};
+use super::{Evaluator, FALSE, Label, TRUE, Tag, View};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::ir::{Goal, Var};
 use crate::store::{NULL, ValueId};
@@ -67,10 +67,17 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 self.warn_of(zero_divisors, others, &batch)?;
                 batch.bind(*var, values);
             }
-            Step::Exists { negated, nested } => {
+            Step::Exists { negation, nested } => {
                 let found = self.exists(nested, &batch)?;
-                for (tag, found) in batch.tags.iter_mut().zip(found) {
-                    *tag = self.algebra.and(*tag, if *negated { self.algebra.not(found) } else { found });
+                for (row, mut found) in found.into_iter().enumerate() {
+                    if let Some(goal) = negation {
+                        found = self.algebra.not(found);
+                        if !self.algebra.rough && found != FALSE {
+                            found =
+                                self.algebra.label(found, || Label::of_negation(goal, &batch.columns, row));
+                        }
+                    }
+                    batch.tags[row] = self.algebra.and(batch.tags[row], found);
                 }
             }
             Step::Aggregate(aggregation, as_form, nested) => {
@@ -128,7 +135,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
 
     fn exists(&mut self, nested: &Nested<Tag>, batch: &Batch) -> Result<Vec<Tag>> {
         let join = match &nested.plan[..] {
-            [Step::Exists { negated: false, nested }] => return self.exists(nested, batch),
+            [Step::Exists { negation: None, nested }] => return self.exists(nested, batch),
             [Step::Join(join)] => Some(join),
             _ => None,
         };

@@ -19,7 +19,8 @@ pub enum Step<'g> {
     Let(Var, &'g Expr, Others<'g>),
     Range(Var, &'g [Expr; 2]),
     Exists {
-        negated: bool,
+        /// The goal, if it is negated.
+        negation: Option<&'g Goal>,
         nested: Nested<'g, Tag>,
     },
     /// The flag says that its result holds a form.

@@ -14,7 +14,7 @@ mod write;
 
 pub use access::Files;
 pub use disk::Disk;
-pub use infer::{Declared, Loaded, read_tables, told_apart};
+pub use infer::{Declared, Loaded, places_of, read_tables, told_apart};
 pub use read::{Input, LOAD_OPTIONS, Script, constraints, decode_script};
 
 pub use system::{FileSystem, STANDARD_INPUT};

@@ -53,12 +53,23 @@ pub enum Goal {
     Not {
         body: Body,
         needs: Vec<Var>,
+        written: Arc<Written>,
     },
     Or {
         branches: Vec<Body>,
         shared: Vec<Var>,
     },
     Aggregate(Box<Aggregation>),
+}
+
+/// The condition behind a negation, for explanations.
+#[derive(Debug)]
+pub struct Written {
+    pub span: Span,
+    /// The negation holds where this condition fails, as with the conclusion of a `forall`.
+    pub is_opposite: bool,
+    /// For each variable that it needs.
+    pub names: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

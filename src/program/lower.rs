@@ -1,6 +1,8 @@
 //! One statement's syntax tree to goals, with its types inferred on the way.
 
-use super::ir::{Aggregation, Arg, Atom, Body, Clause, Expr, Goal, Program, Var};
+use std::sync::Arc;
+
+use super::ir::{Aggregation, Arg, Atom, Body, Clause, Expr, Goal, Program, Var, Written};
 use super::safety::{mark_shared, marked, unbound, variables};
 use super::schema::{Names, place_arguments};
 use super::scope::Scopes;
@@ -116,25 +118,27 @@ impl<'a> Lowering<'a> {
                 body.push(Goal::Compare(result, Comparison::Equal, Expr::Var(aggregation.result)));
                 Goal::Aggregate(Box::new(aggregation))
             }
-            FormulaKind::Not(inner) => self.negation(|this, body| this.formula(inner, body))?,
+            FormulaKind::Not(inner) => {
+                self.negation(formula, false, |this, body| this.formula(inner, body))?
+            }
             FormulaKind::And(parts) => return parts.iter().try_for_each(|part| self.formula(part, body)),
             FormulaKind::Or(parts) => {
                 self.disjunction(parts.len(), |this, at, body| this.formula(&parts[at], body))?
             }
             FormulaKind::Implies(condition, consequence) => {
                 self.disjunction(2, |this, at, body| match at {
-                    0 => {
-                        this.negation(|this, body| this.formula(condition, body)).map(|goal| body.push(goal))
-                    }
+                    0 => this
+                        .negation(condition, true, |this, body| this.formula(condition, body))
+                        .map(|goal| body.push(goal)),
                     _ => this.formula(consequence, body),
                 })?
             }
             FormulaKind::Exists(names, inner) => {
                 return self.quantified(names, |this| this.formula(inner, body));
             }
-            FormulaKind::Forall(names, inner) => {
-                self.negation(|this, body| this.quantified(names, |this| this.opposite(inner, body)))?
-            }
+            FormulaKind::Forall(names, inner) => self.negation(formula, false, |this, body| {
+                this.quantified(names, |this| this.opposite(inner, body))
+            })?,
             FormulaKind::Optional(names, inner) => {
                 self.with_wildcards(Wildcards::Existential, |this| this.optional(names, inner))?
             }
@@ -150,7 +154,9 @@ impl<'a> Lowering<'a> {
             if at == 0 {
                 return this.formula(inner, body);
             }
-            body.push(this.negation(|this, body| this.quantified(names, |this| this.formula(inner, body)))?);
+            body.push(this.negation(inner, true, |this, body| {
+                this.quantified(names, |this| this.formula(inner, body))
+            })?);
             let vars = names.iter().map(|name| this.terms.scopes.mention(&name.text, name.span));
             body.extend(vars.map(|var| Goal::Let(var, Expr::Constant(NULL))));
             Ok(())
@@ -231,7 +237,7 @@ impl<'a> Lowering<'a> {
             FormulaKind::And(parts) => {
                 self.disjunction(parts.len(), |this, at, body| this.opposite(&parts[at], body))?
             }
-            _ => self.negation(|this, body| this.formula(formula, body))?,
+            _ => self.negation(formula, true, |this, body| this.formula(formula, body))?,
         };
         body.push(goal);
         Ok(())
@@ -251,11 +257,19 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn negation(&mut self, lower: impl FnOnce(&mut Self, &mut Body) -> Result<()>) -> Result<Goal> {
+    /// `is_opposite` says that it negates `written`, and does not stand for it.
+    fn negation(
+        &mut self,
+        written: &Formula,
+        is_opposite: bool,
+        lower: impl FnOnce(&mut Self, &mut Body) -> Result<()>,
+    ) -> Result<Goal> {
         let outer = self.terms.scopes.variables.len();
         let mut body = vec![];
         self.with_wildcards(Wildcards::Existential, |this| lower(this, &mut body))?;
-        Ok(Goal::Not { needs: variables(&body, outer), body })
+        let needs = variables(&body, outer);
+        let names = needs.iter().map(|&var| self.terms.scopes.variables[var].name.clone()).collect();
+        Ok(Goal::Not { needs, body, written: Arc::new(Written { span: written.span, is_opposite, names }) })
     }
 
     fn disjunction(

@@ -80,7 +80,7 @@ pub fn mark_shared(body: &mut [Goal], outside: &[bool]) {
     body.iter().for_each(|goal| goal.each_var(&mut |var| uses[var] += 1));
     for goal in body {
         match goal {
-            Goal::Not { body, needs } => mark_shared(body, &marked(outside.len(), needs)),
+            Goal::Not { body, needs, .. } => mark_shared(body, &marked(outside.len(), needs)),
             Goal::Aggregate(inner) => {
                 mark_shared(
                     &mut inner.body,

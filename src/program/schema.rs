@@ -23,6 +23,10 @@ impl Names {
         self.0.get(name).copied()
     }
 
+    pub fn all(&self) -> impl Iterator<Item = (&str, RelationId)> {
+        self.0.iter().map(|(name, &id)| (name.as_str(), id))
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }

@@ -71,9 +71,11 @@ fn unfold_body(body: &[Goal], bodies: &Map<RelationId, Clause>, variables: &mut 
             Goal::Atom(atom) if let Some(rule) = bodies.get(&atom.relation) => {
                 unfolded.extend(instance(rule, atom, variables))
             }
-            Goal::Not { body, needs } => {
-                unfolded.push(Goal::Not { body: unfold_body(body, bodies, variables), needs: needs.clone() })
-            }
+            Goal::Not { body, needs, written } => unfolded.push(Goal::Not {
+                body: unfold_body(body, bodies, variables),
+                needs: needs.clone(),
+                written: written.clone(),
+            }),
             Goal::Or { branches, shared } => {
                 let branches = branches.iter().map(|branch| unfold_body(branch, bodies, variables)).collect();
                 unfolded.push(Goal::Or { branches, shared: shared.clone() });
@@ -129,7 +131,7 @@ fn rename(goal: &mut Goal, names: &[Var]) {
             *var = names[*var];
             ends.iter_mut().for_each(|end| rename_term(end, names));
         }
-        Goal::Not { body, needs } => {
+        Goal::Not { body, needs, .. } => {
             all(needs);
             body.iter_mut().for_each(|goal| rename(goal, names));
         }

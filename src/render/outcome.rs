@@ -5,6 +5,8 @@ use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
+use super::exhibit::Exhibit;
+
 use super::look::{Look, buffered};
 use super::sheet::Emit;
 use super::text::page::Page;
@@ -23,6 +25,16 @@ pub trait Outcome: Json + Debug + Send + Sync + std::panic::RefUnwindSafe + std:
     fn columns(&self) -> Vec<&str>;
 
     fn rows(&self, emit: Emit) -> io::Result<()>;
+
+    /// Its table in Markdown and LaTeX, which is for people to read.
+    fn exhibit(&self) -> io::Result<Exhibit> {
+        let mut exhibit = Exhibit::new(&self.columns());
+        self.rows(&mut |cells| {
+            exhibit.push(cells);
+            Ok(())
+        })?;
+        Ok(exhibit)
+    }
 
     /// The types of the first columns, where they are known.
     fn types(&self) -> &[Option<Type>] {
@@ -94,6 +106,18 @@ pub fn text(outcome: &dyn Outcome, look: &Look, out: &mut dyn Write) -> io::Resu
     let mut page = Page::new(look, out);
     outcome.text(&mut page)?;
     page.finish()
+}
+
+pub fn markdown(outcome: &dyn Outcome, out: &mut dyn Write) -> io::Result<()> {
+    outcome.exhibit()?.markdown(out)
+}
+
+/// A graph is its picture, unless it is too large to draw.
+pub fn latex(outcome: &dyn Outcome, out: &mut dyn Write) -> io::Result<()> {
+    match outcome.own_file("tex") {
+        Some(Ok(picture)) => out.write_all(picture.as_bytes()),
+        _ => outcome.exhibit()?.latex(out),
+    }
 }
 
 /// A JSON array that is written as its items are made.

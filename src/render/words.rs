@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::diagnostic::counted;
-use crate::record::{Check, Conflict, Fact, Graph, Judged, KeptBy, Pair, Step};
+use crate::record::{Check, Cluster, Conflict, Fact, Graph, Judged, KeptBy, Pair, Step};
 use crate::syntax::ast::Family;
 
 /// What `check` decides, weakest first, as JSON and CSV name it. Each implies those before it.
@@ -35,13 +35,34 @@ pub fn yes_or_no(yes: bool) -> &'static str {
     if yes { "yes" } else { "no" }
 }
 
-/// `kept by every repair`.
-pub fn kept_by_phrase(kept_by: KeptBy, family: Family) -> String {
+/// `kept by every repair`, or in the graph of one repair, `kept`.
+pub fn standing(graph: &Graph, kept_by: KeptBy) -> String {
+    let family = graph.prefer;
     match kept_by {
+        KeptBy::Every if graph.is_of_one_set => "kept".into(),
+        _ if graph.is_of_one_set => "removed".into(),
         KeptBy::Every => format!("kept by every {}", repair(family)),
         KeptBy::Some => format!("kept by some {}s", repair(family)),
         KeptBy::None => format!("kept by no {}", repair(family)),
     }
+}
+
+/// What a cluster's frame says, in lines.
+pub fn cluster(cluster: &Cluster) -> Vec<String> {
+    let mut lines = vec![format!("any two of these conflict, under {}", cluster.constraint.name)];
+    let tiers = cluster.tiers.as_deref().unwrap_or_default();
+    lines.extend((!tiers.is_empty()).then(|| {
+        let unranked =
+            if tiers.concat().len() < cluster.facts.len() { "; the others are unranked" } else { "" };
+        format!("a lower [number] outranks a higher one{unranked}")
+    }));
+    lines
+}
+
+/// A fact of a graph, with its tier if it is in a ranked cluster.
+pub fn with_tier(graph: &Graph, fact: usize) -> String {
+    let tier = graph.cluster_of(fact).and_then(|cluster| cluster.tier_of(fact));
+    format!("{}{}", tier.map(|tier| format!("[{tier}] ")).unwrap_or_default(), graph.facts[fact].0)
 }
 
 pub fn action(step: &Step) -> &'static str {
@@ -81,7 +102,7 @@ pub fn conflicts_with(fact: &Fact, conflict: &Conflict) -> String {
     let constraints = listed(&conflict.constraints);
     let others = || listed(conflict.facts.iter().filter(|&other| other != fact));
     match conflict.facts.len() {
-        0 | 1 => format!("it violates {constraints} on its own"),
+        0 | 1 => format!("it violates {constraints}, whatever else is kept"),
         2 => format!("it conflicts with {} under {constraints}", others()),
         _ => format!("together with {} it violates {constraints}", others()),
     }

@@ -11,7 +11,7 @@ use super::space::Space;
 use crate::conflict::{Fate, Group, Node};
 use crate::control::Control;
 use crate::eval::{Circuit, Gate, Tag, Valuation};
-use crate::store::{Key, Map};
+use crate::store::{Key, Map, Set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Claim {
@@ -43,8 +43,8 @@ pub enum Premise {
     Removing(Node),
     /// These facts would improve on the repair.
     Improvement(Vec<Node>),
-    /// These facts cannot each be blocked before its turn.
-    Cycle(Vec<Node>),
+    /// Of the `waiting` facts, one of `first` is taken first, and so none of the others can block it.
+    Cycle { first: Vec<Node>, waiting: Set<Node> },
 }
 
 pub struct Claims<'a> {

@@ -35,5 +35,7 @@ pub use greedy::{Greedy, WinnowRun};
 pub use optimise::{Optimised, maximise};
 pub use probe::Probe;
 
+pub use global::escapes;
 pub use search::Search;
+pub use solver::{Answer, Lit, Solver};
 pub use space::Space;

@@ -125,11 +125,24 @@ impl Actions<'_> {
     }
 
     pub fn template_body(&self, body: impl IntoIterator<Item = Box<Statement>>) -> Made<Vec<Statement>> {
+        self.definitions(body, "a template", "move it out of the template, to after the `apply`")
+    }
+
+    pub fn exercise_body(&self, body: impl IntoIterator<Item = Box<Statement>>) -> Made<Vec<Statement>> {
+        self.definitions(body, "an exercise", "move it to after the closing brace")
+    }
+
+    fn definitions(
+        &self,
+        body: impl IntoIterator<Item = Box<Statement>>,
+        holder: &str,
+        help: &str,
+    ) -> Made<Vec<Statement>> {
         let definition = |statement: Box<Statement>| match statement.kind {
-            StatementKind::Question { .. } | StatementKind::Prefer(_) => refuse(
-                Diagnostic::error("a template holds definitions only")
+            StatementKind::Question { .. } | StatementKind::Prefer(_) | StatementKind::Exercise(_) => refuse(
+                Diagnostic::error(format!("{holder} holds definitions only"))
                     .at(statement.span, "this is not a definition")
-                    .help("move it out of the template, to after the `apply`"),
+                    .help(help),
             ),
             _ => Ok(*statement),
         };

@@ -65,6 +65,7 @@ pub enum StatementKind {
     Include(Name),
     Load(Load),
     Template(Template),
+    Exercise(Exercise),
     Apply {
         otherwise: bool,
         template: Name,
@@ -99,6 +100,23 @@ pub struct Template {
     pub name: Name,
     pub parameters: Vec<Name>,
     pub body: Vec<Statement>,
+}
+
+/// It runs as its definitions. In a teacher's sheet, they are the model answer.
+#[derive(Clone, Debug)]
+pub struct Exercise {
+    pub name: Name,
+    pub question: Option<Name>,
+    pub body: Vec<Statement>,
+}
+
+/// What `graph` says of each fact.
+#[derive(Clone, Debug)]
+pub enum View {
+    /// Which preferred repairs keep it.
+    Family,
+    Plain,
+    In(World),
 }
 
 /// Which repairs count.
@@ -187,7 +205,7 @@ pub enum Question {
         facts: Vec<Atom>,
     },
     Why(Formula),
-    Graph(Option<Atom>),
+    Graph(Option<Atom>, View),
     ExpectTruth(Truth, Formula),
     ExpectRepairs(num_bigint::BigUint),
     Show,
@@ -297,8 +315,11 @@ pub enum Operator {
 impl Statement {
     /// Whether it reads a file or asks a question. Each such statement has the time limit to itself.
     pub fn is_visible(&self) -> bool {
-        use StatementKind::{DenyFrom, Include, Load, Question};
-        matches!(self.kind, Question { .. } | Include(_) | Load(_) | DenyFrom { .. })
+        use StatementKind::{DenyFrom, Exercise, Include, Load, Question};
+        match &self.kind {
+            Exercise(exercise) => exercise.body.iter().any(Statement::is_visible),
+            kind => matches!(kind, Question { .. } | Include(_) | Load(_) | DenyFrom { .. }),
+        }
     }
 }
 
@@ -315,7 +336,8 @@ impl Question {
             | Question::How(formula)
             | Question::ExpectTruth(_, formula) => (Some(formula), &[]),
             Question::Repair { trying: facts, .. } | Question::Check { facts, .. } => (None, facts),
-            Question::Graph(fact) => (None, fact.as_slice()),
+            Question::Graph(None, View::In(World::Listed { facts, .. })) => (None, facts),
+            Question::Graph(fact, _) => (None, fact.as_slice()),
             _ => (None, &[]),
         }
     }
@@ -329,17 +351,20 @@ impl Display for Question {
             _ => format!("{{ {} }}", facts.iter().map(Atom::to_string).collect::<Vec<_>>().join(", ")),
         };
         let when = |condition: bool, text| if condition { text } else { "" };
+        let place = |world: &World| match world {
+            World::Core => "core".into(),
+            World::Grounded => "grounded".into(),
+            World::Repair => "repair".into(),
+            World::Listed { without, facts: listed } => {
+                format!("{}{}", when(*without, "without "), facts(listed))
+            }
+        };
         match self {
             Question::Query(Mode::Ask, formula) => write!(out, "?- {formula}"),
             Question::Query(Mode::Certain, formula) => write!(out, "certain {formula}"),
             Question::Query(Mode::Possible, formula) => write!(out, "possible {formula}"),
             Question::Query(Mode::Raw, formula) => write!(out, "raw {formula}"),
-            Question::In(World::Core, formula) => write!(out, "in core: {formula}"),
-            Question::In(World::Grounded, formula) => write!(out, "in grounded: {formula}"),
-            Question::In(World::Repair, formula) => write!(out, "in repair: {formula}"),
-            Question::In(World::Listed { without, facts: listed }, formula) => {
-                write!(out, "in {}{}: {formula}", when(*without, "without "), facts(listed))
-            }
+            Question::In(world, formula) => write!(out, "in {}: {formula}", place(world)),
             Question::Range(column, formula) => write!(out, "range {column}: {formula}"),
             Question::Frequency(formula) => write!(out, "frequency of {formula}"),
             Question::How(formula) => write!(out, "how to get {formula}"),
@@ -361,8 +386,14 @@ impl Display for Question {
                 write!(out, "check {}{}", when(*without, "without "), facts(listed))
             }
             Question::Why(formula) => write!(out, "why {formula}"),
-            Question::Graph(None) => out.write_str("graph"),
-            Question::Graph(Some(atom)) => write!(out, "graph {atom}"),
+            Question::Graph(focus, view) => {
+                write!(out, "graph{}", focus.as_ref().map(|atom| format!(" {atom}")).unwrap_or_default())?;
+                match view {
+                    View::Family => Ok(()),
+                    View::Plain => out.write_str(" plain"),
+                    View::In(world) => write!(out, " in {}", place(world)),
+                }
+            }
             Question::ExpectTruth(truth, formula) => write!(out, "expect {}: {formula}", truth.name()),
             Question::ExpectRepairs(count) => {
                 write!(out, "expect {count} repair{}", when(*count != 1u8.into(), "s"))

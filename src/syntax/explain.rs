@@ -6,7 +6,7 @@ use lalrpop_util::ParseError;
 
 use super::actions::{Actions, Fault};
 use super::grammar::StatementParser;
-use super::lexer::{Lexeme, Token, is_template};
+use super::lexer::{Lexeme, Token, is_block};
 use super::wording::{bad_token, describe_expected, shorten};
 use crate::diagnostic::{Diagnostic, Severity, nearest};
 use crate::keywords::COMMANDS;
@@ -95,7 +95,7 @@ impl Stuck<'_> {
     fn start(&self) -> usize {
         let accepted = &self.tokens[..self.at];
         let opening = accepted.iter().position(|lexeme| lexeme.1 == Token::OpenBrace);
-        let opening = opening.filter(|_| is_template(self.tokens));
+        let opening = opening.filter(|_| is_block(self.tokens));
         accepted.iter().rposition(|lexeme| lexeme.1 == Token::Period).or(opening).map_or(0, |end| end + 1)
     }
 

@@ -136,6 +136,7 @@ pub fn continues_word(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '\u{200c}' | '\u{200d}') || is_combining_mark(c)
 }
 
-pub fn is_template(tokens: &[Lexeme]) -> bool {
-    matches!(tokens, [(_, Token::Keyword(Keyword::Template), _), (_, next, _), ..] if *next != Token::Open)
+/// Whether they start a statement that holds others in braces.
+pub fn is_block(tokens: &[Lexeme]) -> bool {
+    matches!(tokens, [(_, Token::Keyword(Keyword::Template | Keyword::Exercise), _), (_, next, _), ..] if *next != Token::Open)
 }

@@ -2,6 +2,7 @@
 
 mod actions;
 pub mod ast;
+pub mod exercises;
 mod explain;
 pub mod lexer;
 mod print;
@@ -16,4 +17,4 @@ lalrpop_util::lalrpop_mod!(
     "/repairlog.rs"
 );
 
-pub use reader::{Reader, could_go_on, parse, unfinished};
+pub use reader::{Reader, could_go_on, parse, parse_within, unfinished};

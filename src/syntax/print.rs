@@ -55,6 +55,14 @@ fn with_room(print: impl FnOnce() -> fmt::Result) -> fmt::Result {
     stacker::maybe_grow(64 << 10, 1 << 20, print)
 }
 
+/// The rest of a statement whose brace is open.
+fn block(out: &mut Formatter, body: &[Statement]) -> fmt::Result {
+    for statement in body {
+        with_room(|| statement.to_string().lines().try_for_each(|line| writeln!(out, "  {line}")))?;
+    }
+    out.write_str("}")
+}
+
 impl Display for Name {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let bare = is_word(&self.text) && self.text != "_";
@@ -98,12 +106,12 @@ impl Display for Statement {
             }
             StatementKind::Template(template) => {
                 writeln!(out, "template {}({}) {{", template.name, list(&template.parameters))?;
-                for statement in &template.body {
-                    with_room(|| {
-                        statement.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))
-                    })?;
-                }
-                return out.write_str("}");
+                return block(out, &template.body);
+            }
+            StatementKind::Exercise(exercise) => {
+                let question = exercise.question.as_ref().map(|question| format!("{} ", quoted(question)));
+                writeln!(out, "exercise {} {}{{", exercise.name, question.unwrap_or_default())?;
+                return block(out, &exercise.body);
             }
             StatementKind::Apply { otherwise, template, arguments } => {
                 write!(out, "{}apply {template}({})", when(*otherwise, "otherwise "), list(arguments))

@@ -6,7 +6,7 @@ use super::actions::{Actions, too_deep};
 use super::ast::Statement;
 use super::explain::explain;
 use super::grammar::StatementParser;
-use super::lexer::{Lexeme, Token, is_template, lex};
+use super::lexer::{Lexeme, Token, is_block, lex};
 use crate::control::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::source::SourceId;
@@ -17,6 +17,11 @@ const MAX_ERRORS: usize = 10;
 /// The statements of `text`, or all of its syntax errors.
 pub fn parse(source: SourceId, text: &str) -> Result<Vec<Statement>> {
     Reader::new(source, text).collect()
+}
+
+/// The same for a stretch of the text, which starts and ends between tokens.
+pub fn parse_within(source: SourceId, text: &str, stretch: std::ops::Range<usize>) -> Result<Vec<Statement>> {
+    Reader { offset: stretch.start, ..Reader::new(source, &text[..stretch.end]) }.collect()
 }
 
 /// Yields one statement at a time. A failure is the last item, and holds every error from there on.
@@ -32,7 +37,7 @@ impl<'a> Reader<'a> {
         Reader { actions: Actions { source, text }, offset: 0, tokens: vec![] }
     }
 
-    /// Takes the tokens up to a period, or to the end of a template. Gives the first that is too deep.
+    /// Takes the tokens up to a period, or to the end of a block. Gives the first that is too deep.
     fn cut(&mut self) -> Option<Lexeme> {
         self.tokens.clear();
         let mut depth = 0usize;
@@ -47,13 +52,13 @@ impl<'a> Reader<'a> {
                 Token::Close => depth = depth.saturating_sub(1).max(braces),
                 Token::CloseBrace => {
                     (depth, braces) = (depth.saturating_sub(1), braces.saturating_sub(1));
-                    if braces == 0 && is_template(&self.tokens) {
+                    if braces == 0 && is_block(&self.tokens) {
                         self.tokens.extend(rest.next().filter(|&(_, next, _)| next == Token::Period));
                         break;
                     }
                 }
                 // An unclosed text has swallowed the period of its line.
-                Token::Period | Token::UnclosedText if braces == 0 || !is_template(&self.tokens) => break,
+                Token::Period | Token::UnclosedText if braces == 0 || !is_block(&self.tokens) => break,
                 _ => {}
             }
             if depth > MAX_NESTING {
@@ -91,7 +96,7 @@ pub fn unfinished(text: &str) -> Option<Vec<Lexeme>> {
         }
     }
     let count = |kind| last.iter().filter(|lexeme| lexeme.1 == kind).count();
-    let ended = match is_template(&last) && count(Token::OpenBrace) > 0 {
+    let ended = match is_block(&last) && count(Token::OpenBrace) > 0 {
         true => count(Token::OpenBrace) <= count(Token::CloseBrace),
         false => matches!(last.last()?.1, Token::Period | Token::UnclosedText),
     };

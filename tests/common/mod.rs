@@ -153,6 +153,17 @@ impl Folder {
         finish(command().args(arguments).current_dir(self.path()), None)
     }
 
+    /// The output of a tool that must succeed, or `None` if it is not installed.
+    pub fn tool(&self, name: &str, arguments: &[&str]) -> Option<String> {
+        let Ok(output) = Command::new(name).args(arguments).current_dir(self.path()).output() else {
+            std::io::stderr().write_all(format!("skipped: {name} is not installed\n").as_bytes()).unwrap();
+            return None;
+        };
+        let stdout = String::from_utf8_lossy(&output.stdout).into_owned();
+        assert!(output.status.success(), "{stdout}{}", String::from_utf8_lossy(&output.stderr));
+        Some(stdout)
+    }
+
     /// Saves a script as `main.rules` and runs it.
     pub fn script(&self, text: &str, arguments: &[&str]) -> Run {
         self.write("main.rules", text).run(&[&["main.rules"], arguments].concat())

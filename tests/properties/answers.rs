@@ -8,16 +8,19 @@ use serde_json::{Value as Json, json};
 use crate::generate::{closed, pick, programs};
 use crate::harness::*;
 use crate::oracle::Oracle;
+use crate::oracle::eval::Database;
 use crate::oracle::families::{Definitions, FAMILIES, Family};
 use crate::oracle::hypergraph::{Hypergraph, Refusal, Set};
 use crate::oracle::print::{list, name};
 use crate::oracle::program::{Atom, Formula, Program, Query, Row, Value, Variable};
+use crate::proofs::check_proof;
 use crate::session::{Session, Verdict, items, require, row, same};
 use crate::steps;
 
 /// A query, with its rows in each world of a case.
 pub struct Evaluated<'a> {
     oracle: &'a Oracle,
+    formula: Formula,
     pub text: String,
     pub columns: Vec<String>,
     pub rows: BTreeMap<Set, BTreeSet<Row>>,
@@ -31,6 +34,7 @@ impl<'a> Evaluated<'a> {
         let rows = rows.collect::<Option<_>>()?;
         Some(Evaluated {
             oracle: &case.oracle,
+            formula: query.formula.clone(),
             text: text.into(),
             columns: columns.iter().map(name).collect(),
             rows,
@@ -107,6 +111,13 @@ impl<'a> Evaluated<'a> {
             if exists {
                 self.check_witness(&reply[field], family, holds)?;
             }
+        }
+        if truth != "undetermined" && !reply["proof"].is_null() {
+            let pairs = session.aside("priorities.")?;
+            let verdict_in = |world: &Database| {
+                Some(world.rows(&self.formula, &[]).ok()?.is_empty() == (truth == "false"))
+            };
+            check_proof(self.oracle, family, &reply["proof"], items(&pairs["pairs"]), verdict_in)?;
         }
         items(&reply["reasons"]).iter().try_for_each(|it| steps::reason(self.oracle, it, family))
     }

@@ -16,6 +16,7 @@ mod how;
 mod numbers;
 mod oracle;
 mod postulates;
+mod proofs;
 mod reductions;
 mod repairs;
 mod scores;

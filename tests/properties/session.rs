@@ -67,6 +67,12 @@ impl Session {
         Ok(self.run(question, true)?.remove(0))
     }
 
+    /// A question that a report of a fault need not show.
+    pub fn aside(&mut self, question: &str) -> Verdict<Json> {
+        let answers = self.engine.run(question).map_err(|error| format!("refused: {error}"))?;
+        serde_json::from_str(&answers[0].to_json()).map_err(|error| error.to_string())
+    }
+
     /// The answer as the terminal shows it.
     pub fn text(&mut self, question: &str) -> Verdict<String> {
         self.history.push((question.into(), true));

@@ -127,8 +127,7 @@ pub fn evidence(oracle: &Oracle, check: &Json, set: Set) -> Verdict {
 /// A sentence of `why` that gives a fact one fate in every preferred repair must be true.
 pub fn reason(oracle: &Oracle, reason: &Json, family: Family) -> Verdict {
     let text = reason["text"].as_str().unwrap_or_default();
-    let fates =
-        [("is always removed", 0), ("is always kept", 1), ("is in no conflict", 1), ("cannot be removed", 1)];
+    let fates = [("is always removed", 0), ("is always kept", 1), ("is in no conflict", 1)];
     for (position, fact) in oracle.facts.iter().enumerate() {
         for (_, kept) in fates.iter().filter(|(words, _)| text.starts_with(&format!("{fact} {words}"))) {
             let holds = oracle.repairs(family).iter().all(|repair| repair >> position & 1 == *kept);

@@ -157,3 +157,24 @@ fn a_long_summary_wraps_between_words() {
     let summary = terminal.screen().split_once("3 facts").unwrap().1.to_owned();
     assert!(summary.split_once("conflict").unwrap().0.contains('\n'), "{summary}");
 }
+
+#[test]
+fn each_page_of_the_tutorial_fits_24_rows() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], &[]);
+    let mut too_long = vec![];
+    let mut entry = "tutorial".to_string();
+    for page in 0.. {
+        // Ctrl-L clears the screen, and the `help` of an unknown word shows that the page has ended.
+        terminal
+            .press(&format!("\x0c{entry}\rhelp end{page}x\r"))
+            .answers(&format!("no help on `end{page}x`"));
+        let screen = terminal.screen();
+        let rows = screen.lines().take_while(|line| !line.contains(&format!("help end{page}x"))).count();
+        too_long.extend((rows > 24).then(|| screen.clone()));
+        if screen.contains("That was the last lesson") {
+            return assert!(page > 60 && too_long.is_empty(), "{}", too_long.join("\n\n"));
+        }
+        entry = if screen.contains("Type your answer") { "next" } else { "" }.into();
+    }
+}

@@ -49,12 +49,32 @@ fn every_keyword_and_template_has_help() {
     typed("help paretto").says(&["did you mean `help pareto`?"]);
 }
 
+/// Turns every page, and once more, which checks an empty answer.
+fn to_exercise(lesson: usize) -> String {
+    let all = typed(&format!("tutorial {lesson}{}", "\n".repeat(14))).stdout;
+    format!("tutorial {lesson}{}", "\n".repeat(15 - all.matches("Not yet").count()))
+}
+
+#[test]
+fn each_attempt_replaces_the_last() {
+    let wrong = "commuter(P) :- works(P, _).\n\n?- commuter(ada).";
+    let right = "away(P, C) :- works(P, C), lives(P, H), C != H.\ncommuter(P) :- away(P, _).\n";
+    let shown = typed(&format!("{}\n{wrong}\n{right}", to_exercise(1))).stdout;
+    let (first, second) = shown.rsplit_once("Not yet").unwrap();
+    assert!(
+        first.contains("expected  no rows") && second.contains("true") && second.contains("Solved"),
+        "{shown}"
+    );
+    let listed = typed(&format!("{}\ncommuter(bo). commuter(cy).\n", to_exercise(1))).stdout;
+    assert!(listed.contains("may hold rules, and no facts") && !listed.contains("Solved"), "{listed}");
+}
+
 #[test]
 fn every_lesson_can_be_finished_with_its_own_solution() {
     let lessons = typed("tutorial list").stdout.lines().count();
     assert!(lessons >= 6);
     for lesson in 1..=lessons {
-        let read = format!("tutorial {lesson}{}", "\n".repeat(25));
+        let read = to_exercise(lesson);
         let unsolved = typed(&read);
         assert!(unsolved.stdout.contains("Not yet") && !unsolved.stdout.contains("Solved"), "{unsolved:?}");
         assert!(!unsolved.stderr.to_lowercase().contains("error"), "{}", unsolved.stderr);

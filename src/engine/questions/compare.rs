@@ -4,6 +4,7 @@ use std::io;
 
 use serde::Serialize;
 
+use crate::answer::Marks;
 use crate::diagnostic::Result;
 use crate::engine::core::Core;
 use crate::engine::facts::LISTED_BY_DEFAULT;
@@ -14,7 +15,7 @@ use crate::render::sheet::{Emit, removed};
 use crate::render::text::page::Page;
 use crate::render::text::repairs::{Listing, exchange, more_exist, numbered};
 use crate::render::text::table::{Align, Table};
-use crate::render::{Outcome, Tone, picture, words};
+use crate::render::{Exhibit, Outcome, Tone, picture, words};
 use crate::repair::list;
 use crate::store::Set;
 use crate::syntax::ast::Family;
@@ -55,7 +56,9 @@ impl Core {
         repairs.sort_by(|a, b| {
             (b.check.passed(), &a.repair.removed).cmp(&(a.check.passed(), &b.repair.removed))
         });
-        let graph = with_graph.then(|| reporter.picture(&preferred.space, None)).transpose()?;
+        let graph = with_graph
+            .then(|| reporter.picture(self.state.prefer, Marks::Family(&preferred.space), None))
+            .transpose()?;
         Ok(Comparison { repairs, complete, graph })
     }
 }
@@ -102,6 +105,20 @@ impl Outcome for Comparison {
             page.led(2, (Tone::Quiet, &numbered(position, repairs.len())), shortfall)?;
         }
         if complete { Ok(()) } else { more_exist(page, "compare", repairs.len()) }
+    }
+
+    fn exhibit(&self) -> io::Result<Exhibit> {
+        let mut exhibit = Exhibit::of_repairs(self.repairs.iter().map(|judged| &judged.repair));
+        for (family, name) in ["Pareto", "global", "completion"].into_iter().enumerate() {
+            exhibit.columns.push((name.into(), false));
+            for (row, judged) in exhibit.rows.iter_mut().zip(&self.repairs) {
+                row.push(words::yes_or_no(words::belongs(&judged.check, family)).into());
+            }
+        }
+        if !self.complete {
+            exhibit.rows.push(["...", "there are more", "", "", ""].map(String::from).into());
+        }
+        Ok(exhibit)
     }
 
     fn columns(&self) -> Vec<&str> {

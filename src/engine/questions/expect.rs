@@ -9,11 +9,12 @@ use serde::Serialize;
 use super::count::RepairCount;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::core::Core;
-use crate::record::{Citation, TotalValue, Why, Witness};
+use crate::proof::{Claim, Reason, TotalValue, Why, Witness};
+use crate::record::Citation;
 use crate::render::sheet::Cell::{Flag, Text};
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
-use crate::render::text::verdicts::{whole, witness};
+use crate::render::text::verdicts::{outline, whole, witness};
 use crate::render::{Outcome, Tone, words};
 use crate::repair::extend;
 use crate::syntax::ast::{Family, Formula, Mode, Statement, Truth};
@@ -40,6 +41,9 @@ struct CounterExample {
     /// Whether the query holds in it. `None` for a count.
     #[serde(skip_serializing_if = "Option::is_none")]
     holds: Option<bool>,
+    /// How the query comes to that value there, where more than the witness's own facts go into it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    reasons: Vec<Reason>,
 }
 
 impl Core {
@@ -54,10 +58,19 @@ impl Core {
             self.evaluate(&prepared, query.clone(), Mode::Ask)?.truth().expect("the query is closed");
         let mut expect = self.expectation(statement, expected.name().into(), answer.name().into());
         if !expect.ok {
-            let Why { holds_in, fails_in, .. } = self.explain(&prepared, &query, formula)?;
+            let Why { holds_in, fails_in, mut reasons, proof, .. } =
+                self.explain(&prepared, &query, formula, Some(expected))?;
+            if proof
+                .is_none_or(|proof| proof.steps.iter().all(|step| matches!(step.claim, Claim::Given { .. })))
+            {
+                reasons.clear();
+            }
             let holds = expected == Truth::False || fails_in.is_none();
-            expect.counter_example = if holds { holds_in } else { fails_in }
-                .map(|witness| CounterExample { witness, holds: Some(holds) });
+            expect.counter_example = if holds { holds_in } else { fails_in }.map(|witness| CounterExample {
+                witness,
+                holds: Some(holds),
+                reasons,
+            });
         }
         Ok(expect)
     }
@@ -95,8 +108,9 @@ impl Core {
             let space = self.preferred(&prepared, self.state.prefer)?.space;
             let repair = self.reporter(&prepared, &space.graph, &space.priority).repair(&extend(&space, &[]));
             expect.counter_example = Some(CounterExample {
-                witness: Witness { repair, keeps: vec![], removes: vec![], totals: vec![] },
+                witness: Witness { repair, keeps: vec![], removes: vec![], totals: vec![], short: None },
                 holds: None,
+                reasons: vec![],
             });
         }
         Ok(expect)
@@ -123,7 +137,9 @@ impl Outcome for Expect {
             2,
             format_args!("Expected {}, but found {}  (prefer {family})", expect.expected, expect.found),
         )?;
-        let Some(CounterExample { witness: found, holds }) = &expect.counter_example else { return Ok(()) };
+        let Some(CounterExample { witness: found, holds, reasons }) = &expect.counter_example else {
+            return Ok(());
+        };
         let repair = words::repair(expect.prefer);
         for TotalValue { aggregate, group, value } in &found.totals {
             let group =
@@ -135,10 +151,15 @@ impl Outcome for Expect {
             Some(false) => format!("It fails in a {repair}"),
             None => format!("There is a {repair}"),
         };
-        match found.repair.kept {
+        // Where no fact in conflict matters, any repair would do, and the reasons say it all.
+        if !reasons.is_empty() && found.keeps.is_empty() && found.removes.is_empty() {
+            return outline(page, 2, reasons);
+        }
+        match found.repair.kept.as_ref().filter(|_| found.short.is_none()) {
             Some(_) => whole(page, 2, &opening, found),
             None => witness(page, 2, &opening, found),
-        }
+        }?;
+        outline(page, 2, reasons)
     }
 
     fn columns(&self) -> Vec<&str> {

@@ -5,15 +5,16 @@ use std::io;
 
 use serde::Serialize;
 
-use crate::diagnostic::Result;
+use crate::answer::Marks;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::core::Core;
-use crate::record::{Citation, Fact, Graph, KeptBy};
+use crate::record::{Citation, Cluster, Fact, Graph, KeptBy};
 use crate::render::sheet::Cell::{Count, Empty, Text};
 use crate::render::sheet::{Emit, names};
 use crate::render::text::outline::write_graph;
 use crate::render::text::page::Page;
 use crate::render::{Outcome, picture, words};
-use crate::syntax::ast::{Atom, Family};
+use crate::syntax::ast::{Atom, Family, View, World};
 
 /// Conflicts and priorities name facts by their position in `facts`.
 impl Serialize for Graph {
@@ -22,7 +23,10 @@ impl Serialize for Graph {
         struct Node<'a> {
             #[serde(flatten)]
             fact: &'a Fact,
-            kept_by: KeptBy,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            kept_by: Option<KeptBy>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            kept: Option<bool>,
         }
         #[derive(Serialize)]
         struct Edge<'a> {
@@ -41,6 +45,8 @@ impl Serialize for Graph {
             facts: Vec<Node<'a>>,
             conflicts: Vec<Edge<'a>>,
             priorities: Vec<Arrow<'a>>,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            clusters: &'a [Cluster],
             #[serde(skip_serializing_if = "Option::is_none")]
             focus: Option<usize>,
             untouched: usize,
@@ -49,7 +55,15 @@ impl Serialize for Graph {
         }
         Fields {
             prefer: self.prefer,
-            facts: self.facts.iter().map(|&(ref fact, kept_by)| Node { fact, kept_by }).collect(),
+            facts: self
+                .facts
+                .iter()
+                .map(|&(ref fact, kept_by)| match self.is_of_one_set {
+                    true => Node { fact, kept_by: None, kept: Some(kept_by == Some(KeptBy::Every)) },
+                    false => Node { fact, kept_by, kept: None },
+                })
+                .collect(),
+            clusters: &self.clusters,
             conflicts: self
                 .conflicts
                 .iter()
@@ -70,12 +84,39 @@ impl Serialize for Graph {
 }
 
 impl Core {
-    pub fn picture(&mut self, focus: Option<&Atom>) -> Result<Graph> {
+    pub fn picture(&mut self, focus: Option<&Atom>, view: &View) -> Result<Graph> {
         let prepared = self.checked(&[])?;
         let facts = focus.map(|atom| self.named_facts(&prepared, std::slice::from_ref(atom))).transpose()?;
-        let preferred = self.preferred(&prepared, self.state.prefer)?;
-        let reporter = self.reporter(&prepared, &preferred.ranked.graph, &preferred.ranked.priority);
-        reporter.picture(&preferred.space, facts.as_deref())
+        let prefer = self.state.prefer;
+        let ranked = self.ranked(&prepared)?;
+        let space;
+        let absent;
+        let marks = match view {
+            View::Plain => Marks::Nothing,
+            View::Family => {
+                space = self.preferred(&prepared, prefer)?.space;
+                Marks::Family(&space)
+            }
+            View::In(world) => {
+                absent = self.absent_from(world, &prepared, &Vec::from_iter(0..prepared.stored.len()))?;
+                Marks::Without(&absent)
+            }
+        };
+        let reporter = self.reporter(&prepared, &ranked.graph, &ranked.priority);
+        let picture = reporter.picture(prefer, marks, facts.as_deref())?;
+        if let (View::In(World::Listed { .. }), Marks::Without(absent), None) =
+            (view, marks, &picture.too_large)
+        {
+            let kept: Vec<bool> =
+                ranked.graph.facts.iter().map(|fact| absent.binary_search(fact).is_err()).collect();
+            if reporter.check(&kept)?.passed() < 2 {
+                self.remarks.repeat(
+                    Diagnostic::warning("these facts are no repair")
+                        .help("`check` with the same facts says why"),
+                );
+            }
+        }
+        Ok(picture)
     }
 }
 
@@ -100,7 +141,12 @@ impl Outcome for Graph {
             emit(&[Text(&part), Count(number), Text(&self.facts[node].0), Text(detail)])
         };
         for (node, (_, kept_by)) in self.facts.iter().enumerate() {
-            part("fact", node + 1, node, &words::kept_by_phrase(*kept_by, self.prefer))?;
+            part(
+                "fact",
+                node + 1,
+                node,
+                &kept_by.map(|kept_by| words::standing(self, kept_by)).unwrap_or_default(),
+            )?;
         }
         for (number, (members, constraints)) in (1..).zip(&self.conflicts) {
             members.iter().try_for_each(|&node| part("conflict", number, node, &names(constraints)))?;
@@ -116,6 +162,6 @@ impl Outcome for Graph {
     }
 
     fn own_extensions(&self) -> &'static str {
-        ", or for a picture in .svg, .dot, .tex or .html"
+        ", or for a picture in .svg, .dot or .html"
     }
 }

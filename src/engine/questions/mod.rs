@@ -76,7 +76,7 @@ pub fn answer(
         Question::CountRepairs => Arc::new(core.count_repairs()?),
         Question::Compare(most) => Arc::new(core.compare(*most, goes_to("html"))?),
         Question::Check { without, facts } => Arc::new(core.check_facts(facts, *without)?),
-        Question::Graph(focus) => Arc::new(core.picture(focus.as_ref())?),
+        Question::Graph(focus, view) => Arc::new(core.picture(focus.as_ref(), view)?),
         Question::Show => Arc::new(core.show(to.and_then(|to| to.path.parent()))?),
         Question::Relations => Arc::new(core.relations()?),
     }))

@@ -12,7 +12,7 @@ use crate::render::sheet::Cell::Count;
 use crate::render::sheet::{Emit, removed};
 use crate::render::text::page::Page;
 use crate::render::text::repairs::{Listing, introduced, more_exist, numbered};
-use crate::render::{Outcome, Tone, words};
+use crate::render::{Exhibit, Outcome, Tone, words};
 use crate::repair::list;
 use crate::syntax::ast::Family;
 
@@ -66,6 +66,14 @@ impl Outcome for Repairs {
             }
         }
         if complete { Ok(()) } else { more_exist(page, "repairs", repairs.len()) }
+    }
+
+    fn exhibit(&self) -> io::Result<Exhibit> {
+        let mut exhibit = Exhibit::of_repairs(self.repairs.iter());
+        if !self.complete {
+            exhibit.rows.push(vec!["...".into(), "there are more".into()]);
+        }
+        Ok(exhibit)
     }
 
     fn columns(&self) -> Vec<&str> {

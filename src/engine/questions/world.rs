@@ -41,7 +41,7 @@ impl Core {
     }
 
     /// Sorted, and only those of the `reached` relations.
-    fn absent_from(
+    pub fn absent_from(
         &mut self,
         world: &World,
         prepared: &Prepared,

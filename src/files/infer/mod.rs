@@ -5,6 +5,7 @@ mod counts;
 mod matching;
 mod measures;
 mod merged;
+mod places;
 mod reading;
 mod sheet;
 mod spellings;
@@ -14,4 +15,5 @@ mod unused;
 
 pub use column::{Declared, Loaded};
 pub use merged::told_apart;
+pub use places::places_of;
 pub use tables::read_tables;

@@ -7,6 +7,9 @@ use super::layers::downwards;
 use crate::record::{Graph, KeptBy};
 use crate::render::escape::visible;
 
+/// How many facts of a cluster stand side by side.
+const ROW_LENGTH: usize = 5;
+
 pub fn dot(graph: &Graph) -> String {
     let diagram = Diagram::new(graph);
     fmt::from_fn(|out| write(&diagram, out)).to_string()
@@ -30,6 +33,25 @@ fn write(diagram: &Diagram, out: &mut Formatter) -> fmt::Result {
             shape(node.shape)
         )?;
     }
+    for (number, frame) in diagram.frames.iter().enumerate() {
+        let title = frame.title.iter().map(|line| escaped(line) + "\\l").collect::<String>();
+        writeln!(
+            out,
+            r##"  subgraph cluster_{number} {{ label="{title}"; labelloc=t; style="filled,rounded"; fillcolor="#f2f4f7"; color="#{LINE_INK}";"##
+        )?;
+        // Unseen edges fold the facts into rows, as a cluster has no others to hold it together.
+        let is_loose = diagram
+            .edges
+            .iter()
+            .all(|edge| !frame.nodes.contains(&edge.from) || !frame.nodes.contains(&edge.to));
+        for (position, node) in frame.nodes.iter().enumerate() {
+            match frame.nodes.get(position + ROW_LENGTH).filter(|_| is_loose) {
+                Some(below) => writeln!(out, "    n{node} -> n{below} [style=invis];")?,
+                None => writeln!(out, "    n{node};")?,
+            }
+        }
+        writeln!(out, "  }}")?;
+    }
     for (edge, (top, bottom)) in diagram.edges.iter().zip(downwards(diagram.nodes.len(), &diagram.links())) {
         writeln!(out, r#"  n{top} -> n{bottom} [tooltip="{}"{}];"#, escaped(&edge.tooltip), line(edge.line))?;
     }
@@ -45,9 +67,9 @@ fn legend(diagram: &Diagram, out: &mut Formatter) -> fmt::Result {
             Sample::Node(Shape::Fact(kept_by)) => {
                 let (ink, fill) = colors(kept_by);
                 let pen = match kept_by {
-                    KeptBy::Every => r#"border="2""#,
-                    KeptBy::Some => r#"border="1" style="rounded""#,
-                    KeptBy::None => r#"border="1" style="dashed""#,
+                    Some(KeptBy::Every) => r#"border="2""#,
+                    Some(KeptBy::Some) | None => r#"border="1" style="rounded""#,
+                    Some(KeptBy::None) => r#"border="1" style="dashed""#,
                 };
                 format!(
                     r##"<table {pen} color="#{ink}" bgcolor="#{fill}" cellborder="0" cellpadding="0"><tr><td width="24"> </td></tr></table>"##
@@ -56,6 +78,7 @@ fn legend(diagram: &Diagram, out: &mut Formatter) -> fmt::Result {
             Sample::Node(Shape::Junction) => "◆".into(),
             Sample::Node(Shape::Cross) => "⊗".into(),
             Sample::Edge(Line::Conflict) => "────".into(),
+            Sample::Edge(Line::Spoke) => "····".into(),
             Sample::Edge(Line::Priority) => "───▶".into(),
             Sample::Edge(Line::IndirectPriority) => "╌╌╌▶".into(),
         };
@@ -72,9 +95,9 @@ fn shape(shape: Shape) -> String {
         Shape::Fact(kept_by) => {
             let (ink, fill) = colors(kept_by);
             let pen = match kept_by {
-                KeptBy::Every => r#"style="filled", penwidth=2.2"#,
-                KeptBy::Some => r#"style="filled,rounded""#,
-                KeptBy::None => r#"style="filled,dashed""#,
+                Some(KeptBy::Every) => r#"style="filled", penwidth=2.2"#,
+                Some(KeptBy::Some) | None => r#"style="filled,rounded""#,
+                Some(KeptBy::None) => r#"style="filled,dashed""#,
             };
             format!(r##"shape=box, {pen}, color="#{ink}", fillcolor="#{fill}""##)
         }
@@ -86,6 +109,7 @@ fn shape(shape: Shape) -> String {
 fn line(line: Line) -> String {
     match line {
         Line::Conflict => format!(r##", dir=none, color="#{LINE_INK}""##),
+        Line::Spoke => ", dir=none, style=dotted, penwidth=2".into(),
         Line::Priority => ", weight=3".into(),
         Line::IndirectPriority => ", style=dashed".into(),
     }

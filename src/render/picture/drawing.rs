@@ -1,10 +1,11 @@
 //! A diagram with everything in its place, legend included. SVG and TikZ both write this.
 
-use petgraph::unionfind::UnionFind;
+use super::arrange::MARGIN;
+use super::frames::{PADDING, placed};
 
 use super::diagram::{Diagram, Line, Node, Sample, Shape};
 use super::geometry::{Bend, Point, Rect, bends, towards};
-use super::layers::Link;
+
 use super::route::Part;
 use crate::record::Graph;
 use crate::render::escape::width;
@@ -18,14 +19,15 @@ pub const ROUNDING: f64 = 11.0;
 /// How far the second outline of the fact in focus stands inside the first.
 pub const HALO: f64 = 3.5;
 const MARK_SIZE: f64 = 14.0;
-const MARGIN: f64 = 20.0;
-const PART_GAP: f64 = 40.0;
+
 const ARROWHEAD: (f64, f64) = (10.0, 4.0);
 
 pub struct Drawing {
     /// The diagram's nodes, in order, and then the legend's.
     pub nodes: Vec<(Node, Rect)>,
     pub legend_start: usize,
+    /// The box of each cluster, and the lines of its title, placed as captions are.
+    pub frames: Vec<(Rect, Vec<(Point, String)>)>,
     pub strokes: Vec<Stroke>,
     /// Small text, by the middle of its left edge.
     pub captions: Vec<(Point, String)>,
@@ -47,9 +49,22 @@ impl Drawing {
     pub fn new(graph: &Graph) -> Drawing {
         let diagram = Diagram::new(graph);
         let links = diagram.links();
-        let Diagram { nodes, edges, legend, remark } = diagram;
+        let Diagram { nodes, edges, frames, legend, remark } = diagram;
+        let title_size = |lines: &[String]| {
+            Point::new(
+                lines.iter().map(|line| caption_width(line)).fold(0.0, f64::max),
+                lines.len() as f64 * LINE_HEIGHT + 6.0,
+            )
+        };
+        let titles: Vec<Point> = frames.iter().map(|frame| title_size(&frame.title)).collect();
         let sizes: Vec<Point> = nodes.iter().map(size).collect();
-        let Part { boxes, paths, size } = arranged(&sizes, &links);
+        let (Part { boxes, paths, size }, outlines) = placed(&frames, &titles, &sizes, &links);
+        let frames = frames.into_iter().zip(outlines).map(|(frame, outline)| {
+            let place = |line: i32| {
+                outline.low().add(Point::new(PADDING, PADDING + 4.0 + f64::from(line) * LINE_HEIGHT))
+            };
+            (outline, (0..).map(place).zip(frame.title).collect())
+        });
         let strokes = edges.into_iter().zip(paths).map(|(edge, path)| Stroke {
             ends: Some((edge.from, edge.to)),
             tooltip: edge.tooltip,
@@ -58,6 +73,7 @@ impl Drawing {
         let strokes = strokes.collect();
         let mut drawing = Drawing {
             legend_start: nodes.len(),
+            frames: frames.collect(),
             nodes: nodes.into_iter().zip(boxes).collect(),
             strokes,
             captions: vec![],
@@ -72,7 +88,7 @@ impl Drawing {
         drawing
     }
 
-    /// Below the graph, with the three kinds of fact in a column of their own. Returns where it ends.
+    /// Below the graph, with the kinds of fact in a column of their own. Returns where it ends.
     fn add_legend(&mut self, legend: Vec<(Sample, String)>) -> f64 {
         const ROW: f64 = 24.0;
         const SAMPLE: Point = Point { x: 32.0, y: 16.0 };
@@ -81,8 +97,10 @@ impl Drawing {
         let mut right = MARGIN;
         let mut row = 0;
         let mut bottom = top;
+        let kinds =
+            legend.iter().filter(|(sample, _)| matches!(sample, Sample::Node(Shape::Fact(_)))).count();
         for (position, (sample, text)) in legend.into_iter().enumerate() {
-            if position == 3 {
+            if position == kinds && kinds > 0 {
                 (left, row) = (right + 28.0, 0);
             }
             let center = Point::new(left + SAMPLE.x / 2.0, top + ROW * (row as f64 + 0.5));
@@ -105,7 +123,7 @@ impl Drawing {
 
     /// Returns where the text ends.
     fn caption(&mut self, at: Point, text: String) -> f64 {
-        let right = at.x + width(&text) as f64 * CAPTION_SIZE * ADVANCE;
+        let right = at.x + caption_width(&text);
         self.size.x = self.size.x.max(right);
         self.captions.push((at, text));
         right
@@ -115,7 +133,7 @@ impl Drawing {
 impl Stroke {
     fn new(line: Line, mut path: Vec<Point>, boxes: &[Rect]) -> Stroke {
         let last = path.len() - 1;
-        let arrowhead = (line != Line::Conflict).then(|| {
+        let arrowhead = line.is_arrow().then(|| {
             let tip = path[last];
             let before = path[last - 1];
             let base = towards(tip, before, ARROWHEAD.0);
@@ -148,48 +166,6 @@ fn size(node: &Node) -> Point {
     }
 }
 
-/// Lays out each connected part alone, and sets the parts in rows, the tallest first.
-fn arranged(sizes: &[Point], links: &[Link]) -> Part {
-    let mut components = UnionFind::new(sizes.len());
-    for link in links {
-        components.union(link.from, link.to);
-    }
-    let roots = components.into_labeling();
-    let mut parts = vec![];
-    for first in (0..sizes.len()).filter(|&node| !roots[..node].contains(&roots[node])) {
-        let nodes: Vec<usize> = (first..sizes.len()).filter(|&node| roots[node] == roots[first]).collect();
-        let own: Vec<usize> =
-            (0..links.len()).filter(|&link| roots[links[link].from] == roots[first]).collect();
-        let local = |node: usize| nodes.partition_point(|&other| other < node);
-        let local_links: Vec<Link> = own
-            .iter()
-            .map(|&link| Link { from: local(links[link].from), to: local(links[link].to), ..links[link] })
-            .collect();
-        parts.push((
-            Part::new(&nodes.iter().map(|&node| sizes[node]).collect::<Vec<_>>(), &local_links),
-            nodes,
-            own,
-        ));
-    }
-    parts.sort_by_key(|(part, ..)| std::cmp::Reverse((part.size.y / 90.0) as usize));
-    let area: f64 = parts.iter().map(|(part, ..)| (part.size.x + PART_GAP) * (part.size.y + PART_GAP)).sum();
-    let row_width = (area * 1.8).sqrt().max(860.0);
-    let nowhere = Rect { center: Point::zero(), size: Point::zero() };
-    let mut whole = Part {
-        boxes: vec![nowhere; sizes.len()],
-        paths: vec![vec![]; links.len()],
-        size: Point::splat(MARGIN),
-    };
-    let mut at = Point::splat(MARGIN);
-    for (mut part, nodes, own) in parts {
-        if at.x > MARGIN && at.x + part.size.x > row_width.max(whole.size.x) {
-            at = Point::new(MARGIN, whole.size.y + PART_GAP);
-        }
-        part.shift(at);
-        whole.size = Point::new(whole.size.x.max(at.x + part.size.x), whole.size.y.max(at.y + part.size.y));
-        at.x += part.size.x + PART_GAP;
-        nodes.into_iter().zip(part.boxes).for_each(|(node, rect)| whole.boxes[node] = rect);
-        own.into_iter().zip(part.paths).for_each(|(link, path)| whole.paths[link] = path);
-    }
-    whole
+fn caption_width(text: &str) -> f64 {
+    width(text) as f64 * CAPTION_SIZE * ADVANCE
 }

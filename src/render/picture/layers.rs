@@ -28,6 +28,8 @@ pub struct Link {
     pub from: usize,
     pub to: usize,
     pub is_arrow: bool,
+    /// For an end that must meet its node at some height: how far below the middle.
+    pub ports: [Option<f64>; 2],
 }
 
 /// Slots are the nodes, followed by the points where edges pass through layers.

@@ -1,8 +1,10 @@
 //! The prioritized conflict hypergraph as a picture: a diagram, placed, then written in a format.
 
+mod arrange;
 mod diagram;
 mod dot;
 mod drawing;
+mod frames;
 mod geometry;
 mod html;
 mod layers;

@@ -24,14 +24,15 @@ pub struct Part {
 }
 
 impl Part {
-    /// Runs down the page, unless it would fit much better across it.
+    /// Runs down the page, unless it would fit much better across it, or edges must meet the side of a frame.
     pub fn new(sizes: &[Point], links: &[Link]) -> Part {
         let mut layers = Layers::new(sizes.len(), links);
         let down = Part::downwards(&mut layers, sizes, links);
         let turned: Vec<Point> = sizes.iter().map(Point::transpose).collect();
         let across = Part::downwards(&mut layers, &turned, links).transposed();
         let overflow = |part: &Part| (part.size.x / PAGE.0).max(part.size.y / PAGE.1).max(1.0);
-        if overflow(&across) * 1.2 < overflow(&down) { across } else { down }
+        let has_ports = links.iter().any(|link| link.ports != [None; 2]);
+        if has_ports || overflow(&across) * 1.2 < overflow(&down) { across } else { down }
     }
 
     fn downwards(layers: &mut Layers, sizes: &[Point], links: &[Link]) -> Part {
@@ -46,6 +47,10 @@ impl Part {
         for ((chain, link), [top_port, bottom_port]) in layers.chains.iter().zip(links).zip(ports) {
             let top = chain[0];
             let bottom = chain[chain.len() - 1];
+            let fixed =
+                |node: usize| Some(boxes[node].center.x + link.ports[usize::from(node != link.from)]?);
+            let top_port = fixed(top).unwrap_or(top_port);
+            let bottom_port = fixed(bottom).unwrap_or(bottom_port);
             let mut path = vec![
                 Point::new(top_port, boxes[top].high().y),
                 Point::new(top_port, bands[layers.layer(top)].1),

@@ -30,6 +30,16 @@ fn write(drawing: &Drawing, out: &mut Formatter) -> fmt::Result {
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="Prioritized conflict graph" font-family="{FONTS}" font-size="{FONT_SIZE}" fill="#{INK}">"##
     )?;
     writeln!(out, r##"<rect width="{width}" height="{height}" rx="8" fill="#ffffff"/>"##)?;
+    for (rect, title) in &drawing.frames {
+        let Point { x, y } = rect.low();
+        let Point { x: width, y: height } = rect.size;
+        write!(
+            out,
+            r##"<g class="frame"><rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="8" fill="#f2f4f7" stroke="#{LINE_INK}" stroke-width="1.4"/>"##
+        )?;
+        captions(title, out)?;
+        writeln!(out, "</g>")?;
+    }
     drawing.strokes.iter().try_for_each(|one| stroke(one, out))?;
     for (number, (one, rect)) in drawing.nodes.iter().enumerate() {
         match number < drawing.legend_start {
@@ -43,12 +53,16 @@ fn write(drawing: &Drawing, out: &mut Formatter) -> fmt::Result {
         node(one, rect, out)?;
         writeln!(out, "</g>")?;
     }
-    for (at, text) in &drawing.captions {
+    captions(&drawing.captions, out)?;
+    writeln!(out, "</svg>")
+}
+
+fn captions(captions: &[(Point, String)], out: &mut Formatter) -> fmt::Result {
+    captions.iter().try_for_each(|(at, text)| {
         let x = at.x;
         let y = at.y + BASELINE * CAPTION_SIZE;
-        writeln!(out, r#"<text x="{x:.1}" y="{y:.1}" font-size="{CAPTION_SIZE}">{}</text>"#, escaped(text))?;
-    }
-    writeln!(out, "</svg>")
+        writeln!(out, r#"<text x="{x:.1}" y="{y:.1}" font-size="{CAPTION_SIZE}">{}</text>"#, escaped(text))
+    })
 }
 
 fn xy(point: Point) -> String {
@@ -76,8 +90,12 @@ fn stroke(stroke: &Stroke, out: &mut Formatter) -> fmt::Result {
         )?;
     }
     let ink = if stroke.line == Line::Conflict { LINE_INK } else { INK };
-    let dashes = if stroke.line == Line::IndirectPriority { r#" stroke-dasharray="5 3""# } else { "" };
-    write!(out, r##" L{}" fill="none" stroke="#{ink}" stroke-width="1.4"{dashes}/>"##, xy(stroke.end))?;
+    let pen = match stroke.line {
+        Line::Spoke => r#"stroke-width="2.6" stroke-linecap="round" stroke-dasharray="0.1 5.5""#,
+        Line::IndirectPriority => r#"stroke-width="1.4" stroke-dasharray="5 3""#,
+        Line::Conflict | Line::Priority => r#"stroke-width="1.4""#,
+    };
+    write!(out, r##" L{}" fill="none" stroke="#{ink}" {pen}/>"##, xy(stroke.end))?;
     if let Some(corners) = stroke.arrowhead {
         write!(out, r#"<polygon points="{}"/>"#, corners.map(xy).join(" "))?;
     }
@@ -101,9 +119,10 @@ fn node(node: &Node, rect: &Rect, out: &mut Formatter) -> fmt::Result {
     };
     let (ink, fill) = colors(kept_by);
     let (rounding, pen) = match kept_by {
-        KeptBy::Every => (0.0, r#"stroke-width="2.4""#),
-        KeptBy::Some => (ROUNDING.min(rect.size.y / 2.0), r#"stroke-width="1.4""#),
-        KeptBy::None => (0.0, r#"stroke-width="1.4" stroke-dasharray="4 3""#),
+        None => (4.0, r#"stroke-width="1.4""#),
+        Some(KeptBy::Every) => (0.0, r#"stroke-width="2.4""#),
+        Some(KeptBy::Some) => (ROUNDING.min(rect.size.y / 2.0), r#"stroke-width="1.4""#),
+        Some(KeptBy::None) => (0.0, r#"stroke-width="1.4" stroke-dasharray="4 3""#),
     };
     let mut outline = |rect: Rect, fill: &str| {
         let Point { x, y } = rect.low();

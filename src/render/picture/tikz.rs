@@ -6,38 +6,19 @@ use super::diagram::{INK, LINE_INK, Line, Node, Shape, colors};
 use super::drawing::{Drawing, HALO, Stroke, label_lines};
 use super::geometry::{Point, Rect};
 use crate::record::KeptBy;
-use crate::render::escape::width;
+use crate::render::tex;
 
 /// At this scale, a 10-point typewriter font fills the boxes as the SVG's font does.
 const POINTS_PER_PIXEL: f64 = 0.7;
 /// TeX cannot hold a length much longer, in points.
 const MAX_LENGTH: f64 = 14_000.0;
 
-const OPENING: &str = r"% A prioritized conflict graph, drawn by repairlog. Compile this file alone,
-% or \input it into a document that loads tikz.
-\expandafter\ifx\csname @nodocument\endcsname\relax
-  \def\repairlogbegin{}\def\repairlogend{}%
-\else
-  \def\repairlogbegin{\documentclass{article}\usepackage{tikz}%
-    \usepackage[PAPER,margin=5pt]{geometry}%
-    \pagestyle{empty}\begin{document}\noindent}%
-  \def\repairlogend{\end{document}}%
-\fi
-\repairlogbegin
-\begingroup
-% A character that pdfLaTeX does not know is shown by its code point.
-\ifdefined\Umathcode
-  \def\rlchar#1#2#3#4{#1}%
-\else
-  \fontencoding{T1}%
-  \def\rlchar#1#2#3#4{\ifcsname u8:\detokenize{#1}\endcsname#1\else
-    \raisebox{-0.3ex}{\resizebox{#4em}{2ex}{\shortstack{\,#2\,\\#3}}}\fi}%
-\fi
-";
-
 const STYLES: &str = r"  every fact/.style={draw=rlevery, fill=rleveryfill, line width=1.6pt},
   some fact/.style={draw=rlsome, fill=rlsomefill, line width=0.9pt, rounded corners=5pt},
   none fact/.style={draw=rlnone, fill=rlnonefill, line width=0.9pt, dashed},
+  plain fact/.style={draw=rlink, fill=white, line width=0.9pt, rounded corners=2pt},
+  cluster/.style={draw=rlline, fill=black!5, line width=0.9pt, rounded corners=5pt},
+  spoke/.style={draw=rlink, line width=1.7pt, line cap=round, dash pattern=on 0pt off 4pt},
   conflict/.style={draw=rlline, line width=0.9pt},
   priority/.style={draw=rlink, line width=0.9pt},
   indirect/.style={priority, dashed},
@@ -60,15 +41,14 @@ impl Pen<'_, '_> {
 
     fn drawing(&mut self, drawing: &Drawing) -> fmt::Result {
         let paper = drawing.size.scale(self.scale).add(Point::splat(12.0));
-        self.out.write_str(
-            &OPENING.replace("PAPER", &format!("paperwidth={:.0}pt,paperheight={:.0}pt", paper.x, paper.y)),
-        )?;
+        let geometry = format!("paperwidth={:.0}pt,paperheight={:.0}pt,margin=5pt", paper.x, paper.y);
+        self.out.write_str(&tex::opening("A prioritized conflict graph, drawn", "tikz", &geometry))?;
         let mut color = |name: &str, rgb: &str| {
             writeln!(self.out, r"\definecolor{{rl{name}}}{{HTML}}{{{}}}%", rgb.to_uppercase())
         };
         color("ink", INK)?;
         color("line", LINE_INK)?;
-        for kept_by in [KeptBy::Every, KeptBy::Some, KeptBy::None] {
+        for kept_by in [KeptBy::Every, KeptBy::Some, KeptBy::None].map(Some) {
             color(style_name(kept_by), colors(kept_by).0)?;
             color(&format!("{}fill", style_name(kept_by)), colors(kept_by).1)?;
         }
@@ -81,17 +61,26 @@ impl Pen<'_, '_> {
             )?;
         }
         writeln!(self.out, "]\n\\useasboundingbox (0,0) rectangle {};", self.at(drawing.size))?;
+        for (rect, _) in &drawing.frames {
+            writeln!(
+                self.out,
+                r"\draw[cluster] {} rectangle {};",
+                self.at(rect.low()),
+                self.at(rect.high())
+            )?;
+        }
         drawing.strokes.iter().try_for_each(|stroke| self.stroke(stroke))?;
         drawing.nodes.iter().try_for_each(|(node, rect)| self.node(node, rect))?;
-        for (at, text) in &drawing.captions {
+        for (at, text) in drawing.frames.iter().flat_map(|(_, title)| title).chain(&drawing.captions) {
             writeln!(self.out, r"\node[caption] at {} {{{}}};", self.at(*at), escaped(text))?;
         }
-        self.out.write_str("\\end{tikzpicture}%\n\\endgroup\n\\repairlogend\n")
+        write!(self.out, "\\end{{tikzpicture}}%\n{}", tex::CLOSING)
     }
 
     fn stroke(&mut self, stroke: &Stroke) -> fmt::Result {
         let style = match stroke.line {
             Line::Conflict => "conflict",
+            Line::Spoke => "spoke",
             Line::Priority => "priority",
             Line::IndirectPriority => "indirect",
         };
@@ -152,16 +141,14 @@ fn escaped(text: &str) -> String {
             '-' | '<' | '>' | '`' | '\'' => write!(out, "\\mbox{{\\symbol{{{}}}}}", c as u32),
             ',' if out.ends_with(',') => out.write_str("\\mbox{,}"),
             _ if c.is_ascii() => out.write_char(c),
-            _ => {
-                let ems = width(c.encode_utf8(&mut [0; 4])).max(1) as f64 * 0.525;
-                write!(out, "\\rlchar{{{c}}}{{{:02X}}}{{{:02X}}}{{{ems}}}", c as u32 >> 8, c as u32 & 0xff)
-            }
+            _ => out.write_str(&tex::foreign(c)),
         };
     }
     out
 }
 
-fn style_name(kept_by: KeptBy) -> &'static str {
+fn style_name(kept_by: Option<KeptBy>) -> &'static str {
+    let Some(kept_by) = kept_by else { return "plain" };
     match kept_by {
         KeptBy::Every => "every",
         KeptBy::Some => "some",

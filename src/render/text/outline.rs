@@ -22,7 +22,8 @@ const SYMBOLS: [Symbol; 7] =
 /// With more conflicts and priorities than this, edges name facts by number.
 const MAX_SPELT_OUT: usize = 20;
 
-fn mark(kept_by: KeptBy) -> (Tone, &'static str) {
+fn mark(kept_by: Option<KeptBy>) -> (Tone, &'static str) {
+    let Some(kept_by) = kept_by else { return (Tone::Quiet, "• ") };
     match kept_by {
         KeptBy::Every => (Tone::Good, "● "),
         KeptBy::Some => (Tone::Open, "◐ "),
@@ -46,14 +47,16 @@ pub fn write_graph(page: &mut Page, graph: &Graph) -> Result<()> {
     }
     let others = (0..graph.facts.len()).filter(|&node| Some(node) != graph.focus);
     let order: Vec<usize> = graph.focus.into_iter().chain(others).collect();
-    let is_numbered = graph.conflicts.len() + graph.priorities.len() > MAX_SPELT_OUT;
+    let is_numbered =
+        !graph.clusters.is_empty() || graph.conflicts.len() + graph.priorities.len() > MAX_SPELT_OUT;
     let name = |node: usize| match order.iter().position(|&other| other == node) {
         Some(position) if is_numbered => format!("#{}", position + 1),
         _ => graph.facts[node].0.to_string(),
     };
     let mut used = vec![];
     for &node in &order {
-        let (fact, kept_by) = &graph.facts[node];
+        let kept_by = &graph.facts[node].1;
+        let fact = words::with_tier(graph, node);
         let number = if is_numbered { name(node) + " " } else { String::new() };
         page.led(0, mark(*kept_by), format_args!("{number}{fact}"))?;
         let mut edges = edges(graph, node, &name);
@@ -73,10 +76,21 @@ pub fn write_graph(page: &mut Page, graph: &Graph) -> Result<()> {
             used.push(*symbol);
         }
     }
+    for cluster in &graph.clusters {
+        let members: Vec<String> = cluster.facts.iter().map(|&node| name(node)).collect();
+        page.entry(0, format_args!("{}: {}", members.join(" "), words::cluster(cluster).join("; ")))?;
+    }
     page.blank()?;
-    let legend = [(KeptBy::Every, "every"), (KeptBy::Some, "some"), (KeptBy::None, "no")];
-    let [every, some, none] = legend.map(|(kept_by, word)| format!("{}{word}", mark(kept_by).1));
-    page.quiet(0, format_args!("Kept by {every}, {some} or {none} {}.", words::repair(graph.prefer)))?;
+    let [every, some, none] =
+        [KeptBy::Every, KeptBy::Some, KeptBy::None].map(|kept_by| mark(Some(kept_by)).1);
+    if graph.is_of_one_set {
+        page.quiet(0, format_args!("{every}kept, {none}removed."))?;
+    } else if graph.facts[0].1.is_some() {
+        page.quiet(
+            0,
+            format_args!("Kept by {every}every, {some}some or {none}no {}.", words::repair(graph.prefer)),
+        )?;
+    }
     for (line, meaning) in SYMBOLS.into_iter().filter(|symbol| used.contains(symbol)) {
         page.quiet(0, format_args!("{line} {meaning}"))?;
     }
@@ -100,7 +114,7 @@ struct Edge {
 fn edges(graph: &Graph, node: usize, name: &dyn Fn(usize) -> String) -> Vec<Edge> {
     let mut edges = vec![];
     let mut ranked = vec![];
-    for &(better, worse, ref rule) in &graph.priorities {
+    for &(better, worse, ref rule) in graph.drawn_priorities() {
         let is_pair = graph
             .conflicts
             .iter()
@@ -115,7 +129,7 @@ fn edges(graph: &Graph, node: usize, name: &dyn Fn(usize) -> String) -> Vec<Edge
         edges.push(Edge { symbol, cause: format!("by {}", named(rule)), ends: name(other) });
         ranked.push(other);
     }
-    for (members, constraints) in graph.conflicts.iter().filter(|(members, _)| members.contains(&node)) {
+    for (members, constraints) in graph.drawn_conflicts().filter(|(members, _)| members.contains(&node)) {
         let others: Vec<usize> = members.iter().copied().filter(|&member| member != node).collect();
         let symbol = match others[..] {
             [] => ALONE,

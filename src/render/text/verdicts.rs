@@ -4,7 +4,8 @@ use std::io::Result;
 
 use super::page::Page;
 use crate::diagnostic::counted;
-use crate::record::{Check, Choice, Fact, Swap, Witness};
+use crate::proof::{Reason, Witness};
+use crate::record::{Check, Choice, Fact, Swap};
 use crate::render::{Tone, words};
 
 /// Why a set of facts is no better than it is: sentences, each with the lines that bear it out.
@@ -98,12 +99,19 @@ pub fn witness(page: &mut Page, indent: usize, opening: &str, witness: &Witness)
         return whole(page, indent, opening, witness);
     }
     page.say(indent, format_args!("{opening} that"))?;
-    for (lead, facts) in
-        [((Tone::Good, "keeps    "), &witness.keeps), ((Tone::Bad, "removes  "), &witness.removes)]
-    {
+    let spelt =
+        || [&witness.keeps, &witness.removes].map(|facts| facts.iter().map(Fact::to_string).collect());
+    let lists: [Vec<String>; 2] = witness.short.clone().unwrap_or_else(spelt);
+    for (lead, facts) in [(Tone::Good, "keeps    "), (Tone::Bad, "removes  ")].into_iter().zip(lists) {
         page.list(indent + 2, facts.len(), 1, |page, position| page.led(indent + 2, lead, &facts[position]))?;
     }
     Ok(())
+}
+
+pub fn outline(page: &mut Page, indent: usize, reasons: &[Reason]) -> Result<()> {
+    reasons
+        .iter()
+        .try_for_each(|reason| page.led(indent + 2 * reason.depth.min(12), (Tone::Quiet, "• "), &reason.text))
 }
 
 pub fn whole(page: &mut Page, indent: usize, opening: &str, witness: &Witness) -> Result<()> {

@@ -25,13 +25,10 @@ impl Claims<'_> {
                 Claim::Kept(node) => supports.add(node, priority.above(node)),
                 Claim::Removed(node) => {
                     let is_kept = |&attacker: &Node| self.holds(Claim::Kept(attacker));
-                    for attack in self
-                        .space
-                        .priority
-                        .attacks(graph, node)
-                        .filter(|attack| attack.attackers.iter().all(is_kept))
+                    for attack in
+                        self.space.priority.attacks(graph, node).filter(|attack| attack.iter().all(is_kept))
                     {
-                        supports.add(node, priority.above(node).chain(attack.attackers));
+                        supports.add(node, priority.above(node).chain(attack));
                     }
                 }
                 _ => {}
@@ -48,15 +45,14 @@ impl Claims<'_> {
                 pending.extend(priority.below(node).filter(|&worse| inside.insert(worse)));
             }
             let is_outside = |nodes: &[Node]| nodes.iter().all(|node| !inside.contains(node));
-            let mut clause = vec![self.unless(|| Premise::Cycle(circle.clone()))];
-            for &first in
-                circle.iter().filter(|&&node| priority.above(node).all(|better| !inside.contains(&better)))
-            {
+            let mut firsts = circle.clone();
+            firsts.retain(|&node| priority.above(node).all(|better| !inside.contains(&better)));
+            let mut clause =
+                vec![self.unless(|| Premise::Cycle { first: firsts.clone(), waiting: inside.clone() })];
+            for first in firsts {
                 clause.push(!self.literal(Claim::Removed(first)));
-                for attack in
-                    self.space.priority.attacks(graph, first).filter(|attack| is_outside(&attack.attackers))
-                {
-                    clause.push(self.all_kept(attack.attackers));
+                for attack in self.space.priority.attacks(graph, first).filter(|attack| is_outside(attack)) {
+                    clause.push(self.all_kept(attack));
                 }
             }
             self.solver.spend(clause.len() * LITERAL_COST);

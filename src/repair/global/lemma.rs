@@ -83,28 +83,36 @@ impl Claims<'_> {
                 ),
             };
         let Some(add) = add else { return Ok(false) };
-        let added: Set<Node> = add.iter().copied().collect();
-        let outranked: Set<Node> = space.priority.below_any(&add).into_iter().collect();
-        let makes_way = |node: Node| outranked.contains(&node) && !added.contains(&node);
-        let mut escapes = vec![];
-        let mut seen = Set::default();
         let mut clause = vec![self.unless(|| Premise::Improvement(add.clone()))];
         // In a tangle, a fact can be kept beside one that it outranks, so any one of them excuses a repair.
         match space.tangle(add[0]) {
             Some(_) => clause.extend(add.iter().map(|&node| self.literal(Claim::Kept(node)))),
             None => clause.push(self.all_kept(add.iter().copied())),
         }
-        for &seat in add.iter().flat_map(|&node| &graph.seats[node]) {
-            if graph.is_cluster(graph.group(seat)) {
-                escapes.extend(graph.rivals(seat).filter(|&rival| seen.insert(rival) && !makes_way(rival)));
-            } else if !graph.rivals(seat).any(makes_way) {
-                clause.push(self.all_kept(graph.rivals(seat).filter(|rival| !added.contains(rival))));
-            }
-        }
-        escapes.sort_unstable();
-
-        clause.extend(escapes.iter().map(|&node| self.literal(Claim::Kept(node))));
+        let (sets, singles) = escapes(space, &add);
+        clause.extend(sets.into_iter().map(|set| self.all_kept(set)));
+        clause.extend(singles.into_iter().map(|node| self.literal(Claim::Kept(node))));
         self.solver.add(clause);
         Ok(true)
     }
+}
+
+/// What a repair may keep so that there is no room for these facts: the rests of larger conflicts, and single rivals.
+pub fn escapes(space: &Space, add: &[Node]) -> (Vec<Vec<Node>>, Vec<Node>) {
+    let graph = &*space.graph;
+    let added: Set<Node> = add.iter().copied().collect();
+    let outranked: Set<Node> = space.priority.below_any(add).into_iter().collect();
+    let makes_way = |node: Node| outranked.contains(&node) && !added.contains(&node);
+    let mut sets = vec![];
+    let mut singles = vec![];
+    let mut seen = Set::default();
+    for &seat in add.iter().flat_map(|&node| &graph.seats[node]) {
+        if graph.is_cluster(graph.group(seat)) {
+            singles.extend(graph.rivals(seat).filter(|&rival| seen.insert(rival) && !makes_way(rival)));
+        } else if !graph.rivals(seat).any(makes_way) {
+            sets.push(graph.rivals(seat).filter(|rival| !added.contains(rival)).collect());
+        }
+    }
+    singles.sort_unstable();
+    (sets, singles)
 }

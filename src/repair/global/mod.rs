@@ -10,5 +10,5 @@ mod sharpen;
 mod steer;
 
 pub use criterion::{CRITERION, global_improvement};
-pub use lemma::HardSearch;
+pub use lemma::{HardSearch, escapes};
 pub use steer::Steering;

@@ -16,7 +16,7 @@ use crate::syntax::ast::Family;
 const FACTS_SHOWN: usize = 4;
 
 impl Core {
-    pub(super) fn prove_negations(&mut self, prepared: &Prepared, graph: &Arc<Hypergraph>) -> Result<()> {
+    pub fn prove_negations(&mut self, prepared: &Prepared, graph: &Arc<Hypergraph>) -> Result<()> {
         if negating(&prepared.program).next().is_none() {
             return Ok(());
         }

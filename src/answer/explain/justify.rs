@@ -3,22 +3,39 @@
 use crate::eval::{Circuit, Gate, Label, Node, Tag, Valuation};
 use crate::store::Set;
 
+#[derive(Clone, Copy)]
 pub enum Ground<'a> {
     /// A leaf, and whether it is kept.
     Fact(Node, bool),
-    /// A derived fact. What it follows from comes next, one level deeper.
-    Derived(&'a Label),
+    /// A labelled gate, as the tag that is true. What makes it so comes next, one level deeper.
+    Labelled(&'a Label, Tag),
 }
 
 /// An outline of why the tag is true in the valuation's first world.
-pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec<(usize, Ground<'a>)> {
+pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Grounds<'a> {
+    justify_further(circuit, valuation, (0, tag), &mut Set::default())
+}
+
+/// Each with its depth.
+pub type Grounds<'a> = Vec<(usize, Ground<'a>)>;
+
+/// The same from some depth on, where the tags that are `seen` have been justified before.
+pub fn justify_further<'a>(
+    circuit: &'a Circuit,
+    valuation: &Valuation,
+    start: (usize, Tag),
+    seen: &mut Set<Tag>,
+) -> Grounds<'a> {
     let mut grounds = vec![];
-    let mut seen = Set::default();
-    let mut pending = vec![(0, tag)];
+    let mut pending = vec![start];
     while let Some((mut depth, tag)) = pending.pop() {
         let inputs = circuit.inputs(tag).iter().map(|input| input.signed_like(tag));
+        if let Some(label) = circuit.labels.get(&tag.gate()) {
+            grounds.push((depth, Ground::Labelled(label, tag)));
+            depth += 1;
+        }
         match circuit.gate(tag) {
-            Gate::Leaf(leaf) if depth > 0 && !tag.is_negated() || seen.insert(tag) => {
+            Gate::Leaf(leaf) if depth > 0 || seen.insert(tag) => {
                 grounds.push((depth, Ground::Fact(leaf, !tag.is_negated())))
             }
             Gate::True | Gate::Leaf(_) => {}
@@ -27,13 +44,7 @@ pub fn justify<'a>(circuit: &'a Circuit, valuation: &Valuation, tag: Tag) -> Vec
                 let as_it_is = |term: Tag| if valuation.holds(term) { term } else { !term };
                 pending.extend(threshold.terms.iter().rev().map(|&(term, _)| (depth, as_it_is(term))));
             }
-            _ if !tag.is_negated() => {
-                if let Some(label) = circuit.labels.get(&(tag.gate())) {
-                    grounds.push((depth, Ground::Derived(label)));
-                    depth += 1;
-                }
-                pending.extend(inputs.rev().map(|input| (depth, input)));
-            }
+            _ if !tag.is_negated() => pending.extend(inputs.rev().map(|input| (depth, input))),
             // The side that was true first cannot rest on the disjunction itself.
             _ => pending.extend(
                 inputs

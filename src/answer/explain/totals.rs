@@ -1,32 +1,48 @@
 //! `why`, where a total differs from repair to repair: the witnesses, and what each total comes to in them.
 
-use super::reasons::Outline;
-use super::report::Reporter;
-use super::why::Lineage;
-use crate::conflict::Node;
+use super::lineage::Lineage;
+use super::why::Subject;
+use crate::answer::report::Reporter;
 use crate::diagnostic::Result;
 use crate::eval::{Course, Repairs, Total, Valuation};
 use crate::measure::Pieces;
-use crate::record::{TotalValue, Why};
+use crate::proof::{Reason, TotalValue, Why};
 use crate::repair::extend;
 use crate::store::{Set, Value};
-use crate::syntax::ast::Truth;
 
 const TOTALS_SHOWN: usize = 6;
 
 impl Reporter<'_> {
-    /// `witnesses` are those that a search found for the query to hold, and to fail.
+    /// Those that are the same in every repair, each once.
+    pub fn constant_totals(&self, totals: &[Total]) -> Vec<TotalValue> {
+        let mut seen = Set::default();
+        let constant = |total: &Total| match total.course {
+            Course::Constant(id) => Some(TotalValue {
+                aggregate: self.text_of(total),
+                group: self.group_of(total),
+                value: self.pool.value(id),
+            }),
+            _ => None,
+        };
+        totals
+            .iter()
+            .filter(|total| seen.insert((total.span, &total.group)))
+            .filter_map(constant)
+            .take(TOTALS_SHOWN)
+            .collect()
+    }
+
     pub fn why_by_totals(
         &self,
         pieces: &Pieces,
         lineage: &Lineage,
         totals: &[Total],
-        query: String,
-        witnesses: [Option<Vec<Node>>; 2],
+        subject: &Subject,
     ) -> Result<Why> {
         let space = pieces.space;
-        let [holds, fails] = witnesses
-            .map(|witness| witness.map(|witness| self.world(lineage, extend(space, &witness))).transpose());
+        let [holds, fails] = subject.witnesses.each_ref().map(|witness| {
+            witness.as_ref().map(|witness| self.world(lineage, extend(space, witness))).transpose()
+        });
         let worlds = [holds?, fails?];
         let values = |total: &Total| {
             worlds
@@ -45,15 +61,15 @@ impl Reporter<'_> {
             )
         });
         shown.truncate(TOTALS_SHOWN);
-        let mut outline = Outline::default();
+        let mut reasons = vec![];
         for total in &shown {
-            let sentence = self.total_sentence(pieces, lineage, total, values(total))?;
-            outline.add(0, || sentence);
+            reasons
+                .push(Reason { depth: 0, text: self.total_sentence(pieces, lineage, total, values(total))? });
         }
         if all > shown.len() {
-            outline.add(0, || {
-                format!("and there are {} more totals; `range` gives the bounds of each", all - shown.len())
-            });
+            let text =
+                format!("and there are {} more totals; `range` gives the bounds of each", all - shown.len());
+            reasons.push(Reason { depth: 0, text });
         }
         let [holds_in, fails_in] = [0, 1].map(|side| {
             let world = worlds[side].as_ref()?;
@@ -67,12 +83,15 @@ impl Reporter<'_> {
             witness.totals = shown.iter().map(total).collect();
             Some(witness)
         });
-        let answer = match (&holds_in, &fails_in) {
-            (Some(_), Some(_)) => Truth::Undetermined,
-            (Some(_), None) => Truth::True,
-            (None, _) => Truth::False,
-        };
-        Ok(Why { prefer: space.family, query, answer, holds_in, fails_in, reasons: outline.finish() })
+        Ok(Why {
+            prefer: space.family,
+            query: subject.query.clone(),
+            answer: subject.answer(),
+            holds_in,
+            fails_in,
+            reasons,
+            proof: None,
+        })
     }
 
     /// Null where it has no value.

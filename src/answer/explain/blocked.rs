@@ -11,7 +11,7 @@ const TRIED: usize = 8;
 pub fn on_ladders(space: &Space, keep: &[Node], remove: &[Node]) -> Option<Vec<Premise>> {
     let Space { graph, priority, .. } = space;
     let is_safe = |node: Node, is_out: &dyn Fn(&Node) -> bool| {
-        priority.attacks(graph, node).all(|attack| attack.attackers.iter().any(is_out))
+        priority.attacks(graph, node).all(|attack| attack.iter().any(is_out))
     };
     // A better fact could give way only to others with which this one conflicts too.
     let has_no_room = |&node: &Node| {
