@@ -49,6 +49,8 @@ mod source;
 mod store;
 mod syntax;
 
+#[doc(hidden)]
+pub use api::workbench;
 pub use api::{Answer, Engine, Error, Event, FileStore, Label, MemoryFiles, Message, Position};
 #[cfg(feature = "terminal")]
 #[doc(hidden)]

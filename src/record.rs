@@ -180,6 +180,15 @@ impl Check {
         }
     }
 
+    /// The facts that its swap takes out and brings in, and those at which the winnow is stuck.
+    pub fn leaving_entering_stuck(&self) -> [&[Fact]; 3] {
+        match self {
+            Check::Repair(swap) | Check::Pareto(swap) => [&swap.remove, &swap.add, &[]],
+            Check::Global { stuck, .. } => [&[], &[], stuck],
+            _ => [&[]; 3],
+        }
+    }
+
     pub fn families(&self) -> Families {
         Families { pareto: self.passed() > 2, global: self.passed() > 3, completion: self.passed() > 4 }
     }

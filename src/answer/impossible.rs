@@ -119,7 +119,7 @@ impl Decider<'_> {
         };
         while seeds.end <= 64
             && !open.is_empty()
-            && expected * FACTS_PER_SEARCH > seeds.len() * circuit.len() as usize
+            && expected.saturating_mul(FACTS_PER_SEARCH) > seeds.len().saturating_mul(circuit.len() as usize)
         {
             let words = sample(space, seeds.clone(), control)?;
             let before = open.len();

@@ -111,7 +111,7 @@ impl Reporter<'_> {
 
     pub fn conflicts(&self) -> Result<Vec<Conflict>> {
         let graph = self.graph;
-        let most = graph.groups().map(|group| graph.conflict_count(group)).sum();
+        let most = graph.listing_size();
         self.control.check_rows(most, "the list of conflicts").map_err(|mut failure| {
             if most > self.control.max_rows {
                 failure.0[0].help =

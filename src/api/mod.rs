@@ -6,6 +6,7 @@ mod engine;
 mod error;
 mod files;
 mod message;
+pub mod workbench;
 
 pub use answer::Answer;
 pub use engine::{Engine, Event};

@@ -8,7 +8,7 @@ use crate::keywords::{COMMANDS, Keyword};
 use crate::store::Type;
 use crate::syntax::lexer::{Token, lex};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Candidate {
     pub display: String,
     pub replacement: String,

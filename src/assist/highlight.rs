@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::keywords::COMMANDS;
 use crate::syntax::lexer::{Token, lex};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Class {
     Keyword,
     Variable,

@@ -213,13 +213,18 @@ fn title(index: usize) -> &'static str {
     COURSE[index].1.lines().next().and_then(prose).unwrap_or(COURSE[index].0)
 }
 
-fn model_answer(index: usize) -> String {
+pub fn model_answer(index: usize) -> String {
     let sheet = COURSE[index].2;
     sheet[blocks(sheet)[0].inside.clone()].trim().lines().map(str::trim).collect::<Vec<_>>().join("\n")
 }
 
+/// The file name, the title and the text of each lesson.
+pub fn lessons() -> impl Iterator<Item = [&'static str; 3]> {
+    COURSE.iter().enumerate().map(|(index, (name, text, _))| [name, title(index), text])
+}
+
 /// Marks the lesson's exercise in this text. The program is left as it is.
-fn mark(index: usize, text: &str, core: &mut Core) -> Result<Mark> {
+pub fn mark(index: usize, text: &str, core: &mut Core) -> Result<Mark> {
     let (name, _, sheet) = COURSE[index];
     let source = core.sources.add(name, sheet, Default::default());
     let file = core.sources.add("", text, Default::default());

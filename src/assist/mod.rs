@@ -5,13 +5,17 @@ mod complete;
 mod entry;
 pub mod help;
 mod highlight;
+mod hover;
 pub mod lesson;
 mod piece;
+mod row;
 mod step;
 
 pub use advice::{advise, relation_asked_for};
 pub use complete::{Candidate, FolderEntry, complete};
 pub use entry::{Entries, Entry, with_period};
 pub use highlight::{Class, highlight};
+pub use hover::hover;
 pub use piece::Piece;
+pub use row::query_for_row;
 pub use step::{Progress, Walk};

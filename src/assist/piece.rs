@@ -1,7 +1,8 @@
 //! Text for a front end to style.
 
 /// Each holds its own line ends.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(tag = "style", content = "text", rename_all = "lowercase")]
 pub enum Piece {
     Plain(String),
     Strong(String),

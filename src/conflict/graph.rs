@@ -241,10 +241,17 @@ impl Hypergraph {
     }
 
     /// How many conflicts there are. One that two groups share counts twice.
-    pub fn conflict_count(&self, group: Group) -> usize {
+    pub fn conflict_count(&self, group: Group) -> u64 {
         let size = self.members[group].len();
-        let pairs = || self.parts(group).map(|part| part.len() * (size - part.len())).sum::<usize>() / 2;
+        let pairs =
+            || self.parts(group).map(|part| part.len() as u64 * (size - part.len()) as u64).sum::<u64>() / 2;
         if self.is_cluster(group) { pairs() } else { 1 }
+    }
+
+    /// How long the list of all conflicts would be at most, as far as a machine's word holds.
+    pub fn listing_size(&self) -> usize {
+        usize::try_from(self.groups().map(|group| self.conflict_count(group)).sum::<u64>())
+            .unwrap_or(usize::MAX)
     }
 
     /// The conflicts of a group, spelt out.

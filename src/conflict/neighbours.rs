@@ -95,7 +95,7 @@ impl<'a> Counter<'a> {
             walked.extend((!walked.iter().any(|&wider| within[at][wider])).then_some(at));
         }
         let allies = || walked.iter().map(|&at| graph.occupants(graph.part(seats[at])));
-        let count = match allies().map(<[Node]>::len).sum::<usize>() * seats.len() < rivals {
+        let count = match allies().map(<[Node]>::len).sum::<usize>().saturating_mul(seats.len()) < rivals {
             true => {
                 size - self.distinct(allies().flatten().copied(), |other| !is_rival(graph, &seats, other))
             }
@@ -123,7 +123,7 @@ pub fn conflict_count(
     groups: &[Group],
     shortcuts: Shortcuts,
     control: &Control,
-) -> Result<(usize, usize)> {
+) -> Result<(u64, usize)> {
     let mut nodes: Vec<Node> = groups.iter().flat_map(|&group| &graph.members[group]).copied().collect();
     let seats = nodes.len();
     crate::parallel::sort(&mut nodes);
@@ -133,8 +133,8 @@ pub fn conflict_count(
     }
     let mut counter = Counter::new(graph, shortcuts);
     let counts = |group: Group| graph.is_cluster(group) && groups.binary_search(&group).is_ok();
-    let ends: Result<usize> =
-        nodes.iter().map(|&node| control.check().map(|()| counter.neighbours(node, counts))).sum();
+    let ends: Result<u64> =
+        nodes.iter().map(|&node| control.check().map(|()| counter.neighbours(node, counts) as u64)).sum();
     let sorted = |&group: &Group| {
         let mut members = graph.members[group].to_vec();
         members.sort_unstable();
@@ -142,5 +142,5 @@ pub fn conflict_count(
     };
     let whole: Set<Vec<Node>> =
         groups.iter().filter(|&&group| !graph.is_cluster(group)).map(sorted).collect();
-    Ok((ends? / 2 + whole.len(), nodes.len()))
+    Ok((ends? / 2 + whole.len() as u64, nodes.len()))
 }

@@ -59,10 +59,12 @@ impl Priority {
         self.listed.below.keys()
     }
 
-    /// A pair counts once for each ladder that it is on.
+    /// A pair counts once for each ladder that it is on. On a 32-bit machine there may be more than this says.
     pub fn len(&self) -> usize {
-        self.listed.rules.len()
-            + self.ladders.rungs().map(|rung| self.ladders.below(rung).len()).sum::<usize>()
+        self.ladders
+            .rungs()
+            .map(|rung| self.ladders.below(rung).len())
+            .fold(self.listed.rules.len(), usize::saturating_add)
     }
 
     pub fn is_empty(&self) -> bool {

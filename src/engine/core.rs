@@ -15,7 +15,7 @@ use crate::store::Pool;
 use crate::syntax::ast::Family;
 
 /// Room for formulas at the limits on nesting and length. Pages that are never touched cost nothing.
-const STACK_BYTES: usize = 128 << 20;
+const STACK_BYTES: usize = if cfg!(target_family = "wasm") { 48 << 20 } else { 128 << 20 };
 
 #[derive(Clone, Debug)]
 pub struct Settings {

@@ -24,11 +24,11 @@ mod stepper;
 mod store;
 mod stored;
 
-pub use self::core::{Core, Settings};
+pub use self::core::{Core, Settings, with_stack};
 pub use execute::Event;
 pub use invent::{Constraints, Wishes, invent};
 pub use marking::{Mark, Sheet};
 pub use prompt::Vocabulary;
-pub use questions::OneRepair;
+pub use questions::{Comparison, OneRepair};
 pub use state::Snapshot;
 pub use stepper::Stepper;

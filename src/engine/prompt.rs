@@ -14,7 +14,7 @@ use crate::syntax::ast::StatementKind;
 
 /// Conflicts are counted after each change up to this many facts: under keys and FDs alone, and otherwise.
 const CHEAP_FACTS: (usize, usize) = (200_000, 300);
-const CHEAP_CONFLICTS: usize = 100_000;
+const CHEAP_CONFLICTS: u64 = 100_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
@@ -157,10 +157,10 @@ impl Core {
         self.remarks.waiting.truncate(waiting);
         let graph = graph.ok()?;
         let groups: Vec<Group> = graph.groups().collect();
-        let upper_bound: usize = groups.iter().map(|&group| graph.conflict_count(group)).sum();
+        let upper_bound: u64 = groups.iter().map(|&group| graph.conflict_count(group)).sum();
         let is_cheap = graph.seats.items().len() == graph.len() || upper_bound <= CHEAP_CONFLICTS;
         let counted =
             is_cheap.then(|| conflict_count(&graph, &groups, self.settings.shortcuts, &self.control))?;
-        counted.ok().map(|(conflicts, _)| conflicts)
+        usize::try_from(counted.ok()?.0).ok()
     }
 }

@@ -103,7 +103,7 @@ pub fn minimal_sets<T>(
 
 impl Search<'_> {
     fn spend(&mut self, steps: usize) -> Result<()> {
-        self.steps += steps;
+        self.steps = self.steps.saturating_add(steps);
         let rows = self.control.max_rows;
         if self.steps > rows.saturating_mul(STEPS_PER_ROW) || self.held > rows.saturating_mul(FACTS_PER_ROW) {
             let error = Diagnostic::limit("this constraint has too many cycles or paths to list")
@@ -178,7 +178,8 @@ impl Search<'_> {
                     inputs[reader].iter().take_while(|_| is_conjunction).filter(|&&other| other != place)
                 {
                     let others = &found[other as usize];
-                    self.spend((unions.len() * others.len()).saturating_sub(1) * STEPS_PER_SET)?;
+                    let pairs = unions.len().saturating_mul(others.len());
+                    self.spend(pairs.saturating_sub(1).saturating_mul(STEPS_PER_SET))?;
                     unions =
                         unions.iter().flat_map(|set| others.iter().map(|other| union(set, other))).collect();
                 }

@@ -127,7 +127,7 @@ impl<'a> Encoder<'a> {
             }
             return true;
         }
-        if self.model.clauses.len() + seats.len() * seats.len() > self.pieces.budget() {
+        if seats.len().saturating_pow(2).saturating_add(self.model.clauses.len()) > self.pieces.budget() {
             return false;
         }
         for (one, other) in seats

@@ -42,7 +42,9 @@ impl<'a> Spreader<'a> {
         [left, right]: [&Spread; 2],
         shift: &(i64, Number),
     ) -> Result<Option<Spread>> {
-        let Some(steps) = self.steps.checked_sub(left.len() * right.len()) else { return Ok(None) };
+        let Some(steps) = self.steps.checked_sub(left.len().saturating_mul(right.len())) else {
+            return Ok(None);
+        };
         self.steps = steps;
         for ((count, total), repairs) in left {
             self.pieces.control.check()?;

@@ -13,6 +13,7 @@ const PAGE: (usize, usize) = (84, 48);
 /// A column up to this wide is never wrapped.
 const NARROW: usize = 12;
 
+#[derive(serde::Serialize)]
 pub struct Exhibit {
     /// Each with whether it holds numbers only.
     pub columns: Vec<(String, bool)>,

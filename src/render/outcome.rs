@@ -11,6 +11,7 @@ use super::look::{Look, buffered};
 use super::sheet::Emit;
 use super::text::page::Page;
 use crate::diagnostic::Result;
+use crate::record::Graph;
 use crate::store::Type;
 use crate::syntax::ast::Truth;
 
@@ -52,6 +53,11 @@ pub trait Outcome: Json + Debug + Send + Sync + std::panic::RefUnwindSafe + std:
 
     /// For an assertion: whether it holds.
     fn passed(&self) -> Option<bool> {
+        None
+    }
+
+    /// For a front end that draws it.
+    fn graph(&self) -> Option<&Graph> {
         None
     }
 

@@ -96,7 +96,7 @@ fn declare(relation: &str, columns: &[String], kinds: &[Option<Type>], out: &mut
     out.write_all(b").\n")
 }
 
-fn relation_name(wanted: &str) -> String {
+pub fn relation_name(wanted: &str) -> String {
     match word(wanted) {
         Some(name) if is_reserved(&name) => format!("{name}_rows"),
         Some(name) => name,

@@ -16,6 +16,16 @@ pub fn belongs(check: &Check, family: usize) -> bool {
     check.passed() > FIRST_FAMILY + family
 }
 
+/// To follow `This repair is`.
+pub fn rank(check: &Check) -> &'static str {
+    match check {
+        Check::Completion(_) => "completion-optimal, and so globally and Pareto-optimal too",
+        Check::Global { .. } => "globally and Pareto-optimal",
+        Check::Pareto(_) => "Pareto-optimal only",
+        _ => "in no preferred family",
+    }
+}
+
 pub fn comparison(repairs: &[Judged], complete: bool) -> String {
     let members = |family| repairs.iter().filter(|judged| belongs(&judged.check, family)).count();
     let [pareto, global, completion] = [0, 1, 2].map(members);

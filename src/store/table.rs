@@ -182,7 +182,8 @@ impl Table {
         let mut hashes: Vec<u64> = rows.iter().map(|&row| self.hash(key, row)).collect();
         hashes.sort_unstable();
         let collisions: usize = hashes.chunk_by(u64::eq).map(|run| run.len() * (run.len() - 1)).sum();
-        let estimate = 1.0 + (collisions * (self.len - 1)) as f64 / (rows.len() * (rows.len() - 1)) as f64;
+        let estimate =
+            1.0 + collisions as f64 * (self.len - 1) as f64 / (rows.len() * (rows.len() - 1)) as f64;
         known.fan_out = Some((self.len, estimate));
         estimate
     }

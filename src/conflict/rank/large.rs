@@ -9,7 +9,7 @@ use crate::store::Key;
 
 /// A smaller cluster has few enough pairs for each fact, and so have all clusters if together they have fewer than `FEW_PAIRS`.
 const LARGE: usize = 9;
-const FEW_PAIRS: usize = 100_000;
+const FEW_PAIRS: u64 = 100_000;
 
 /// A rule's number, and one of its cases.
 pub type Scored = (u32, Scores);
@@ -18,7 +18,7 @@ pub fn large_clusters(graph: &Hypergraph, shortcuts: Shortcuts) -> Vec<Group> {
     let (least, few_pairs) = if shortcuts.has(Shortcut::ShortRuns) { (LARGE, FEW_PAIRS) } else { (3, 0) };
     let is_large = |&group: &Group| graph.is_cluster(group) && graph.members[group].len() >= least;
     let large: Vec<Group> = graph.groups().filter(is_large).collect();
-    let pairs: usize = large.iter().map(|&group| graph.conflict_count(group)).sum();
+    let pairs: u64 = large.iter().map(|&group| graph.conflict_count(group)).sum();
     if pairs > few_pairs && shortcuts.has(Shortcut::Scores) { large } else { vec![] }
 }
 

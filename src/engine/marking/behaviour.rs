@@ -140,10 +140,7 @@ impl Core {
         let graph = Arc::new(crate::conflict::detect(&mut self.database(&trial.prepared))?);
         if aspects.repairs {
             self.prove_negations(&trial.prepared, &graph)?;
-            self.control.check_rows(
-                graph.groups().map(|group| graph.conflict_count(group)).sum(),
-                "the list of conflicts",
-            )?;
+            self.control.check_rows(graph.listing_size(), "the list of conflicts")?;
             let spelt = |facts: Vec<FactId>| {
                 facts.into_iter().map(|fact| trial.row(fact)).collect::<BTreeSet<_>>().into_iter().collect()
             };

@@ -22,8 +22,8 @@ use crate::syntax::ast::Family;
 
 #[derive(Debug, Serialize)]
 pub struct Comparison {
-    repairs: Vec<Judged>,
-    complete: bool,
+    pub repairs: Vec<Judged>,
+    pub complete: bool,
     /// Given only where the result is bound for an HTML page.
     #[serde(skip)]
     graph: Option<Graph>,
@@ -43,7 +43,7 @@ impl Core {
             if found.len() < most {
                 list(&self.preferred(&prepared, family)?.space, most, &self.control, |kept| {
                     found.extend((found.len() < most && seen.insert(kept.to_vec())).then(|| kept.to_vec()));
-                    self.control.check_rows(found.len() * (1 + kept.len()), "the list of repairs")
+                    self.control.check_rows(found.len().saturating_mul(1 + kept.len()), "the list of repairs")
                 })?;
             }
         }

@@ -161,6 +161,10 @@ impl Outcome for Graph {
         picture::draw(self, extension)
     }
 
+    fn graph(&self) -> Option<&Graph> {
+        Some(self)
+    }
+
     fn own_extensions(&self) -> &'static str {
         ", or for a picture in .svg, .dot or .html"
     }

@@ -26,6 +26,7 @@ mod world;
 
 use std::sync::Arc;
 
+pub use compare::Comparison;
 pub use range::ranged_column;
 pub use repair::OneRepair;
 

@@ -12,7 +12,7 @@ use crate::engine::core::Core;
 use crate::record::{Citation, KeptBy};
 use crate::render::escape::visible;
 use crate::render::sheet::Cell::{Count, Empty, Text};
-use crate::render::sheet::Emit;
+use crate::render::sheet::{Cell, Emit};
 use crate::render::text::page::Page;
 use crate::render::text::table::{Align, Table};
 use crate::render::{Outcome, Tone, as_string, words};
@@ -24,7 +24,7 @@ pub struct Summary {
     prefer: Family,
     /// A conflict that several constraints share counts once.
     #[serde(serialize_with = "as_string")]
-    conflict_count: usize,
+    conflict_count: u64,
     /// The facts in some conflict.
     fact_count: usize,
     constraints: Vec<ConstraintSummary>,
@@ -36,7 +36,7 @@ struct ConstraintSummary {
     #[serde(flatten)]
     constraint: Citation,
     #[serde(serialize_with = "as_string")]
-    conflict_count: usize,
+    conflict_count: u64,
     fact_count: usize,
 }
 
@@ -110,7 +110,7 @@ impl Core {
     }
 }
 
-fn write_counts(page: &mut Page, headings: &[&str], rows: &[(&str, Vec<usize>)]) -> io::Result<()> {
+fn write_counts(page: &mut Page, headings: &[&str], rows: &[(&str, Vec<u64>)]) -> io::Result<()> {
     let align = |(column, &heading)| (heading, if column == 0 { Align::Wrapped } else { Align::Number });
     let cell = |row: usize, column: usize, out: &mut String| {
         *out += &column
@@ -148,14 +148,16 @@ impl Outcome for Summary {
         let rows: Vec<_> = self
             .constraints
             .iter()
-            .map(|it| (&*it.constraint.name, vec![it.conflict_count, it.fact_count]))
+            .map(|it| (&*it.constraint.name, vec![it.conflict_count, it.fact_count as u64]))
             .collect();
         write_counts(page, &["constraint", "conflicts", "facts"], &rows)?;
         page.heading(format_args!("Facts, by the {}s that keep them:", words::repair(self.prefer)))?;
         let rows: Vec<_> = self
             .kept
             .iter()
-            .map(|(name, kept)| (name.as_str(), vec![kept.every, kept.some, kept.none]))
+            .map(|(name, kept)| {
+                (name.as_str(), [kept.every, kept.some, kept.none].map(|count| count as u64).to_vec())
+            })
             .collect();
         write_counts(page, &["relation", "every", "some", "none"], &rows)
     }
@@ -168,7 +170,7 @@ impl Outcome for Summary {
         emit(&[
             Text(&"all"),
             Empty,
-            Count(self.conflict_count),
+            Cell::Value(&self.conflict_count.into()),
             Count(self.fact_count),
             Empty,
             Empty,
@@ -178,7 +180,7 @@ impl Outcome for Summary {
             emit(&[
                 Text(&"constraint"),
                 Text(&it.constraint.name),
-                Count(it.conflict_count),
+                Cell::Value(&it.conflict_count.into()),
                 Count(it.fact_count),
                 Empty,
                 Empty,

@@ -43,7 +43,7 @@ pub fn gunzip(request: &Request, packed: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// The names in a zip archive, once it is known to unpack within bounds.
-#[cfg(feature = "workbooks")]
+#[cfg(feature = "read-workbooks")]
 pub fn check_zip(request: &Request, packed: &[u8]) -> Result<Vec<String>> {
     let damaged = |error: &dyn std::fmt::Display| request.damaged("workbook", error);
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(packed)).map_err(|error| damaged(&error))?;

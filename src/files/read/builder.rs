@@ -86,7 +86,7 @@ impl<'a> ScanBuilder<'a> {
     }
 
     /// As the shortest decimal that reads back as this float, which is what was typed.
-    #[cfg(any(feature = "sqlite", feature = "workbooks", feature = "parquet"))]
+    #[cfg(any(feature = "sqlite", feature = "read-workbooks", feature = "parquet"))]
     pub fn float(&mut self, column: usize, float: impl Into<f64> + ToString + Copy) {
         self.push(column, &float.to_string(), float.into().is_finite().then_some(Type::Number));
     }

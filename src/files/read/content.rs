@@ -32,7 +32,7 @@ impl Request<'_> {
     }
 
     /// Runs another crate's reader, which may panic on a damaged file.
-    #[cfg(any(feature = "workbooks", feature = "parquet"))]
+    #[cfg(any(feature = "read-workbooks", feature = "parquet"))]
     pub fn guarded<T>(&self, noun: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(read))
             .unwrap_or_else(|_| Err(self.damaged(noun, "its parts do not fit together")))

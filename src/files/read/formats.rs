@@ -36,9 +36,9 @@ const FORMATS: &[Format] = &[
         recognises: |start, _| start.starts_with(b"PK\x03\x04"),
         options: &["sheet", "header", "skip"],
         reads_in_place: false,
-        #[cfg(feature = "workbooks")]
+        #[cfg(feature = "read-workbooks")]
         open: super::workbook::open,
-        #[cfg(not(feature = "workbooks"))]
+        #[cfg(not(feature = "read-workbooks"))]
         open: |_, _| Err(not_built_in("support for workbooks", "workbooks").into()),
     },
     Format {
@@ -103,6 +103,10 @@ impl Format {
 
 #[cfg(not(all(feature = "sqlite", feature = "workbooks", feature = "parquet")))]
 pub fn not_built_in(format: &str, feature: &str) -> Diagnostic {
-    Diagnostic::error(format!("this build has no {format}"))
-        .help(format!("build it with the `{feature}` feature"))
+    match cfg!(target_family = "wasm") {
+        true => Diagnostic::error(format!("the browser version has no {format}"))
+            .help("use CSV here, or install the `repairlog` command"),
+        false => Diagnostic::error(format!("this build has no {format}"))
+            .help(format!("build it with the `{feature}` feature")),
+    }
 }

@@ -16,7 +16,7 @@ mod parquet;
 mod script;
 #[cfg(feature = "sqlite")]
 pub mod sqlite;
-#[cfg(feature = "workbooks")]
+#[cfg(feature = "read-workbooks")]
 pub mod workbook;
 
 pub use cells::{Block, Cells, Scan};

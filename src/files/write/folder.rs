@@ -54,7 +54,10 @@ pub fn write_folder(
     let mut writer = CsvWriter::new(&mut bytes, options.delimiter.unwrap_or(b','), options.guard);
     write_removed(&tables, &mut writer, pool, control)?;
     guarded += writer.guarded();
-    summary.push(format!("{name} ({})", counted(tables.iter().map(|table| table.counts().1).sum(), "row")));
+    summary.push(format!(
+        "{name} ({})",
+        counted(tables.iter().map(|table| table.counts().1).sum::<usize>(), "row")
+    ));
     contents.push((path.join(name), bytes));
     files.write(&contents, &to.path)?;
     notes.insert(0, Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", "))));
@@ -87,7 +90,10 @@ pub fn write_workbook(
         summary.push(format!("{} ({})", table.relation.name, counted(table.counts().0, "row")));
     }
     write_removed(&tables, book.sheet("removed"), pool, control)?;
-    summary.push(format!("removed ({})", counted(tables.iter().map(|table| table.counts().1).sum(), "row")));
+    summary.push(format!(
+        "removed ({})",
+        counted(tables.iter().map(|table| table.counts().1).sum::<usize>(), "row")
+    ));
     book.save(path, &to.path, files)?;
     Ok(vec![Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", ")))])
 }

@@ -12,7 +12,7 @@ pub enum WorkbookWriter {}
 
 impl WorkbookWriter {
     pub fn new() -> Result<WorkbookWriter> {
-        Err(not_built_in("support for workbooks", "workbooks").into())
+        Err(not_built_in("support for writing workbooks", "workbooks").into())
     }
 
     pub fn sheet(&mut self, _: &str) -> &mut dyn TableWriter {

@@ -85,11 +85,7 @@ fn chooser(repairs: &[Judged], graph: Option<&Graph>, out: &mut Formatter) -> fm
         r#"<div class="chooser"><table><thead><tr><th>repair</th><th>keeps</th><th>removes</th>{families}</tr></thead><tbody>"#
     )?;
     for (number, Judged { repair, check, .. }) in (1..).zip(repairs) {
-        let (leaving, entering, stuck): (&[Fact], &[Fact], &[Fact]) = match check {
-            Check::Repair(swap) | Check::Pareto(swap) => (&swap.remove, &swap.add, &[]),
-            Check::Global { stuck, .. } => (&[], &[], stuck),
-            _ => (&[], &[], &[]),
-        };
+        let [leaving, entering, stuck] = check.leaving_entering_stuck();
         let [removed, leaving, entering, stuck] = [&repair.removed[..], leaving, entering, stuck].map(nodes);
         write!(
             out,
@@ -109,12 +105,7 @@ fn chooser(repairs: &[Judged], graph: Option<&Graph>, out: &mut Formatter) -> fm
 }
 
 fn verdict(number: usize, repair: &Repair, check: &Check, out: &mut Formatter) -> fmt::Result {
-    let rank = match check {
-        Check::Completion(_) => "completion-optimal, and so globally and Pareto-optimal too",
-        Check::Global { .. } => "globally and Pareto-optimal",
-        Check::Pareto(_) => "Pareto-optimal only",
-        _ => "in no preferred family",
-    };
+    let rank = words::rank(check);
     writeln!(out, r#"<section id="repair-{number}" aria-live="polite"><h2>Repair {number} is {rank}</h2>"#)?;
     for (claim, lines) in evidence(check) {
         writeln!(out, "<p>{}</p>", escaped(claim))?;

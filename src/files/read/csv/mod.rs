@@ -6,6 +6,6 @@ mod remarks;
 mod scan;
 mod table;
 
-#[cfg(feature = "workbooks")]
+#[cfg(feature = "read-workbooks")]
 pub use table::find_header;
 pub use table::open;

@@ -105,7 +105,7 @@ impl Content for CsvTable {
 }
 
 /// Finds the header of a sheet, given its first rows as CSV text, each on the line of its number. Gives that number, and the remarks.
-#[cfg(feature = "workbooks")]
+#[cfg(feature = "read-workbooks")]
 pub fn find_header(request: &Request, text: &str) -> Option<(usize, Vec<Diagnostic>)> {
     let LoadOptions { header, skip, .. } = *request.options;
     let options = LoadOptions { delimiter: Some(b','), header, skip, ..LoadOptions::default() };
