@@ -30,6 +30,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// A later definition could mend this error, so a prompt lets the statement wait.
     pub premature: bool,
+    /// It rests on what no fact holds, so it is unfounded where the rows of a file were left unread.
+    pub from_absence: bool,
 }
 
 /// One or more errors that stopped a statement.
@@ -41,7 +43,15 @@ pub type Result<T> = std::result::Result<T, Failure>;
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Diagnostic {
         let message = message.into();
-        Diagnostic { severity, message, labels: vec![], notes: vec![], help: None, premature: false }
+        Diagnostic {
+            severity,
+            message,
+            labels: vec![],
+            notes: vec![],
+            help: None,
+            premature: false,
+            from_absence: false,
+        }
     }
 
     pub fn error(message: impl Into<String>) -> Diagnostic {
@@ -72,6 +82,11 @@ impl Diagnostic {
 
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help = Some(help.into());
+        self
+    }
+
+    pub fn of_absence(mut self) -> Diagnostic {
+        self.from_absence = true;
         self
     }
 

@@ -152,3 +152,33 @@ impl Keyword {
 pub fn is_reserved(word: &str) -> bool {
     Keyword::of(word).is_some_and(Keyword::is_reserved)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_textmate_grammar_has_the_same_keywords() {
+        let grammar = include_str!("../editors/vscode/syntaxes/repairlog.tmLanguage.json");
+        let grammar: serde_json::Value = serde_json::from_str(grammar).unwrap();
+        for (scope, is_reserved) in
+            [("keyword.control.reserved.repairlog", true), ("keyword.other.repairlog", false)]
+        {
+            let pattern = grammar["patterns"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .find(|pattern| pattern["name"] == scope)
+                .unwrap();
+            let listed = pattern["match"]
+                .as_str()
+                .unwrap()
+                .split(['(', ')'])
+                .find(|group| group.contains('|'))
+                .unwrap();
+            let known: Vec<&str> =
+                ROWS.iter().filter(|row| row.is_reserved == is_reserved).map(|row| row.text).collect();
+            assert_eq!(listed, known.join("|"), "{scope}");
+        }
+    }
+}

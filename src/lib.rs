@@ -51,11 +51,12 @@ mod syntax;
 
 #[doc(hidden)]
 pub use api::workbench;
-pub use api::{Answer, Engine, Error, Event, FileStore, Label, MemoryFiles, Message, Position};
+pub use api::{Answer, Engine, Error, Event, FileStore, Label, MemoryFiles, Message, Position, column_names};
 #[cfg(feature = "terminal")]
 #[doc(hidden)]
-pub use cli::{MeteredAllocator, cli_main};
+pub use cli::{MeteredAllocator, cli_hosted, cli_main};
 pub use diagnostic::Severity;
+pub use engine::{Copied, Repaired};
 #[doc(hidden)]
 pub use shortcuts::SHORTCUTS;
 pub use store::{Date, Number, Value};

@@ -45,6 +45,11 @@ impl Sources {
         SourceId(self.0.len() as u32 - 1)
     }
 
+    /// What the next text will be known by.
+    pub fn next_id(&self) -> SourceId {
+        SourceId(self.0.len() as u32)
+    }
+
     /// Drops this text and all later ones.
     pub fn truncate(&mut self, first: SourceId) {
         self.0.truncate(first.0 as usize);

@@ -10,18 +10,19 @@ use super::files::{FileStore, Supplied};
 use super::message::Message;
 use crate::control::{Signal, Stop};
 use crate::diagnostic::{self, Failure};
-use crate::engine::{self, Core, Settings};
+use crate::engine::{self, Core, Parts, Repaired, Settings, Sink};
 use crate::files::{Disk, Files, Script};
 use crate::parallel::Threads;
 use crate::shortcuts::Shortcuts;
-use crate::source::SourceId;
+use crate::source::{SourceId, Sources};
 use crate::store::Value;
 use crate::syntax::ast::Family;
 use crate::syntax::parse;
 
 /// A program, and what has been worked out about it. It prints nothing.
 pub struct Engine {
-    core: Core,
+    pub(super) core: Core,
+    pub(super) parts: Parts,
     signal: Signal,
     timeout: Option<Duration>,
     threads: Threads,
@@ -49,7 +50,14 @@ impl Engine {
     pub fn new() -> Engine {
         let signal = Signal::default();
         let core = Core::new(Settings::default(), Files::new(Box::new(Disk::new())), signal.clone());
-        Engine { core, signal, timeout: None, threads: Threads::default(), messages: vec![] }
+        Engine {
+            core,
+            parts: Parts::default(),
+            signal,
+            timeout: None,
+            threads: Threads::default(),
+            messages: vec![],
+        }
     }
 
     /// For the project's own tests. Not part of the stable interface.
@@ -116,7 +124,33 @@ impl Engine {
     /// As for [`Engine::run`].
     pub fn run_with(&mut self, script: &str, mut receive: impl FnMut(Event)) -> Result<(), Error> {
         let source = self.core.sources.add("script", script, PathBuf::new());
-        self.change(|core, deadline| execute(core, source, deadline, &mut receive))
+        self.change(&mut receive, |core, sink| execute(core, source, sink))
+    }
+
+    /// Like [`Engine::run_with`], for a part of the program that may be given again, such as a cell of a notebook.
+    /// It then replaces what it defined before, in its old place among the rest. Messages call it by its name.
+    ///
+    /// ```
+    /// let mut engine = repairlog::Engine::new();
+    /// engine.run_part("prices", "price(tea, 3).", drop)?;
+    /// engine.run_part("prices", "price(tea, 4).", drop)?;
+    /// assert_eq!(engine.run("raw price(tea, Amount).")?[0].rows(), [[4.into()]]);
+    /// # Ok::<(), repairlog::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If one of its definitions fails, nothing changes. If a question fails, no further one is answered, and the
+    /// definitions stand. So they do if only the rest of the program no longer fits them: every question
+    /// then fails, until one or the other is put right.
+    pub fn run_part(
+        &mut self,
+        name: &str,
+        script: &str,
+        mut receive: impl FnMut(Event),
+    ) -> Result<(), Error> {
+        self.core.library();
+        let source = self.core.sources.add(name, script, PathBuf::new());
+        self.limited(&mut receive, |core, parts, sink| parts.run(core, source, sink))
     }
 
     /// Runs a `.rules` file. Paths start from its folder.
@@ -126,11 +160,11 @@ impl Engine {
     pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Answer>, Error> {
         let path = path.as_ref();
         let answers = self.gather(|engine, receive| {
-            engine.change(|core, deadline| {
+            engine.change(receive, |core, sink| {
                 let script = Script::read(path, &mut core.files)?;
                 core.mark_included(script.identity);
                 let source = core.sources.add(path.display().to_string(), script.text, script.folder);
-                execute(core, source, deadline, receive)
+                execute(core, source, sink)
             })
         });
         self.core.end_file();
@@ -158,21 +192,51 @@ impl Engine {
         rows: impl IntoIterator<Item = R>,
     ) -> Result<(), Error> {
         let mut rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect());
-        let mut remarks = vec![];
-        let done = self.change(|core, _| {
+        self.quietly(|core, _, sink| {
             let before = core.snapshot();
             core.add_rows(relation, columns, &mut rows)?;
-            let checked = core.finish(&mut |event, sources| {
-                remarks.extend(if let engine::Event::Diagnostic(remark) = event {
-                    Some(Message::new(remark, sources))
-                } else {
-                    None
-                });
-            });
-            checked.inspect_err(|_| core.restore(before))
-        });
-        self.messages.append(&mut remarks);
-        done
+            core.finish(sink).inspect_err(|_| core.restore(before))
+        })
+    }
+
+    /// Like [`Engine::add_facts`], but the rows take the place of all that were added to this relation before.
+    ///
+    /// # Errors
+    /// As for [`Engine::add_facts`], and the old rows stay. But if only the rest of the program no longer fits the
+    /// new ones, they stand, as a part does in [`Engine::run_part`].
+    pub fn replace_facts<R: IntoIterator<Item: Into<Value>>>(
+        &mut self,
+        relation: &str,
+        columns: &[&str],
+        rows: impl IntoIterator<Item = R>,
+    ) -> Result<(), Error> {
+        let mut rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect());
+        self.core.library();
+        self.quietly(|core, parts, sink| parts.replace_rows(core, relation, columns, &mut rows, sink))
+    }
+
+    /// The rows of a relation that `repair` keeps. Of equal rows, that is the first.
+    ///
+    /// # Errors
+    /// If it is unknown or derived, or as `repair` fails.
+    pub fn repair(&mut self, relation: &str) -> Result<Repaired, Error> {
+        self.quietly(|core, _, sink| {
+            let table = core.repaired(relation);
+            core.send_remarks(sink);
+            table
+        })
+    }
+
+    /// A relation as `mend` leaves it, with every row that was added and not retracted.
+    ///
+    /// # Errors
+    /// As `mend` fails.
+    pub fn mend(&mut self, relation: &str) -> Result<Repaired, Error> {
+        self.quietly(|core, _, sink| {
+            let table = core.mended(relation);
+            core.send_remarks(sink);
+            table
+        })
     }
 
     /// The errors, warnings and notes of a script as it would run after the program so far, with no question
@@ -224,36 +288,57 @@ impl Engine {
         }
     }
 
-    /// Does some work under the limits, and leaves a program that has no errors.
+    /// For work that answers no question, and takes back what it must by itself.
+    fn quietly<T>(
+        &mut self,
+        work: impl FnOnce(&mut Core, &mut Parts, &mut Sink) -> diagnostic::Result<T>,
+    ) -> Result<T, Error> {
+        let mut messages = vec![];
+        let done = self.limited(
+            &mut |event| {
+                messages.extend(if let Event::Message(message) = event { Some(message) } else { None })
+            },
+            work,
+        );
+        self.messages.append(&mut messages);
+        done
+    }
+
+    /// Does some work under the limits, and leaves a program that has no new errors.
     fn change(
         &mut self,
-        work: impl FnOnce(&mut Core, &Deadline) -> diagnostic::Result<()>,
+        receive: &mut dyn FnMut(Event),
+        work: impl FnOnce(&mut Core, &mut Sink) -> diagnostic::Result<()>,
     ) -> Result<(), Error> {
-        let Engine { core, signal, timeout, threads, .. } = self;
-        let start = core.snapshot();
+        let start = self.core.snapshot();
+        self.limited(receive, |core, _, sink| work(core, sink)).inspect_err(|_| {
+            self.signal.clear();
+            let _deadline = Deadline::start(self.timeout, &self.signal);
+            self.threads.serve(|| self.core.take_back_faults(start));
+        })
+    }
+
+    fn limited<T>(
+        &mut self,
+        receive: &mut dyn FnMut(Event),
+        work: impl FnOnce(&mut Core, &mut Parts, &mut Sink) -> diagnostic::Result<T>,
+    ) -> Result<T, Error> {
+        let Engine { core, parts, signal, timeout, threads, .. } = self;
         signal.clear();
-        let Err(Failure(errors)) =
-            Deadline::start(*timeout, signal).and_then(|deadline| threads.serve(|| work(core, &deadline)))
-        else {
-            return Ok(());
-        };
-        signal.clear();
-        let _deadline = Deadline::start(*timeout, signal);
-        threads.serve(|| core.take_back_faults(start));
-        Err(Error {
+        let done = Deadline::start(*timeout, signal).and_then(|deadline| {
+            threads.serve(|| {
+                work(core, parts, &mut |event, sources| deliver(event, sources, &deadline, receive))
+            })
+        });
+        done.map_err(|Failure(errors)| Error {
             messages: errors.iter().map(|error| Message::new(error, &core.sources)).collect(),
             answers: vec![],
         })
     }
 }
 
-fn execute(
-    core: &mut Core,
-    source: SourceId,
-    deadline: &Deadline,
-    receive: &mut dyn FnMut(Event),
-) -> diagnostic::Result<()> {
-    let mut sink = |event: engine::Event, sources: &_| match event {
+fn deliver(event: engine::Event, sources: &Sources, deadline: &Deadline, receive: &mut dyn FnMut(Event)) {
+    match event {
         engine::Event::Outcome(outcome, _) => {
             // The caller's time is its own.
             deadline.set_running(false);
@@ -265,10 +350,13 @@ fn execute(
                 deadline.set_running(true);
             }
         }
-    };
+    }
+}
+
+fn execute(core: &mut Core, source: SourceId, sink: &mut Sink) -> diagnostic::Result<()> {
     for statement in parse(source, &core.sources.get(source).text)? {
         core.control.check()?;
-        core.execute(&statement, &mut sink)?;
+        core.execute(&statement, sink)?;
     }
-    core.finish(&mut sink)
+    core.finish(sink)
 }

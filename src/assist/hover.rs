@@ -20,9 +20,7 @@ pub fn hover(text: &str, offset: usize, words: &Vocabulary) -> Option<(Range<usi
     let pieces = match token {
         _ if is_keyword => help::page(word, &[]).ok()?,
         Token::Word | Token::Keyword(_) if let Some((name, columns)) = relation => {
-            let columns: Vec<&str> =
-                columns.iter().map(|column| if column.is_empty() { "_" } else { column }).collect();
-            vec![Piece::Code(format!("relation {name}({})", columns.join(", ")))]
+            vec![Piece::Code(format!("relation {}", signature(name, columns)))]
         }
         Token::Word | Token::Keyword(_) if is_applied => {
             let template = words.templates.iter().find(|template| template.name == word)?;
@@ -34,4 +32,11 @@ pub fn hover(text: &str, offset: usize, words: &Vocabulary) -> Option<(Range<usi
         _ => return None,
     };
     Some((start..end, pieces))
+}
+
+/// `emp(name, salary)`.
+pub fn signature(relation: &str, columns: &[String]) -> String {
+    let columns: Vec<&str> =
+        columns.iter().map(|column| if column.is_empty() { "_" } else { column }).collect();
+    format!("{relation}({})", columns.join(", "))
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{IsTerminal, stdin};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use directories::ProjectDirs;
 use rustyline::completion::{Completer, Pair};
@@ -101,13 +101,15 @@ impl Completer for Assistant {
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
         let (typed, candidates) =
-            complete(&format!("{}{}", self.earlier, &line[..cursor]), &self.words, &list_folder);
+            complete(&format!("{}{}", self.earlier, &line[..cursor]), &self.words, &|folder| {
+                list_folder(Path::new(folder))
+            });
         let pair = |Candidate { display, replacement }| Pair { display, replacement };
         Ok((cursor.saturating_sub(typed), candidates.into_iter().map(pair).collect()))
     }
 }
 
-fn list_folder(folder: &str) -> Vec<FolderEntry> {
+pub fn list_folder(folder: &Path) -> Vec<FolderEntry> {
     let entry = |entry: std::fs::DirEntry| {
         Some(FolderEntry { name: entry.file_name().into_string().ok()?, is_folder: entry.path().is_dir() })
     };

@@ -1,7 +1,9 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};
 use std::path::PathBuf;
+use std::process::Command;
 use std::time::Duration;
 
 use crate::engine::Constraints;
@@ -65,6 +67,12 @@ pub struct Flags {
     #[arg(long)]
     pub stats: bool,
 
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    #[arg(long, group = "task", conflicts_with = "files")]
+    pub lsp: bool,
+    /// Clients of that protocol add it by themselves
+    #[arg(long, requires = "lsp", hide = true)]
+    pub stdio: bool,
     /// Print an exercise sheet without its model answers
     #[arg(long, value_name = "SHEET", group = "task", conflicts_with = "files", help_heading = "Teaching")]
     pub handout: Option<PathBuf>,
@@ -106,9 +114,22 @@ pub struct Flags {
     /// Read only below the script's folder, and write nothing
     #[arg(long, help_heading = "Limits")]
     pub sandbox: bool,
+    /// Empty where the running program is the command itself.
+    #[arg(skip)]
+    pub launcher: Vec<OsString>,
 }
 
 impl Flags {
+    /// The command once more, with no arguments yet.
+    pub fn relaunch(&self) -> std::io::Result<Command> {
+        let mut command = Command::new(match self.launcher.first() {
+            Some(program) => program.into(),
+            None => std::env::current_exe()?,
+        });
+        command.args(self.launcher.iter().skip(1));
+        Ok(command)
+    }
+
     pub fn names_scripts(&self) -> bool {
         !self.files.is_empty() || !self.execute.is_empty() || self.handout.is_some() || self.invent.is_some()
     }

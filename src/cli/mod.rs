@@ -4,6 +4,7 @@ mod ceiling;
 mod converse;
 mod editor;
 mod flags;
+mod lsp;
 mod memory;
 mod output;
 mod repl;
@@ -14,6 +15,7 @@ mod teaching;
 mod tutorial;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -31,9 +33,17 @@ const STACK_BYTES: usize = 80 << 20;
 
 /// Runs the `repairlog` command.
 pub fn cli_main() -> ExitCode {
-    let flags = Flags::parse();
+    ExitCode::from(start(&Flags::parse()))
+}
+
+/// The same inside another program, such as Python. `launcher` is the program and the arguments that start it anew.
+pub fn cli_hosted(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    start(&Flags { launcher, ..Flags::parse_from(["repairlog".into()].into_iter().chain(arguments)) })
+}
+
+fn start(flags: &Flags) -> u8 {
     let threads = Threads::new(flags.threads.unwrap_or(0));
-    ExitCode::from(stacker::grow(STACK_BYTES, || threads.serve(|| run(&flags))) as u8)
+    stacker::grow(STACK_BYTES, || threads.serve(|| if flags.lsp { lsp::serve() } else { run(flags) })) as u8
 }
 
 fn run(flags: &Flags) -> Status {

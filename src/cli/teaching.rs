@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::Mutex;
 use std::time::Duration;
 
@@ -88,7 +88,7 @@ fn mark_apart(sheet: &Path, exercise: &str, file: &Path, flags: &Flags) -> io::R
     if size(file) > size(sheet) + MORE_BYTES {
         return Ok(wrong(format!("the file is more than {} MiB longer than the sheet", MORE_BYTES >> 20)));
     }
-    let mut command = Command::new(std::env::current_exe()?);
+    let mut command = flags.relaunch()?;
     command.arg("--mark").arg(sheet).args([
         "--mark-only",
         exercise,

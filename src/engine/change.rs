@@ -8,11 +8,13 @@ use super::replay::idle_retraction;
 use super::state::{AddedRows, Change, ChangeKind, OpenLoad};
 use crate::diagnostic::{Diagnostic, Result, counted, excerpt, listed};
 use crate::files::{Input, Script};
-use crate::program::{Definition, Item};
+use crate::program::{Definition, Item, RelationId, Tier};
 use crate::source::{SourceId, Span};
 use crate::store::{Table, Value, composed};
 use crate::syntax::ast::{Argument, Atom, Load, Name, Statement, StatementKind, Term, TermKind};
 use crate::syntax::lexer::is_relation_name;
+
+pub type Rows<'a> = &'a mut dyn Iterator<Item = Vec<Value>>;
 
 impl Core {
     pub fn change(&mut self, statement: &Statement) -> Result<()> {
@@ -41,12 +43,20 @@ impl Core {
     }
 
     /// Stores facts that are given as values. `columns` names their values; with none, they go by position.
-    pub fn add_rows(
+    pub fn add_rows(&mut self, relation: &str, columns: &[&str], rows: Rows) -> Result<()> {
+        if let Some(rows) = self.take_rows(relation, columns, rows)? {
+            self.record(&rows.shape.relation, ChangeKind::Rows(rows.clone()));
+        }
+        Ok(())
+    }
+
+    /// `None` if there is neither a column nor a row to give the relation a width.
+    pub(super) fn take_rows(
         &mut self,
         relation: &str,
         columns: &[&str],
-        rows: &mut dyn Iterator<Item = Vec<Value>>,
-    ) -> Result<()> {
+        rows: Rows,
+    ) -> Result<Option<Arc<AddedRows>>> {
         if !is_relation_name(relation) {
             let error = Diagnostic::error(format!("`{}` cannot name a relation", excerpt(relation)));
             return Err(error
@@ -55,7 +65,7 @@ impl Core {
         }
         let mut rows = rows.peekable();
         let Some(width) = Some(columns.len()).filter(|&width| width > 0).or(rows.peek().map(Vec::len)) else {
-            return Ok(());
+            return Ok(None);
         };
         let mut table = Table::empty(width);
         let mut ids = vec![];
@@ -87,8 +97,7 @@ impl Core {
             term: Term { kind: TermKind::Wildcard, span },
         };
         let shape = Atom { relation: name(relation), arguments: (0..width).map(argument).collect(), span };
-        self.record(&name(relation), ChangeKind::Rows(Box::new(AddedRows { shape, table })));
-        Ok(())
+        Ok(Some(Arc::new(AddedRows { shape, table })))
     }
 
     fn load(&mut self, load: &Load, span: Span) -> Result<()> {
@@ -106,19 +115,14 @@ impl Core {
                 listed(&names)
             ))]);
         }
-        let is_read_again = |earlier: &Arc<Input>| inputs.iter().any(|input| earlier.is_same_source(input));
+
         // Loading a table again, perhaps with better options, must not leave its first reading behind.
         let items = self.items(&mut vec![]);
         let is_own = |item: &Arc<Item>| matches!(&item.statement.kind, StatementKind::Fact(atom) | StatementKind::Store { head: atom, .. } if atom.relation.text == load.relation.text);
         let has_other_facts = items.iter().any(is_own);
+        let replaces = self.forget_earlier_load(relation, &inputs);
         let changes = Arc::make_mut(self.state.changes.entry(relation).or_default());
-        if changes
-            .extract_if(.., |change| {
-                change.kind.load().is_some_and(|earlier| earlier.inputs.iter().all(is_read_again))
-            })
-            .count()
-            > 0
-        {
+        if replaces {
             // Retractions that only the earlier reading gave anything to retract go with it.
             let idle =
                 changes.iter().take_while(|change| change.kind.is_retract() && !has_other_facts).count();
@@ -133,7 +137,7 @@ impl Core {
             changes.iter().filter(|change| matches!(change.kind, ChangeKind::Load(_))).count();
         self.record(
             &load.relation,
-            ChangeKind::Load(Box::new(OpenLoad { statement: load.clone(), span, inputs: inputs.clone() })),
+            ChangeKind::Load(Arc::new(OpenLoad { statement: load.clone(), span, inputs: inputs.clone() })),
         );
         // A fault in the file is this statement's, so the file is read now. But merging after each
         // of many loads would be quadratic, so in a script that waits for the next question.
@@ -153,12 +157,25 @@ impl Core {
         Ok(())
     }
 
+    /// Says whether there was one.
+    pub(super) fn forget_earlier_load(&mut self, relation: RelationId, inputs: &[Arc<Input>]) -> bool {
+        let is_read_again = |earlier: &Arc<Input>| inputs.iter().any(|input| earlier.is_same_source(input));
+        let is_replaced = |change: &mut Arc<Change>| {
+            change.kind.load().is_some_and(|earlier| earlier.inputs.iter().all(is_read_again))
+        };
+        Arc::make_mut(self.state.changes.entry(relation).or_default()).extract_if(.., is_replaced).count() > 0
+    }
+
     pub fn folder(&self, span: Span) -> PathBuf {
         self.sources.get(span.source).folder.clone()
     }
 
     fn record(&mut self, relation: &Name, kind: ChangeKind) {
         let relation = self.names.id(&relation.text);
+        self.record_in(relation, kind);
+    }
+
+    pub(super) fn record_in(&mut self, relation: RelationId, kind: ChangeKind) {
         let serial = self.next_serial();
         Arc::make_mut(self.state.changes.entry(relation).or_default())
             .push(Arc::new(Change { serial, kind }));
@@ -166,6 +183,15 @@ impl Core {
     }
 
     fn define(&mut self, statement: &Statement) -> Result<()> {
+        let opens_tier = statement.opens_tier();
+        let tier = if opens_tier { self.state.weakest_tier + 1 } else { self.state.tier };
+        self.define_in(statement, tier)?;
+        self.state.tier = tier;
+        self.state.weakest_tier += Tier::from(opens_tier);
+        Ok(())
+    }
+
+    pub(super) fn define_in(&mut self, statement: &Statement, tier: Tier) -> Result<()> {
         let mut labels = self.state.definitions.statements().filter_map(Statement::label);
         if let Some((label, earlier)) = statement
             .label()
@@ -182,15 +208,8 @@ impl Core {
             let replaced = |old: &Statement| matches!(&old.kind, StatementKind::Template(old) if old.name.text == new.name.text);
             state.definitions.0.retain(|old| !replaced(&old.statement));
         }
-        if statement.opens_tier() {
-            state.weakest_tier += 1;
-            state.tier = state.weakest_tier;
-        }
-        state.definitions.0.push(Arc::new(Definition {
-            statement: statement.clone(),
-            tier: state.tier,
-            serial,
-        }));
+
+        state.definitions.0.push(Arc::new(Definition { statement: statement.clone(), tier, serial }));
         state.version = serial;
         Ok(())
     }

@@ -88,7 +88,7 @@ impl Core {
         done
     }
 
-    fn send_remarks(&mut self, sink: &mut Sink) {
+    pub fn send_remarks(&mut self, sink: &mut Sink) {
         self.remarks.send(|remark| sink(Event::Diagnostic(remark), &self.sources));
     }
 

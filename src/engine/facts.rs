@@ -27,7 +27,8 @@ impl Core {
             )?);
             if rows.is_empty() {
                 let error = Diagnostic::error(format!("{atom} is not a stored fact"))
-                    .at(atom.span, "nothing stored matches this");
+                    .at(atom.span, "nothing stored matches this")
+                    .of_absence();
                 return Err(error
                     .help(format!("a repair is made of stored facts; `raw {}(…).` lists them", schema.name))
                     .into());

@@ -71,6 +71,7 @@ impl StoredFacts {
         let mut table = Table::empty(schema.columns.len());
         let mut keep = vec![];
         let mut from_files = vec![];
+        let mut from_caller = vec![];
         for change in changes {
             control.check()?;
             let done = match &change.kind {
@@ -80,6 +81,7 @@ impl StoredFacts {
                 }),
                 ChangeKind::Retract(atom) => self.retract(&mut schema.clone(), atom, &table, &mut keep, pool),
                 ChangeKind::Rows(rows) => {
+                    from_caller.push(table.len..table.len + rows.table.len);
                     ground_table(&mut schema, &rows.shape, &rows.table, pool).map(|rows| table.append(&rows))
                 }
                 ChangeKind::Load(load) => {
@@ -99,14 +101,25 @@ impl StoredFacts {
             self.errors.extend(failure.into_iter().flat_map(|failure| failure.0));
             keep.resize(table.len, true);
         }
-        self.merge_duplicates(&table, &mut keep, &from_files, &loaded, control)?;
+        let merged = self.merge_duplicates(&table, &mut keep, &from_files, &loaded, control)?;
+        let is_added = |&row: &u32| {
+            let range = from_caller.get(from_caller.partition_point(|rows| rows.end <= row as usize));
+            range.is_some_and(|rows| rows.contains(&(row as usize)))
+        };
+        if let count @ 1.. = merged.iter().filter(|pair| pair.iter().all(is_added)).count() {
+            self.remarks.push(Diagnostic::remark(format!(
+                "`{}`: merged {}",
+                schema.name,
+                counted(count, "duplicate row")
+            )));
+        }
         self.keep_only(&mut table, &keep);
         self.schema = Some(schema);
         self.table = Arc::new(table);
         Ok(())
     }
 
-    /// Of equal rows that are not retracted, keeps the first.
+    /// Of equal rows that are not retracted, keeps the first. Gives each that goes, after the one before it.
     fn merge_duplicates(
         &mut self,
         table: &Table,
@@ -114,7 +127,8 @@ impl StoredFacts {
         from_files: &[LoadedRows],
         loaded: &Loaded,
         control: &Control,
-    ) -> Result<()> {
+    ) -> Result<Vec<[u32; 2]>> {
+        let mut gone = vec![];
         let origin = |row: u32| {
             let input = from_files.partition_point(|file| file.rows.end <= row as usize);
             Some((input, (row as usize).checked_sub(from_files.get(input)?.rows.start)?))
@@ -125,13 +139,14 @@ impl StoredFacts {
             table.repeats(&(0..table.columns.len()).collect::<Vec<_>>(), control)?.chunk_by(|a, b| a.0 == b.0)
         {
             let rows = [equal[0].0].into_iter().chain(equal.iter().map(|&(_, row)| row));
-            let mut is_first = true;
+            let mut previous = None;
             let mut first_loaded = None;
             for row in rows {
                 if !keep[row as usize] {
                     continue;
                 }
-                keep[row as usize] = std::mem::take(&mut is_first);
+                keep[row as usize] = previous.is_none();
+                gone.extend(previous.replace(row).map(|previous| [previous, row]));
                 // A script's own copy of a row is no duplicate in the file, whichever comes first.
                 if let Some(place) = origin(row)
                     && let first = *first_loaded.get_or_insert(place)
@@ -150,7 +165,7 @@ impl StoredFacts {
             )));
         }
         self.remarks.extend(told_apart(&self.inputs, &loaded.cells, merged.into_iter(), control)?);
-        Ok(())
+        Ok(gone)
     }
 
     /// Takes the columns and types that the files give, where no declaration does.
@@ -208,5 +223,5 @@ impl StoredFacts {
 }
 
 pub fn idle_retraction(atom: &Atom) -> Diagnostic {
-    Diagnostic::warning("this retracts nothing").at(atom.span, "no stored fact matches")
+    Diagnostic::warning("this retracts nothing").at(atom.span, "no stored fact matches").of_absence()
 }

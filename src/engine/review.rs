@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cache::Cache;
 use super::core::{Core, with_stack};
-use super::execute::Event;
+use super::execute::{Event, Sink};
 use super::questions::ranged_column;
 use super::state::Snapshot;
 use crate::diagnostic::{Diagnostic, Result};
@@ -15,6 +15,11 @@ use crate::syntax::parse;
 impl Core {
     /// All that can be said of a script short of its answers. The program stays as it was, and nothing is written.
     pub fn review(&mut self, source: SourceId) -> Vec<Diagnostic> {
+        self.review_watching(source, &mut |_, _| {})
+    }
+
+    /// `watch` sees each statement start and end.
+    pub fn review_watching(&mut self, source: SourceId, watch: &mut Sink) -> Vec<Diagnostic> {
         let statements = match parse(source, &self.sources.get(source).text) {
             Ok(statements) => statements,
             Err(failure) => return failure.0,
@@ -27,8 +32,9 @@ impl Core {
         self.settings.answers = false;
         let mut found = vec![];
         for statement in statements.iter().map(Some).chain([None]) {
-            let mut sink = |event: Event, _: &_| {
-                found.extend(if let Event::Diagnostic(remark) = event { Some(remark.clone()) } else { None })
+            let mut sink = |event: Event, sources: &_| match event {
+                Event::Diagnostic(remark) => found.push(remark.clone()),
+                other => watch(other, sources),
             };
             let done = match statement {
                 Some(statement) => self.execute(statement, &mut sink),
@@ -46,6 +52,13 @@ impl Core {
                 break;
             }
         }
+        let has_loads = self
+            .state
+            .changes
+            .values()
+            .flat_map(|changes| changes.iter())
+            .any(|change| change.kind.load().is_some());
+        found.retain(|message| !(message.from_absence && has_loads && self.files.headers.is_some()));
         self.settings.answers = true;
         self.restore(before);
         self.files.set_read(read);

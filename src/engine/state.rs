@@ -16,10 +16,11 @@ pub struct Change {
     pub kind: ChangeKind,
 }
 
+#[derive(Clone)]
 pub enum ChangeKind {
     Fact(Atom),
-    Load(Box<OpenLoad>),
-    Rows(Box<AddedRows>),
+    Load(Arc<OpenLoad>),
+    Rows(Arc<AddedRows>),
     Retract(Atom),
 }
 
@@ -57,6 +58,10 @@ impl ChangeKind {
 
     pub fn load(&self) -> Option<&OpenLoad> {
         if let ChangeKind::Load(load) = self { Some(load) } else { None }
+    }
+
+    pub fn rows(&self) -> Option<&AddedRows> {
+        if let ChangeKind::Rows(rows) = self { Some(rows) } else { None }
     }
 
     pub fn retraction(&self) -> Option<&Atom> {

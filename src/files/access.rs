@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::disk::first_bytes;
+use super::headers::Headers;
 use super::system::FileSystem;
 use crate::control::{Signal, stopped};
 use crate::diagnostic::{Diagnostic, Failure, Result};
@@ -14,11 +15,13 @@ pub struct Files {
     system: Box<dyn FileSystem>,
     read: Set<PathBuf>,
     signal: Signal,
+    /// If it is set, a `load` reads only a file's header, and keeps it here.
+    pub headers: Option<Headers>,
 }
 
 impl Files {
     pub fn new(system: Box<dyn FileSystem>) -> Files {
-        Files { system, read: Set::default(), signal: Signal::default() }
+        Files { system, read: Set::default(), signal: Signal::default(), headers: None }
     }
 
     /// Makes the reading of a large file end when `signal` is raised.

@@ -5,6 +5,7 @@
 
 mod access;
 mod disk;
+mod headers;
 mod infer;
 mod notation;
 mod read;
@@ -14,7 +15,9 @@ mod write;
 
 pub use access::Files;
 pub use disk::Disk;
+pub use headers::Headers;
 pub use infer::{Declared, Loaded, places_of, read_tables, told_apart};
+pub use notation::names::column_names;
 pub use read::{Input, LOAD_OPTIONS, Script, constraints, decode_script};
 
 pub use system::{FileSystem, STANDARD_INPUT};

@@ -99,7 +99,7 @@ fn in_another_case(data: &Data, constant: &Constant, texts: &[&str]) -> Option<D
     let [text, twin] = [text, twin].map(Value::text);
     let warning = Diagnostic::warning(format!("no fact holds {text} here, but some hold {twin}"));
     let warning = warning.at(constant.span, "text is compared with its case and spaces");
-    Some(warning.help(format!("write {twin}, or compare `lowercase(trim(X))`")))
+    Some(warning.of_absence().help(format!("write {twin}, or compare `lowercase(trim(X))`")))
 }
 
 fn as_variable(data: &Data, constant: &Constant) -> Option<Diagnostic> {
@@ -108,5 +108,7 @@ fn as_variable(data: &Data, constant: &Constant) -> Option<Diagnostic> {
     let variable: String =
         letters.next().filter(|first| first.is_lowercase())?.to_uppercase().chain(letters).collect();
     let hint = Diagnostic::remark(format!("`{word}` is a constant, and no fact holds it there"));
-    Some(hint.at(constant.span, "a constant").help(format!("for a variable, write `{variable}`")))
+    Some(
+        hint.of_absence().at(constant.span, "a constant").help(format!("for a variable, write `{variable}`")),
+    )
 }

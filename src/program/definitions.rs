@@ -66,6 +66,17 @@ impl Statement {
         }
     }
 
+    /// The relation to which it gives facts or a rule.
+    pub fn fills(&self) -> Option<&Name> {
+        match &self.kind {
+            StatementKind::Fact(head)
+            | StatementKind::Rule { head, .. }
+            | StatementKind::Store { head, .. } => Some(&head.relation),
+            StatementKind::Load(load) => Some(&load.relation),
+            _ => None,
+        }
+    }
+
     /// What kind of definition it is.
     pub fn noun(&self) -> &'static str {
         match self.kind {

@@ -37,6 +37,11 @@ impl<'a> Reader<'a> {
         Reader { actions: Actions { source, text }, offset: 0, tokens: vec![] }
     }
 
+    /// Goes on after a syntax error, and gives `None` in place of its statement.
+    pub fn tolerant(mut self) -> impl Iterator<Item = Option<Statement>> {
+        std::iter::from_fn(move || self.statement().map(std::result::Result::ok))
+    }
+
     /// Takes the tokens up to a period, or to the end of a block. Gives the first that is too deep.
     fn cut(&mut self) -> Option<Lexeme> {
         self.tokens.clear();

@@ -8,12 +8,10 @@ use super::desk::{Units, byte_offset, core_on};
 use super::shown::Report;
 use crate::api::files::FileStore;
 use crate::assist::lesson::{lessons, model_answer};
-use crate::assist::{self, FolderEntry};
+use crate::assist::{self, FolderEntry, Inspection};
 use crate::engine::{Core, Vocabulary};
 use crate::render::rules::relation_name;
 use crate::store::write_quoted;
-use crate::syntax::Reader;
-use crate::syntax::ast::StatementKind;
 
 pub struct Editing {
     core: Core,
@@ -31,26 +29,10 @@ impl Editing {
     pub fn check(&mut self, text: &str) -> impl Serialize + use<> {
         let core = &mut self.core;
         let source = core.sources.add("script", text, Default::default());
+        let Inspection { messages, words, .. } = Inspection::of(core, source, &self.words);
         let reports: Vec<Report> =
-            core.review(source).iter().map(|found| Report::new(found, &core.sources, Some(source))).collect();
-        let mut is_whole = true;
-        for statement in Reader::new(source, text) {
-            match statement {
-                Ok(statement) if !matches!(statement.kind, StatementKind::Question { .. }) => {
-                    _ = core.execute(&statement, &mut |_, _| {})
-                }
-                other => is_whole &= other.is_ok(),
-            }
-        }
-        let mut words = core.vocabulary();
-        // What stands below a half-typed statement is as it was.
-        for known in self.words.relations.drain(..).filter(|_| !is_whole) {
-            if words.relations.iter().all(|(name, _)| *name != known.0) {
-                words.relations.push(known);
-            }
-        }
+            messages.iter().map(|found| Report::new(found, &core.sources, Some(source))).collect();
         self.words = words;
-        core.reset();
         core.sources.truncate(source);
         reports
     }

@@ -5,10 +5,12 @@
 
 mod desk;
 mod editing;
+mod notebook;
 mod overview;
 mod session;
 mod shown;
 
 pub use editing::{Editing, colours, course, load_line};
+pub use notebook::{brief_html, brief_text, relations_of_part, svg};
 pub use session::{Entry, Session};
 pub use shown::Output;

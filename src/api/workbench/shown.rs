@@ -14,8 +14,15 @@ use crate::source::{SourceId, Sources};
 use crate::syntax::lexer::{Token, lex};
 
 /// Past these, an answer says how to get it all as a file.
-const MOST_ROWS: usize = 200_000;
-const SCREEN: (usize, usize) = (100_000, 400);
+#[derive(Clone, Copy)]
+pub struct Screen {
+    /// Columns and lines.
+    pub size: (usize, usize),
+    pub most_rows: usize,
+}
+
+/// The page wraps lines by itself.
+const PAGE: Screen = Screen { size: (100_000, 400), most_rows: 200_000 };
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
@@ -47,14 +54,14 @@ pub struct Shown {
     kind: &'static str,
     passed: Option<bool>,
     /// With a table, what stands below it.
-    lines: Vec<Line>,
-    table: Option<Exhibit>,
-    picture: Option<Picture>,
+    pub(super) lines: Vec<Line>,
+    pub(super) table: Option<Exhibit>,
+    pub(super) picture: Option<Picture>,
 }
 
 #[derive(Serialize)]
 pub struct Picture {
-    svg: String,
+    pub svg: String,
     /// In the order of its nodes.
     pub facts: Vec<String>,
 }
@@ -63,8 +70,8 @@ pub type Line = Vec<Segment>;
 
 #[derive(Serialize)]
 pub struct Segment {
-    text: String,
-    tone: &'static str,
+    pub text: String,
+    pub tone: &'static str,
     /// It is a fact, of which `why` can be asked.
     fact: bool,
 }
@@ -114,12 +121,21 @@ impl Picture {
 
 impl Shown {
     pub fn new(outcome: &dyn Outcome, id: Option<QuestionId>, statement: String) -> Shown {
+        Shown::on(PAGE, outcome, id, statement)
+    }
+
+    pub(super) fn on(
+        screen: Screen,
+        outcome: &dyn Outcome,
+        id: Option<QuestionId>,
+        statement: String,
+    ) -> Shown {
         let kind = outcome.kind();
         let picture = outcome.graph().and_then(Picture::of);
-        let mut lines = if picture.is_some() { vec![] } else { lines(|page| outcome.text(page)) };
+        let mut lines = if picture.is_some() { vec![] } else { lines_on(screen, |page| outcome.text(page)) };
         let bottom =
             lines.iter().position(|line| line.first().is_some_and(|first| first.text.starts_with('└')));
-        let is_table = matches!(kind, "query" | "range")
+        let is_table = matches!(kind, "query" | "range" | "frequency")
             || kind == "compare"
                 && lines
                     .first()
@@ -128,8 +144,8 @@ impl Shown {
         let table = bottom.filter(|_| is_table).map(|bottom| {
             lines.drain(..=bottom);
             let exhibit = if kind == "compare" { outcome.exhibit().ok() } else { None };
-            let table = exhibit.unwrap_or_else(|| first_rows(outcome));
-            if table.rows.len() < MOST_ROWS {
+            let table = exhibit.unwrap_or_else(|| first_rows(outcome, screen.most_rows));
+            if table.rows.len() < screen.most_rows {
                 lines.retain(|line| {
                     !line.first().is_some_and(|first| first.text.starts_with("To see it all"))
                 });
@@ -140,18 +156,22 @@ impl Shown {
     }
 }
 
-fn first_rows(outcome: &dyn Outcome) -> Exhibit {
+fn first_rows(outcome: &dyn Outcome, most: usize) -> Exhibit {
     let mut exhibit = Exhibit::new(&outcome.columns());
     _ = outcome.rows(&mut |cells| {
         exhibit.push(cells);
-        if exhibit.rows.len() < MOST_ROWS { Ok(()) } else { Err(io::ErrorKind::StorageFull.into()) }
+        if exhibit.rows.len() < most { Ok(()) } else { Err(io::ErrorKind::StorageFull.into()) }
     });
     exhibit
 }
 
 /// Writes as for a wide terminal, and reads the colours back. Users' text holds no escape: it has been made visible.
 pub fn lines(write: impl FnOnce(&mut Page) -> io::Result<()>) -> Vec<Line> {
-    let look = Look { color: true, terminal: Some(SCREEN) };
+    lines_on(PAGE, write)
+}
+
+fn lines_on(screen: Screen, write: impl FnOnce(&mut Page) -> io::Result<()>) -> Vec<Line> {
+    let look = Look { color: true, terminal: Some(screen.size) };
     let mut bytes = vec![];
     let mut page = Page::new(&look, &mut bytes);
     write(&mut page).and_then(|()| page.finish()).expect("memory takes any write");

@@ -109,7 +109,8 @@ impl Core {
         Ok((relation, dependencies))
     }
 
-    fn mendings(&mut self, prepared: &Prepared, name: &Name) -> Result<(RelationId, Vec<Mending>, Tally)> {
+    /// The changes, by row.
+    pub fn mendings(&mut self, prepared: &Prepared, name: &Name) -> Result<(RelationId, Vec<Mending>)> {
         let (relation, dependencies) = self.dependencies_to_mend(prepared, name)?;
         let table = &prepared.stored[relation];
         let (space, kept) = self.build_repair(prepared, &[], None)?;
@@ -130,10 +131,18 @@ impl Core {
                 .map(|(row, _)| found.rows.table.row(row).collect());
             all.push(Offers::new(left, right, certain, table, &kept));
         }
-        let changes = self.control.phase("mending", || mend(table, &all, &self.control))?;
+        Ok((relation, self.control.phase("mending", || mend(table, &all, &self.control))?))
+    }
+
+    fn tallied_mendings(
+        &mut self,
+        prepared: &Prepared,
+        name: &Name,
+    ) -> Result<(RelationId, Vec<Mending>, Tally)> {
+        let (relation, changes) = self.mendings(prepared, name)?;
         let still_conflicting = self.conflicting_after(prepared, relation, &changes)?;
         let tally = Tally {
-            rows: table.len,
+            rows: prepared.stored[relation].len,
             changed_rows: changes.chunk_by(|a, b| a.row == b.row).count(),
             still_conflicting,
         };
@@ -176,7 +185,7 @@ impl Core {
 
     pub fn mend(&mut self, name: &Name) -> Result<Mended> {
         let prepared = self.checked(&[])?;
-        let (id, mendings, tally) = self.mendings(&prepared, name)?;
+        let (id, mendings, tally) = self.tallied_mendings(&prepared, name)?;
         let ranked = self.ranked(&prepared)?;
         let reporter = self.reporter(&prepared, &ranked.graph, &ranked.priority);
         let relation = &prepared.program.relations[id];
@@ -204,7 +213,7 @@ impl Core {
     /// `mend rel to "mended.csv"`.
     pub fn write_mended(&mut self, name: &Name, to: &Target) -> Result<Vec<Diagnostic>> {
         let prepared = self.checked(&[])?;
-        let (id, mendings, tally) = self.mendings(&prepared, name)?;
+        let (id, mendings, tally) = self.tallied_mendings(&prepared, name)?;
         let mut relation = self.stored_relation(&prepared, id);
         relation.mended = Some(
             mendings

@@ -56,8 +56,9 @@ pub fn check_zip(request: &Request, packed: &[u8]) -> Result<Vec<String>> {
     for index in 0..archive.len() {
         let mut entry = archive.by_index(index).map_err(|error| damaged(&error))?;
         let mut left = entry.size();
-        while let read @ 1.. = std::io::copy(&mut (&mut entry).take(BLOCK), &mut std::io::sink())
-            .map_err(|error| damaged(&error))?
+        while !request.header_only
+            && let read @ 1.. = std::io::copy(&mut (&mut entry).take(BLOCK), &mut std::io::sink())
+                .map_err(|error| damaged(&error))?
         {
             request.control.check()?;
             left = left.checked_sub(read).ok_or_else(|| damaged(&"a part of it is larger than it says"))?;

@@ -15,6 +15,8 @@ pub struct Scan {
     pub empty_is_null: bool,
     /// For some columns, the first cell that holds no value which a fact could. It matters only if the column is used.
     pub flaws: Vec<Flaw>,
+    /// Where only the header was read: by column, whether the file has cells in it.
+    pub unread: Vec<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,8 +51,10 @@ impl Scan {
     }
 
     pub fn is_blank(&self, column: usize) -> bool {
-        self.column(column)
-            .all(|cells| cells.integers == 0 && cells.spellings().all(|(text, _)| text.is_empty()))
+        self.unread.get(column) != Some(&true)
+            && self
+                .column(column)
+                .all(|cells| cells.integers == 0 && cells.spellings().all(|(text, _)| text.is_empty()))
     }
 
     /// `None` for null.

@@ -19,6 +19,8 @@ pub struct Request<'a> {
     pub name: &'a str,
     pub options: &'a LoadOptions,
     pub control: &'a Control,
+    /// Whether it may stop once it has the header.
+    pub header_only: bool,
 }
 
 impl Request<'_> {

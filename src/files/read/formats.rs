@@ -16,7 +16,16 @@ pub struct Format {
     recognises: fn(start: &[u8], name: &str) -> bool,
     options: &'static [&'static str],
     pub reads_in_place: bool,
+    pub header: HeaderPlace,
     open: fn(&Request, Origin) -> Result<Opened>,
+}
+
+/// Which bytes of a file are enough to find its header.
+pub enum HeaderPlace {
+    FirstLines,
+    FirstObjects,
+    Footer,
+    Anywhere,
 }
 
 /// The first that recognises a file reads it.
@@ -26,6 +35,7 @@ const FORMATS: &[Format] = &[
         recognises: |start, _| start.starts_with(SQLITE_HEADER),
         options: &["table"],
         reads_in_place: true,
+        header: HeaderPlace::Anywhere,
         #[cfg(feature = "sqlite")]
         open: super::sqlite::open,
         #[cfg(not(feature = "sqlite"))]
@@ -36,6 +46,7 @@ const FORMATS: &[Format] = &[
         recognises: |start, _| start.starts_with(b"PK\x03\x04"),
         options: &["sheet", "header", "skip"],
         reads_in_place: false,
+        header: HeaderPlace::Anywhere,
         #[cfg(feature = "read-workbooks")]
         open: super::workbook::open,
         #[cfg(not(feature = "read-workbooks"))]
@@ -49,6 +60,7 @@ const FORMATS: &[Format] = &[
         },
         options: &[],
         reads_in_place: false,
+        header: HeaderPlace::Footer,
         #[cfg(feature = "parquet")]
         open: super::parquet::open,
         #[cfg(not(feature = "parquet"))]
@@ -59,6 +71,7 @@ const FORMATS: &[Format] = &[
         recognises: json::recognises,
         options: &[],
         reads_in_place: false,
+        header: HeaderPlace::FirstObjects,
         open: json::open,
     },
     Format {
@@ -77,6 +90,7 @@ const FORMATS: &[Format] = &[
             "ragged",
         ],
         reads_in_place: false,
+        header: HeaderPlace::FirstLines,
         open: csv::open,
     },
 ];

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::archive::{GZIP_HEADER, gunzip};
 use super::cells::Scan;
-use super::content::{Content, Opened, Origin, Request, column_label};
+use super::content::{Content, Held, Opened, Origin, Request, column_label};
 use super::formats::{Format, SIGNATURE_BYTES};
+use super::header::open_header;
 use super::options::LoadOptions;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result};
@@ -68,9 +69,16 @@ impl Input {
             .collect::<Result<_>>()?;
         let path = (load.path.text != STANDARD_INPUT).then(|| folder.join(spelt));
         let name = if path.is_some() { spelt } else { "standard input" };
-        let request = Request { load, name, options: &options, control };
+        let request =
+            Request { load, name, options: &options, control, header_only: files.headers.is_some() };
         let Opened { content, part, remarks } = match &path {
+            Some(path) if let Some(known) = files.headers.clone() => {
+                open_header(&request, path, files, &known)?
+            }
             Some(path) => open_file(&request, path, files)?,
+            None if request.header_only => {
+                Opened { content: Box::new(Held::default()), part: None, remarks: vec![] }
+            }
             None => open_bytes(&request, files.read_standard_input(name)?)?,
         };
         let identity = (path.map(|path| files.identity(&path)).unwrap_or_default(), part);
@@ -91,7 +99,8 @@ impl Input {
         let options = LoadOptions { dates, decimal, amounts, skip: Some(0), ..LoadOptions::default() };
         let name = Name { text: self.name.clone(), span: self.span };
         let load = Load { relation: name.clone(), path: name, options: vec![], with: vec![] };
-        let request = Request { load: &load, name: &self.name, options: &options, control };
+        let request =
+            Request { load: &load, name: &self.name, options: &options, control, header_only: false };
         let Opened { content, remarks, .. } = super::csv::open(&request, Origin::Bytes(bytes))?;
         Ok(Arc::new(Input {
             name: self.name.clone(),

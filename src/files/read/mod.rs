@@ -8,6 +8,7 @@ mod content;
 mod csv;
 mod decode;
 mod formats;
+mod header;
 mod input;
 mod json;
 mod options;

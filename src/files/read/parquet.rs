@@ -68,7 +68,8 @@ fn read(request: &Request, bytes: Vec<u8>) -> Result<Opened> {
     let packed = bytes.len() as u64;
     let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
     let metadata = file.metadata();
-    let chunks = || metadata.row_groups().iter().flat_map(|group| group.columns());
+    let groups = if request.header_only { 0 } else { file.num_row_groups() };
+    let chunks = || metadata.row_groups()[..groups].iter().flat_map(|group| group.columns());
     check_expansion(
         name,
         packed,
@@ -100,7 +101,7 @@ fn read(request: &Request, bytes: Vec<u8>) -> Result<Opened> {
         .filter(|&field| leaves.iter().all(|&leaf| schema.get_column_root_idx(leaf) != field))
         .collect();
     let mut builder = ScanBuilder::new(fields.len(), options);
-    for group in 0..file.num_row_groups() {
+    for group in 0..groups {
         let group = file.get_row_group(group).map_err(damaged)?;
         let mut readers = leaves
             .iter()

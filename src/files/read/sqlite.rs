@@ -132,7 +132,9 @@ fn read(request: &Request, mut connection: Connection) -> Result<Opened> {
         query.query_map([&table], |row| row.get(0)).and_then(Iterator::collect).map_err(unreadable)?;
     let mut builder = ScanBuilder::new(headers.len(), request.options);
     let mut rows = statement.query([]).map_err(unreadable)?;
-    while let Some(row) = rows.next().map_err(unreadable)? {
+    while !request.header_only
+        && let Some(row) = rows.next().map_err(unreadable)?
+    {
         for column in 0..headers.len() {
             match row.get_ref(column).map_err(unreadable)? {
                 ValueRef::Null => builder.null(column),

@@ -55,7 +55,9 @@ fn read_xlsx(request: &Request, bytes: &[u8]) -> Result<Opened> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut table = SheetReader::new(request, book.sheets_metadata())?;
     let mut cells = book.worksheet_cells_reader(&table.sheet).map_err(damaged)?;
-    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+    while !(request.header_only && table.has_header)
+        && let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)?
+    {
         table.add(cell.pos, cell.value.into(), cell.formula.is_some())?;
     }
     table.finish()

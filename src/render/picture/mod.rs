@@ -18,6 +18,7 @@ use crate::render::words;
 use drawing::Drawing;
 
 pub use html::report as comparison_page;
+pub use svg::escaped as markup_text;
 
 /// `None` if the extension names no kind of picture.
 pub fn draw(graph: &Graph, extension: &str) -> Option<Result<String>> {

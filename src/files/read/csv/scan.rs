@@ -53,7 +53,7 @@ impl<'a> Scanner<'a> {
                 let empty_is_null = self.options.empty_is_null.unwrap_or(false);
                 Scanner { all_quoted: false, empty_is_null, ..self }.scan(control)
             }
-            blocks => Ok(Scan { blocks: blocks?, empty_is_null: self.empty_is_null, flaws: vec![] }),
+            blocks => Ok(Scan { blocks: blocks?, empty_is_null: self.empty_is_null, ..Scan::default() }),
         }
     }
 
