@@ -1,0 +1,8 @@
+import pytest
+
+import repairlog
+
+
+@pytest.fixture
+def engine():
+    return repairlog.Engine()
