@@ -17,10 +17,9 @@ from typing import TypeVar
 
 import programs
 import suite
+from measure import Failed, Meter, Run, TimedOut
 from programs import WORK, Instance
 from suite import Case, Growth, Latency, Race, Task
-
-from measure import Failed, Meter, Run, TimedOut
 
 SomeCase = TypeVar("SomeCase", bound=Case)
 SMALLEST_SIZE = 40
