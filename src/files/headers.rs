@@ -20,9 +20,12 @@ pub struct Header {
 /// A file's size and time of change.
 type Stamp = Option<(u64, SystemTime)>;
 
+/// A file, and the way in which it was read.
+type Reading = (PathBuf, String);
+
 /// Clones share what they know.
 #[derive(Clone, Default)]
-pub struct Headers(Arc<Mutex<Map<(PathBuf, String), (Stamp, Header)>>>);
+pub struct Headers(Arc<Mutex<Map<Reading, (Stamp, Header)>>>);
 
 impl Headers {
     /// `reading` tells one way to read the file from another.

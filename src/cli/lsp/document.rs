@@ -32,12 +32,14 @@ pub struct Document {
     pub is_stale: bool,
 }
 
+type UriAndText = (String, Rc<Text>);
+
 pub struct Known {
     pub inspection: Inspection,
     pub source: SourceId,
     sources: Sources,
-    /// The URI and the text of each source that has been asked for.
-    places: RefCell<Map<SourceId, Option<(String, Rc<Text>)>>>,
+    /// Of each source that has been asked for.
+    places: RefCell<Map<SourceId, Option<UriAndText>>>,
 }
 
 impl Document {

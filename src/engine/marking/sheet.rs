@@ -128,9 +128,7 @@ fn block_named(name: &str, file: SourceId, sources: &Sources) -> std::result::Re
     let mut own: Vec<_> = all.iter().filter(|block| block.name == name).collect();
     // An answer may have been added below the handout's empty block.
     own.sort_by_key(|block| lex(&text[block.inside.clone()], 0).all(|lexeme| lexeme.1 == Token::Comment));
-    let parsed = |stretch| {
-        parse_within(file, text, stretch).map_err(|failure| Mark::wrong(in_brief(&failure, sources, file)))
-    };
+
     let Some(first) = own.first() else {
         let near = nearest(name, all.iter().map(|block| block.name))
             .map(|near| format!("; it has `exercise {near}`"));
@@ -146,7 +144,10 @@ fn block_named(name: &str, file: SourceId, sources: &Sources) -> std::result::Re
     {
         return Err(Mark::wrong("the file answers it twice").into());
     }
-    Ok(parsed(first.whole.clone())?.remove(0))
+    match parse_within(file, text, first.whole.clone()) {
+        Ok(mut statements) => Ok(statements.remove(0)),
+        Err(failure) => Err(Mark::wrong(in_brief(&failure, sources, file)).into()),
+    }
 }
 
 fn renamed(text: &str, names: &Set<&str>) -> String {
