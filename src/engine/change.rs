@@ -1,5 +1,6 @@
 //! Statements that change the program.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -80,7 +81,7 @@ impl Core {
             }
             ids.clear();
             ids.extend(row.iter().map(|value| match value {
-                Value::Text(text) => self.pool.intern_text(&composed(text)),
+                Value::Text(text) if let Cow::Owned(text) = composed(text) => self.pool.intern_text(&text),
                 other => self.pool.intern(other),
             }));
             table.push(&ids);

@@ -35,6 +35,10 @@ pub fn ground_table(schema: &mut Schema, shape: &Atom, table: &Table, pool: &mut
             .position(|argument| term.is_some_and(|term| std::ptr::eq(term, &argument.term)));
         let mut ids = table.columns[given.expect("a fact gives every column")].clone();
         for (row, id) in ids.iter_mut().enumerate() {
+            let known = schema.columns[column].kind.as_ref();
+            if known.is_some_and(|known| !known.could_be_date && pool.type_of(*id) == Some(known.kind)) {
+                continue;
+            }
             let given = pool.value(*id);
             let value = cell(schema, column, given.clone(), shape.span).map_err(|Failure(errors)| {
                 let note = format!("row {} has {given} for {}", row + 1, schema.describe(column));

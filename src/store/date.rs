@@ -33,6 +33,12 @@ impl Date {
         (time.year() >= 0).then_some(Date(time))
     }
 
+    /// Counts from the start of 1970 in UTC. `None` outside the years 0 to 9999.
+    pub fn from_unix_nanoseconds(nanoseconds: i128) -> Option<Date> {
+        const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+        Date::new(EPOCH.checked_add(SignedDuration::try_from_nanos_i128(nanoseconds)?).ok()?)
+    }
+
     /// Reads `2026-03-01`, with an optional time and offset, and so all that `Display` writes.
     pub fn parse(text: &str) -> Option<Date> {
         let bytes = text.as_bytes();

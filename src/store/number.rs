@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
@@ -23,7 +24,29 @@ enum Form {
     Integer(i64),
     /// Reduced, with a denominator above 1. Decimals in data take this form and allocate nothing.
     Fraction(i64, u32),
-    Big(Arc<BigRational>),
+    Big(Reduced),
+}
+
+/// `BigRational` compares and hashes by long division, as it cannot know that it is in lowest terms.
+#[derive(Clone, Debug, Eq)]
+struct Reduced(Arc<BigRational>);
+
+impl Reduced {
+    fn terms(&self) -> (&BigInt, &BigInt) {
+        (self.0.numer(), self.0.denom())
+    }
+}
+
+impl PartialEq for Reduced {
+    fn eq(&self, other: &Reduced) -> bool {
+        self.terms() == other.terms()
+    }
+}
+
+impl Hash for Reduced {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.terms().hash(state);
+    }
 }
 
 impl From<i64> for Number {
@@ -43,6 +66,13 @@ impl Number {
 
     /// The shortest decimal that gives this float. `None` for an infinity or NaN.
     pub fn from_f64(float: f64) -> Option<Number> {
+        // No two decimals of up to 15 digits give the same float, so one that gives it is the shortest.
+        for scale in [1, 100, 1_000_000] {
+            let scaled = (float * f64::from(scale)).round();
+            if scaled.abs() < 1e15 && scaled / f64::from(scale) == float {
+                return Some(Number::ratio((scaled as i64).into(), scale.into()));
+            }
+        }
         Number::parse(&float.to_string())
     }
 
@@ -112,13 +142,13 @@ impl Number {
             }
         };
         Number::small(numerator.to_i64(), denominator.to_u32()).unwrap_or_else(|| {
-            Number(Form::Big(Arc::new(BigRational::new_raw(numerator.into(), denominator.into()))))
+            Number(Form::Big(Reduced(Arc::new(BigRational::new_raw(numerator.into(), denominator.into())))))
         })
     }
 
     fn from_big(big: BigRational) -> Number {
         Number::small(big.numer().to_i64(), big.denom().to_u32())
-            .unwrap_or_else(|| Number(Form::Big(Arc::new(big))))
+            .unwrap_or_else(|| Number(Form::Big(Reduced(Arc::new(big)))))
     }
 
     fn small(numerator: Option<i64>, denominator: Option<u32>) -> Option<Number> {
@@ -137,11 +167,19 @@ impl Number {
         }
     }
 
+    /// The same for a product of two alone. That takes in the decimals of most floats.
+    fn wide_parts(&self) -> Option<(i128, i128)> {
+        match &self.0 {
+            Form::Big(Reduced(big)) => Some((big.numer().to_i64()?.into(), big.denom().to_i64()?.into())),
+            _ => self.parts(),
+        }
+    }
+
     fn big(&self) -> Cow<'_, BigRational> {
         match &self.0 {
             Form::Integer(integer) => Cow::Owned(BigInt::from(*integer).into()),
             Form::Fraction(top, bottom) => Cow::Owned(BigRational::new_raw((*top).into(), (*bottom).into())),
-            Form::Big(big) => Cow::Borrowed(big),
+            Form::Big(Reduced(big)) => Cow::Borrowed(big),
         }
     }
 
@@ -260,7 +298,7 @@ impl Number {
 
     fn is_oversized(&self) -> bool {
         let max_bits = (MAX_DIGITS as f64 * std::f64::consts::LOG2_10) as u64 + 1;
-        matches!(&self.0, Form::Big(big) if big.numer().bits().max(big.denom().bits()) > max_bits)
+        matches!(&self.0, Form::Big(Reduced(big)) if big.numer().bits().max(big.denom().bits()) > max_bits)
     }
 
     /// For a fraction with few decimal places: its magnitude times ten to their count, and the count.
@@ -294,9 +332,12 @@ fn decimal_places(denominator: &BigInt) -> Option<usize> {
 
 impl Ord for Number {
     fn cmp(&self, other: &Number) -> Ordering {
-        match (self.parts(), other.parts()) {
+        match (self.wide_parts(), other.wide_parts()) {
             (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
-            _ => self.big().cmp(&other.big()),
+            _ => {
+                let [one, other] = [self.big(), other.big()];
+                (one.numer() * other.denom()).cmp(&(other.numer() * one.denom()))
+            }
         }
     }
 }
@@ -340,6 +381,34 @@ mod tests {
         assert_eq!(number("1.000000000000000000000"), 1.into());
         assert_eq!(number("9223372036854775808").plus(&number("-1")), i64::MAX.into());
         assert_eq!(number("15e-1"), number("1.5"));
+    }
+
+    #[test]
+    fn a_float_is_its_shortest_decimal_and_keeps_its_order() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut last = 0.0;
+        for _ in 0..50_000 {
+            let digits = rng.i64(..) >> rng.u32(..64);
+            let float: f64 = format!("{digits}e{}", rng.i32(-25..5)).parse().unwrap();
+            for float in [float, float.next_up()].into_iter().filter(|float| float.is_normal()) {
+                assert_eq!(Number::from_f64(float), Number::parse(&float.to_string()), "{float}");
+                assert_eq!(
+                    Some(Number::from_f64(float).cmp(&Number::from_f64(last))),
+                    float.partial_cmp(&last),
+                    "{float}, {last}"
+                );
+                last = float;
+            }
+        }
+        assert_eq!([f64::NAN, f64::INFINITY, -0.0].map(Number::from_f64), [None, None, Some(0.into())]);
+    }
+
+    #[test]
+    fn long_fractions_are_equal_however_they_were_made() {
+        let third = number("1e-30").divided_by(&number("-3")).unwrap();
+        let made =
+            [number("-2").divided_by(&number("6e30")).unwrap(), third.plus(&third).minus(&third), third];
+        assert_eq!(std::collections::HashSet::from(made).len(), 1);
     }
 
     #[test]

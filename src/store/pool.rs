@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use super::Value;
+use super::{Type, Value};
 
 /// An interned value. Ids are equal exactly when their values are, and their own order means nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -92,11 +92,28 @@ impl Pool {
     }
 
     fn push(&mut self, value: Value) -> ValueId {
+        if self.ids.len() == self.ids.capacity() {
+            self.grow();
+        }
         let id = ValueId(self.values.len() as u32);
         self.ids.insert_unique(hash(&value), id, |&id| hash(&self.values[id.0 as usize]));
         self.text_bytes += value.as_text().map_or(0, str::len);
         self.values.push(value);
         id
+    }
+
+    /// By itself the table would hash the values in its own order, with a cache miss for each.
+    #[cold]
+    fn grow(&mut self) {
+        let values = &self.values;
+        self.ids = HashTable::with_capacity(self.ids.capacity() + 1);
+        for (value, id) in values.iter().zip(0..).skip(1) {
+            self.ids.insert_unique(hash(value), ValueId(id), |&id| hash(&values[id.0 as usize]));
+        }
+    }
+
+    pub fn type_of(&self, id: ValueId) -> Option<Type> {
+        if id >= FIRST_INLINE { Some(Type::Number) } else { self.values[id.0 as usize].type_of() }
     }
 
     /// The size of all the text that it holds.
