@@ -1,4 +1,4 @@
-"""Python's values as the engine spells them, and back. The native part handles None, str, bool, float and small int."""
+"""Python's values as the engine spells them, and back. The native part has shortcuts for the common types."""
 
 from __future__ import annotations
 

@@ -1,13 +1,11 @@
 //! Values between Python and the engine, a column at a time. Python's own code spells the less common types.
 
-use jiff::SignedDuration;
-use jiff::civil::{DateTime, date};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString};
 use repairlog::{Date, Number, Value};
 
-const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
+use crate::moments::Moments;
 
 #[pyclass(module = "repairlog._native")]
 pub struct Column(pub Vec<Value>);
@@ -17,7 +15,19 @@ pub struct Column(pub Vec<Value>);
 impl Column {
     #[staticmethod]
     fn of_objects(cells: &Bound<PyList>, are_single: bool, spell: &Bound<PyAny>) -> PyResult<Column> {
-        convert(cells, |cell| value_of(cell, are_single, spell))
+        let mut moments = Moments::new(cells.py())?;
+        let decimal = cells.py().import("decimal")?.getattr("Decimal")?;
+        convert(cells, |cell| {
+            if let Some(nanoseconds) = moments.nanoseconds(cell)? {
+                date_of(Date::from_unix_nanoseconds(nanoseconds))
+            } else if cell.is_exact_instance(&decimal)
+                && let Some(number) = Number::from_text(cell.str()?.to_str()?)
+            {
+                Ok(number.into())
+            } else {
+                value_of(cell, are_single, spell)
+            }
+        })
     }
 
     /// Counts from 1970. The least 64-bit integer is NumPy's NaT.
@@ -27,18 +37,15 @@ impl Column {
             let Some(ticks) = cell.extract::<Option<i64>>()?.filter(|&ticks| ticks != i64::MIN) else {
                 return Ok(Value::Null);
             };
-            let since = SignedDuration::try_from_nanos_i128(i128::from(ticks) * i128::from(nanoseconds_each));
-            date_of(
-                &since
-                    .and_then(|since| EPOCH.checked_add(since).ok())
-                    .map(|time| time.to_string())
-                    .unwrap_or_default(),
-            )
+            date_of(Date::from_unix_nanoseconds(i128::from(ticks) * i128::from(nanoseconds_each)))
         })
     }
 }
 
-fn convert(cells: &Bound<PyList>, each: impl Fn(&Bound<PyAny>) -> PyResult<Value>) -> PyResult<Column> {
+fn convert(
+    cells: &Bound<PyList>,
+    mut each: impl FnMut(&Bound<PyAny>) -> PyResult<Value>,
+) -> PyResult<Column> {
     let py = cells.py();
     let mut values = Vec::with_capacity(cells.len());
     for (row, cell) in cells.iter().enumerate() {
@@ -75,17 +82,15 @@ fn value_of(cell: &Bound<PyAny>, is_single: bool, spell: &Bound<PyAny>) -> PyRes
             "number" => Number::from_text(text)
                 .ok_or_else(|| PyValueError::new_err("this number has more than the limit of 10,000 digits"))?
                 .into(),
-            "date" => date_of(text)?,
+            "date" => date_of(Date::parse(text))?,
             "text" => text.into(),
             _ => Value::Null,
         }
     })
 }
 
-fn date_of(text: &str) -> PyResult<Value> {
-    Date::parse(text)
-        .map(Value::Date)
-        .ok_or_else(|| PyValueError::new_err("this date is outside the years 0 to 9999"))
+fn date_of(date: Option<Date>) -> PyResult<Value> {
+    date.map(Value::Date).ok_or_else(|| PyValueError::new_err("this date is outside the years 0 to 9999"))
 }
 
 /// `read` is called as `read.number(text)`, and as `read.date(text, whether the column has times of day)`.

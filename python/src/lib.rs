@@ -3,6 +3,7 @@
 mod answer;
 mod cells;
 mod engine;
+mod moments;
 mod worker;
 
 use std::ffi::OsString;

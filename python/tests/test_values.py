@@ -1,5 +1,6 @@
 """Values go in and come back exactly."""
 
+import random
 from collections import namedtuple
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
@@ -187,3 +188,15 @@ def test_what_is_lost_on_the_way_in_is_noted(engine, caplog):
     engine.add("t", pd.DataFrame({"size": pd.Categorical(["low", "low"], ["low", "high"], ordered=True)}))
     assert "order of its categories" in caplog.text
     assert "merged 1 duplicate row" in caplog.text
+
+
+@pytest.mark.parametrize("zone", [None, timezone.utc, timezone(-timedelta(hours=9, minutes=30))])
+def test_every_row_of_a_column_of_moments_is_exact(engine, zone):
+    chance = random.Random(1)
+    first = datetime(2, 1, 1, tzinfo=zone)
+    moments = [first + timedelta(microseconds=chance.randrange(3 * 10**17)) for _ in range(500)]
+    engine.add("moment", list(enumerate(moments)))
+    assert engine.run("raw moment(N, T).")[0].rows == list(enumerate(moments))
+    days = repairlog.Engine()
+    days.add("day", [(number, moment.date()) for number, moment in enumerate(moments)])
+    assert [day for _, day in days.run("raw day(N, D).")[0].rows] == [moment.date() for moment in moments]
