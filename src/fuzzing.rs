@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::control::{Control, Signal};
 use crate::diagnostic::{Diagnostic, Failure};
-use crate::files::{self, CsvWriter, Declared, FileSystem, Files};
+use crate::files::{self, CsvWriter, Declared, FileSystem, Files, TableWriter};
 use crate::source::{SourceId, Sources, Span};
 use crate::store::{Pool, Type};
 use crate::syntax::ast::{Name, Statement, StatementKind};
@@ -82,8 +82,8 @@ fn load(bytes: &[u8], declared: Option<&[Declared]>, pool: &mut Pool) -> Result<
     let statements = syntax::parse(SourceId(0), "load t from \"t.csv\".")?;
     let StatementKind::Load(load) = &statements[0].kind else { unreachable!() };
     let mut files = Files::new(Box::new(OneFile(bytes.to_vec())));
-    let input = files::Input::open(load, Path::new(""), &mut files, &Control::default())?;
-    files::read_tables(&[input], declared, pool, &Control::default())
+    let inputs = files::Input::open_all(load, Path::new(""), &mut files, &Control::default())?;
+    files::read_tables(&inputs, declared, pool, &Control::default())
 }
 
 struct OneFile(Vec<u8>);
@@ -97,7 +97,21 @@ impl FileSystem for OneFile {
         Err(io::ErrorKind::Unsupported.into())
     }
 
+    fn list(&self, _: &Path) -> io::Result<Vec<String>> {
+        Ok(vec![])
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
         path.into()
     }
+}
+
+#[test]
+fn each_target_holds_for_every_start_of_a_sample() {
+    let holds = |target: fn(&[u8]), sample: &str| {
+        (0..=sample.len()).for_each(|end| target(&sample.as_bytes()[..end]))
+    };
+    holds(script, "key p(a). range T: T = sum A { p(A, \"é\") }. exercise e { q(X) :- not p(X, _). }");
+    holds(constraints, "t1&t2&EQ(t1.zip_code,t2.zip_code)&IQ(t1.pay,t2.pay)\n");
+    holds(table, "Name;Pay;Day\n\"a;\"\"b\";1.5;2026-01-02\né;;2026-01-03\n");
 }

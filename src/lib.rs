@@ -32,7 +32,7 @@ mod engine;
 mod eval;
 mod files;
 mod function;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod keywords;
