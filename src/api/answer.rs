@@ -50,7 +50,7 @@ impl Answer {
     }
 }
 
-fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
+pub(super) fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
     let mut bytes = vec![];
     write(&mut bytes).expect("memory takes any write");
     String::from_utf8_lossy(&bytes).trim_end().to_string()

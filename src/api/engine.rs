@@ -191,7 +191,7 @@ impl Engine {
         columns: &[&str],
         rows: impl IntoIterator<Item = R>,
     ) -> Result<(), Error> {
-        let mut rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect());
+        let mut rows = as_values(rows);
         self.quietly(|core, _, sink| {
             let before = core.snapshot();
             core.add_rows(relation, columns, &mut rows)?;
@@ -210,7 +210,7 @@ impl Engine {
         columns: &[&str],
         rows: impl IntoIterator<Item = R>,
     ) -> Result<(), Error> {
-        let mut rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect());
+        let mut rows = as_values(rows);
         self.core.library();
         self.quietly(|core, parts, sink| parts.replace_rows(core, relation, columns, &mut rows, sink))
     }
@@ -220,11 +220,7 @@ impl Engine {
     /// # Errors
     /// If it is unknown or derived, or as `repair` fails.
     pub fn repair(&mut self, relation: &str) -> Result<Repaired, Error> {
-        self.quietly(|core, _, sink| {
-            let table = core.repaired(relation);
-            core.send_remarks(sink);
-            table
-        })
+        self.table(|core| core.repaired(relation))
     }
 
     /// A relation as `mend` leaves it, with every row that was added and not retracted.
@@ -232,11 +228,7 @@ impl Engine {
     /// # Errors
     /// As `mend` fails.
     pub fn mend(&mut self, relation: &str) -> Result<Repaired, Error> {
-        self.quietly(|core, _, sink| {
-            let table = core.mended(relation);
-            core.send_remarks(sink);
-            table
-        })
+        self.table(|core| core.mended(relation))
     }
 
     /// The errors, warnings and notes of a script as it would run after the program so far, with no question
@@ -288,6 +280,17 @@ impl Engine {
         }
     }
 
+    fn table(
+        &mut self,
+        make: impl FnOnce(&mut Core) -> diagnostic::Result<Repaired>,
+    ) -> Result<Repaired, Error> {
+        self.quietly(|core, _, sink| {
+            let table = make(core);
+            core.send_remarks(sink);
+            table
+        })
+    }
+
     /// For work that answers no question, and takes back what it must by itself.
     fn quietly<T>(
         &mut self,
@@ -335,6 +338,12 @@ impl Engine {
             answers: vec![],
         })
     }
+}
+
+fn as_values<R: IntoIterator<Item: Into<Value>>>(
+    rows: impl IntoIterator<Item = R>,
+) -> impl Iterator<Item = Vec<Value>> {
+    rows.into_iter().map(|row| row.into_iter().map(Into::into).collect())
 }
 
 fn deliver(event: engine::Event, sources: &Sources, deadline: &Deadline, receive: &mut dyn FnMut(Event)) {

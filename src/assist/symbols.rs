@@ -165,10 +165,9 @@ pub fn referent<'a>(text: &str, offset: usize, symbols: &'a [Symbol]) -> Option<
 }
 
 /// The words that stand where the name of a relation can.
-pub fn relations_named(text: &str) -> impl Iterator<Item = &str> {
+pub fn relations_named(text: &str) -> Vec<&str> {
     let tokens: Vec<Lexeme> = lex(text, 0).filter(|lexeme| lexeme.1 != Token::Comment).collect();
-    let words: Vec<&str> = relation_tokens(text, &tokens).map(|&(start, _, end)| &text[start..end]).collect();
-    words.into_iter()
+    relation_tokens(text, &tokens).map(|&(start, _, end)| &text[start..end]).collect()
 }
 
 fn relation_tokens<'a>(text: &str, tokens: &'a [Lexeme]) -> impl Iterator<Item = &'a Lexeme> {

@@ -157,6 +157,13 @@ fn regular_file(path: &Path) -> io::Result<fs::Metadata> {
     }
 }
 
+/// The name of a file that goes with this one, as `x.db-wal` does with `x.db`.
+pub fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
 pub fn first_bytes(path: &Path, count: usize) -> io::Result<Vec<u8>> {
     let mut start = vec![];
     File::open(path)?.take(count as u64).read_to_end(&mut start)?;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::shown::{Screen, Shown};
-use crate::api::answer::Answer;
+use crate::api::answer::{Answer, written};
 use crate::api::engine::Engine;
 use crate::assist::relations_named;
 use crate::engine::Core;
@@ -19,10 +19,7 @@ const CELL: Screen = Screen { size: (110, 60), most_rows: 50 };
 
 /// The text that a terminal would show.
 pub fn brief_text(answer: &Answer) -> String {
-    let mut bytes = vec![];
-    render::text(&*answer.0, &Look { color: false, terminal: Some(CELL.size) }, &mut bytes)
-        .expect("memory takes any write");
-    String::from_utf8_lossy(&bytes).trim_end().into()
+    written(|bytes| render::text(&*answer.0, &Look { color: false, terminal: Some(CELL.size) }, bytes))
 }
 
 /// `None` unless it is a graph that can be drawn.
@@ -84,7 +81,7 @@ pub fn relations_of_part(engine: &mut Engine, name: &str, script: &str) -> Vec<(
     let mut seen = Set::default();
     while let Some(source) = waiting.pop() {
         let text = core.sources.get(source).text.clone();
-        named.extend(relations_named(&text).map(String::from));
+        named.extend(relations_named(&text).into_iter().map(String::from));
         for statement in parse(source, &text).unwrap_or_default() {
             scan(core, &statement, &mut filled, &mut |file, identity| {
                 waiting.extend(seen.insert(identity).then_some(file))

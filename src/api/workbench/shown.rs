@@ -13,7 +13,7 @@ use crate::render::{self, Exhibit, Look, Outcome, Tone, picture};
 use crate::source::{SourceId, Sources};
 use crate::syntax::lexer::{Token, lex};
 
-/// Past these, an answer says how to get it all as a file.
+/// How much of an answer is shown. Past that, it says how to get it all as a file.
 #[derive(Clone, Copy)]
 pub struct Screen {
     /// Columns and lines.

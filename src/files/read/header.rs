@@ -13,6 +13,7 @@ use super::content::{Held, Opened, Origin, Request};
 use super::formats::{Format, HeaderPlace, SIGNATURE_BYTES};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::access::{Files, reason};
+use crate::files::disk::beside;
 use crate::files::headers::{Header, Headers};
 
 /// A text's header and its dialect are looked for in this much of it.
@@ -57,9 +58,7 @@ fn open_start(request: &Request, path: &Path, start: &[u8]) -> Result<Opened> {
     match format.header {
         // Where another program has the database open, its lock file is there already.
         _ if format.reads_in_place && !is_packed => {
-            let mut lock_file = path.as_os_str().to_owned();
-            lock_file.push("-shm");
-            return format.open(request, Origin::InPlace { path, may_lock: Path::new(&lock_file).exists() });
+            return format.open(request, Origin::InPlace { path, may_lock: beside(path, "-shm").exists() });
         }
         _ if !is_cut => {}
         HeaderPlace::FirstLines => bytes.truncate(whole_lines(&bytes)),

@@ -1,6 +1,6 @@
 //! A Parquet file, column by column.
 
-use jiff::{SignedDuration, Timestamp, tz::Offset};
+use jiff::SignedDuration;
 use num_bigint::BigInt;
 use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -228,14 +228,7 @@ impl Chunk<'_, '_> {
     }
 
     fn instant(&mut self, nanoseconds: i128) {
-        let days = i64::try_from(nanoseconds.div_euclid(DAY)).ok().and_then(|days| days.checked_mul(86_400));
-        let since = days.map(|seconds| {
-            SignedDuration::from_secs(seconds)
-                .saturating_add(SignedDuration::from_nanos_i128(nanoseconds.rem_euclid(DAY)))
-        });
-        match since.and_then(|since| {
-            Date::new(Offset::UTC.to_datetime(Timestamp::UNIX_EPOCH).checked_add(since).ok()?)
-        }) {
+        match Date::from_unix_nanoseconds(nanoseconds) {
             Some(date) => self.builder.untyped(self.column, &date.to_string()),
             None => self.unreadable(&nanoseconds.to_string(), "is a date outside the years 0 to 9999"),
         }

@@ -1,7 +1,7 @@
 //! Reads a table or view of a SQLite database, in place and read-only.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::config::DbConfig;
@@ -11,6 +11,7 @@ use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 use super::builder::ScanBuilder;
 use super::content::{Held, Opened, Origin, Request, column_label};
 use crate::diagnostic::{Diagnostic, Failure, Result, listed, nearest};
+use crate::files::disk::beside;
 use crate::store::Value;
 
 /// How long to wait for another program's lock.
@@ -48,12 +49,6 @@ fn is_in_wal_mode(path: &Path) -> bool {
     let mut header = [0; 20];
     fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut header)).is_ok()
         && header[19] == 2
-}
-
-pub fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
 }
 
 /// The file's size and time of change, unless its log holds anything.
