@@ -69,10 +69,13 @@ test("Tab reaches every control, and Enter works them", async (t) => {
   while (reached.at(-1) !== "Ask" && reached.length < 40) {
     await page.keyboard.press("Tab");
     reached.push(await page.evaluate(() => document.activeElement.ariaLabel ?? (document.activeElement.value || document.activeElement.textContent)));
-    if (reached.at(-1).startsWith("lives(bo, oslo")) await page.keyboard.press("Enter");
   }
   for (const name of ["Script", "Add a file", "Share", "Run", "Stop", "pareto", "Repair 1", "Step", "lives(ada", "Rows", "Further question", "Ask"]) {
     assert.ok(reached.some((label) => label.startsWith(name)), `${name} is not in ${reached}`);
   }
+  // Only now, as an answer adds controls of its own whenever it arrives.
+  const fact = reached.findIndex((label) => label.startsWith("lives(bo, oslo"));
+  for (let at = reached.length - 1; at > fact; at--) await page.keyboard.press("Shift+Tab");
+  await page.keyboard.press("Enter");
   await playground.shows(/why lives\(bo, oslo, 2022\)\.\s*undetermined/);
 });
