@@ -8,7 +8,7 @@ use super::step::Plan;
 use super::{Evaluator, FALSE, TRUE, Tag, Tagging};
 use crate::diagnostic::{Result, computed_at};
 use crate::program::ir::{Aggregation, Var};
-use crate::store::{NULL, Number, Value, ValueId};
+use crate::store::{NULL, Number, Pool, Value, ValueId};
 use crate::syntax::ast::{Aggregate, Comparison};
 
 /// What the rows that always hold come to, and the others with their operands.
@@ -16,6 +16,8 @@ use crate::syntax::ast::{Aggregate, Comparison};
 struct Tally {
     count: usize,
     sum: Number,
+    /// The small integers, which are added up apart from `sum` until the end.
+    small_sum: i64,
     extreme: ValueId,
     doubtful: Vec<(Tag, ValueId)>,
 }
@@ -58,7 +60,10 @@ impl<'a, 'db> Evaluator<'a, 'db> {
 
     fn tallies(&mut self, aggregation: &Aggregation, plan: &Plan, inputs: Batch) -> Result<Vec<Tally>> {
         let mut tallies =
-            vec![Tally { count: 0, sum: 0.into(), extreme: NULL, doubtful: vec![] }; inputs.len()];
+            vec![
+                Tally { count: 0, sum: 0.into(), small_sum: 0, extreme: NULL, doubtful: vec![] };
+                inputs.len()
+            ];
         let function = aggregation.function;
         let mut add = |this: &Self,
                        origins: &[u32],
@@ -77,8 +82,15 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                     continue;
                 }
                 tally.count += 1;
+                if function == Aggregate::Count {
+                    continue;
+                } else if matches!(function, Aggregate::Sum | Aggregate::Mean)
+                    && let Some(sum) = Pool::inlined(id).and_then(|small| tally.small_sum.checked_add(small))
+                {
+                    tally.small_sum = sum;
+                    continue;
+                }
                 match (function, pool.value(id)) {
-                    (_, Value::Null) => {}
                     (Aggregate::Sum | Aggregate::Mean, Value::Number(number)) => {
                         tally.sum = computed_at(tally.sum.plus(&number).within_limit(), aggregation.span)?
                     }
@@ -111,6 +123,10 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                     aggregation.operand.map(|var| &batch.columns[var]),
                 )
             })?;
+        }
+        for tally in tallies.iter_mut().filter(|tally| tally.small_sum != 0) {
+            tally.sum =
+                computed_at(tally.sum.plus(&tally.small_sum.into()).within_limit(), aggregation.span)?;
         }
         Ok(tallies)
     }
