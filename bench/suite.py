@@ -20,6 +20,7 @@ from workloads import (
     PAYROLL,
     QBF,
     REACH,
+    STAIRS,
     TANGLE,
     TAX,
     TAX_VIOLATIONS,
@@ -158,6 +159,7 @@ TASKS = [
     ),
     Task(COPIES, 2_000, "pareto", "first 20 repairs", "repairs.", listing_is_right),
     *(Task(REACH, 300, family, "all pairs that a path joins", REACH.question, None) for family in FAMILIES),
+    Task(STAIRS, 3_000, "pareto", "all that one place reaches", STAIRS.question, None),
     *(Task(SOURCES, 1_000_000, family, "one repair", "repair.", repair_is_right) for family in FAMILIES),
 ]
 

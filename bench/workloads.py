@@ -148,6 +148,20 @@ REACH = Workload(
     question="?- path(X, Y).",
 )
 
+
+def stairs(size: int, random: Random) -> Tables:
+    """Two ways up from each step, and from every fifth a way back."""
+    up = [(step, step + 1, way) for step in range(size) for way in (1, 2)]
+    return {"link": ("source,target,way", up + [(step, step - 3, 3) for step in range(5, size, 5)])}
+
+
+STAIRS = Workload(
+    "stairs",
+    stairs,
+    "key link(source).  path(X, Y) :- link(X, Y, _).  path(X, Z) :- path(X, Y), link(Y, Z, _).",
+    question="?- path(0, Y).",
+)
+
 CHAIN = Workload(
     "chain",
     lambda size, random: {"n": ("id", [(node,) for node in range(size)])},

@@ -17,6 +17,7 @@ pub const SHORTCUTS: &[&str] = &[
     "demands",
     "projections",
     "probes",
+    "narrowing",
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +55,8 @@ pub enum Shortcut {
     Projections,
     /// A short backtracking search tries each row before the solver does.
     Probes,
+    /// A recursive row is held against the facts that it cannot do without.
+    Narrowing,
 }
 
 impl Shortcuts {

@@ -1,9 +1,10 @@
 //! Which lineages no preferred repair makes true: by the cheapest means that decides each.
 
 use super::choose::Chooser;
+use super::narrow::is_refuted;
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, Gate, Node, Tag, Valuation};
+use crate::eval::{Circuit, Node, Tag, Valuation};
 use crate::measure::Pieces;
 use crate::parallel;
 use crate::repair::{Probe, Search, Space, can_start_with, sample};
@@ -45,7 +46,7 @@ pub fn impossible(
         decider.probe(&mut open, None, completion)?;
     }
     let bounds = Bounds::new(space, open.len(), control)?;
-    if circuit.recursions.is_empty() || open.len() < 2 || !space.shortcuts.has(Shortcut::DirectDerivations) {
+    if circuit.recursions.is_empty() || open.is_empty() || !space.shortcuts.has(Shortcut::DirectDerivations) {
         decider.search(&open, bounds.as_ref(), None)?;
     } else {
         decider.search_in_rounds(open, bounds.as_ref(), completion)?;
@@ -107,6 +108,22 @@ impl Decider<'_> {
         Ok(())
     }
 
+    fn narrow(&mut self, open: &mut Vec<Tag>, best: &Valuation) -> Result<()> {
+        let Decider { space, circuit, control, .. } = *self;
+        if open.is_empty() || !space.shortcuts.has(Shortcut::Narrowing) {
+            return Ok(());
+        }
+        let rivals = space.rivals();
+        let found = parallel::map(open.chunks(open.len().div_ceil(16)).collect(), |tags| {
+            let mut probe = Probe::new(rivals, space.graph.len(), circuit, None);
+            let verdict = |&tag: &Tag| is_refuted(circuit, best, tag, &mut probe, control);
+            tags.iter().map(verdict).collect::<Result<Vec<bool>>>()
+        });
+        let mut refuted = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
+        self.impossible.extend(open.extract_if(.., |_| refuted.next() == Some(true)));
+        Ok(())
+    }
+
     /// It goes on, in doubling rounds, while it strikes out enough rows to pay for itself.
     fn sample(&self, open: &mut Vec<Tag>) -> Result<()> {
         let Decider { space, circuit, control, .. } = *self;
@@ -141,9 +158,8 @@ impl Decider<'_> {
     ) -> Result<()> {
         let Decider { circuit, control, .. } = *self;
         let size = open.len().div_ceil(ROUNDS);
-        let is_fact = |tag: &Tag| matches!(circuit.gate(*tag), Gate::Leaf(_));
         let mut facts = if size > 1 { circuit.cone(open.iter().copied()) } else { vec![] };
-        facts.retain(is_fact);
+        facts.retain(|&tag| circuit.fact(tag).is_some());
         if facts.len() <= open.len() {
             self.probe(&mut facts, None, completion)?;
         }
@@ -158,28 +174,68 @@ impl Decider<'_> {
             }
             let mut round = open.split_off(open.len().saturating_sub(size));
             self.probe(&mut round, Some(&best), completion)?;
+            // A valuation adds up every threshold anew.
+            if !round.is_empty()
+                && circuit.thresholds.is_empty()
+                && let Some(in_witness) = self.lead_with(round.remove(0), bounds, &best)?
+            {
+                round.retain(|&tag| !in_witness.holds(tag));
+                open.retain(|&tag| !in_witness.holds(tag));
+            }
+            self.narrow(&mut round, &best)?;
             self.search(&round, bounds, Some(&best))?;
         }
         Ok(())
     }
 
+    /// Decides one row, and gives all that its witness makes true. That of a long derivation serves the rows along it.
+    fn lead_with(
+        &mut self,
+        tag: Tag,
+        bounds: Option<&Bounds>,
+        best: &Valuation,
+    ) -> Result<Option<Valuation>> {
+        let Decider { space, circuit, control, .. } = *self;
+        let mut open = vec![tag];
+        self.narrow(&mut open, best)?;
+        if open.is_empty() {
+            return Ok(None);
+        }
+        let Some(kept) = self.witness(tag, bounds, Some(best))? else {
+            self.impossible.push(tag);
+            return Ok(None);
+        };
+        let mut is_kept = vec![false; space.graph.len()];
+        kept.into_iter().for_each(|node| is_kept[node] = true);
+        Valuation::new(circuit, |node| [is_kept[node].into(), 0], control).map(Some)
+    }
+
+    /// Facts that a preferred repair can keep, and that make the lineage true in it. It may have no threshold.
+    fn witness(
+        &self,
+        tag: Tag,
+        bounds: Option<&Bounds>,
+        best: Option<&Valuation>,
+    ) -> Result<Option<Vec<Node>>> {
+        let Decider { space, circuit, control, .. } = *self;
+        let witness = |space: &Space| Search::witness_within(space, circuit, best, tag, control);
+        if let Some(Bounds { pareto, completion }) = bounds {
+            let Some(kept) = witness(pareto)? else { return Ok(None) };
+            if can_start_with(completion.as_ref().unwrap_or(space), &kept) {
+                return Ok(Some(kept));
+            } else if let Some(kept) = completion.as_ref().map(witness).transpose()?.flatten() {
+                return Ok(Some(kept));
+            }
+        }
+        witness(space)
+    }
+
     fn search(&mut self, open: &[Tag], bounds: Option<&Bounds>, best: Option<&Valuation>) -> Result<()> {
         let Decider { space, circuit, control, .. } = *self;
         let pieces = Pieces::new(space, control);
-        let is_possible = |tag: Tag| -> Result<bool> {
-            if !circuit.thresholds_of(tag).is_empty() {
-                return pieces.is_possible(circuit, tag);
-            }
-            let witness = |space: &Space| Search::witness_within(space, circuit, best, tag, control);
-            if let Some(Bounds { pareto, completion }) = bounds {
-                let Some(kept) = witness(pareto)? else { return Ok(false) };
-                if can_start_with(completion.as_ref().unwrap_or(space), &kept)
-                    || completion.as_ref().map(witness).transpose()?.flatten().is_some()
-                {
-                    return Ok(true);
-                }
-            }
-            Ok(witness(space)?.is_some())
+        let is_possible = |tag: Tag| match circuit.thresholds_of(tag).is_empty() {
+            true => self.witness(tag, bounds, best).map(|kept| kept.is_some()),
+            false => pieces.is_possible(circuit, tag),
         };
         let searched = parallel::map(open.chunks(ROWS_PER_TASK.min(open.len() / 8 + 1)).collect(), |tags| {
             let refuted =

@@ -5,12 +5,10 @@ mod decide;
 mod explain;
 mod how;
 mod impossible;
-
 mod mend;
+mod narrow;
 mod picture;
-
 mod report;
-
 mod written;
 
 pub use decide::{Goals, Status, decide, kept_by, stored_tags};

@@ -62,6 +62,12 @@ impl Circuit {
         }
     }
 
+    /// The fact that a leaf stands for, its negation aside.
+    #[inline]
+    pub fn fact(&self, tag: Tag) -> Option<Node> {
+        (1..=self.leaves).contains(&tag.gate()).then(|| Node::new(tag.gate() as usize - 1))
+    }
+
     /// The inputs of an `and`, or a loop's definition.
     pub fn inputs(&self, tag: Tag) -> &[Tag] {
         tag.gate().checked_sub(1 + self.leaves).map_or(&[], |gate| &self.inputs[gate])

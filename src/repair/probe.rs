@@ -5,13 +5,13 @@
 use super::rivals::Rivals;
 use crate::conflict::Node;
 use crate::eval::{Circuit, Gate, Tag, Valuation};
-use crate::store::Set;
 
 /// How many duties and options one probe may look at, and how many choices it may stack.
 const STEPS: usize = 10_000;
 const MAX_DEPTH: usize = 400;
-const RETRIES: u64 = 400;
-const RETRY_STEPS: usize = 600;
+const RETRIES: u64 = 100;
+/// For a try that is one of many.
+const FEW_STEPS: usize = 600;
 
 #[derive(Clone, Copy)]
 enum Duty {
@@ -29,14 +29,17 @@ pub struct Probe<'a> {
     best: Option<&'a Valuation>,
     /// By node: how many kept rivals it has, and how many of those attack it.
     blockers: Vec<[u32; 2]>,
-    /// By a leaf's tag.
+    /// By tag.
     is_assumed: Vec<bool>,
-    assumed_gates: Set<Tag>,
+    /// What `assume` has still to look at.
+    pending: Vec<Tag>,
     trail: Vec<Tag>,
     duties: Vec<Duty>,
     steps: usize,
     /// Whether it has passed over a way that might have worked.
     is_partial: bool,
+    /// Whether every choice so far has stood.
+    is_straight: bool,
     random: Option<fastrand::Rng>,
 }
 
@@ -47,52 +50,75 @@ impl<'a> Probe<'a> {
             circuit,
             best,
             blockers: vec![[0; 2]; nodes],
-            is_assumed: vec![false; 2 * (nodes + 1)],
-            assumed_gates: Set::default(),
+            is_assumed: vec![false; 2 * circuit.len() as usize],
+            pending: vec![],
             trail: vec![],
             duties: vec![],
             steps: 0,
             is_partial: false,
+            is_straight: true,
             random: None,
         }
     }
 
-    /// A witness counts if it `serves`. One early choice can doom a long derivation, so a recursive row gets more, shorter, random tries.
+    /// A witness counts if it `serves`. One early choice can doom a long derivation, so a recursive row gets more,
+    /// shorter, random tries. They are spared where the derivation is merely long, and no choice was taken back.
     pub fn is_possible(&mut self, tag: Tag, serves: impl Fn(&[Node]) -> bool) -> Option<bool> {
-        let retries = if self.best.is_some() { RETRIES } else { 0 };
-        (0..=retries).find_map(|attempt| {
-            self.steps = if attempt == 0 { STEPS } else { RETRY_STEPS };
-            self.random = (attempt > 0).then(|| fastrand::Rng::with_seed(attempt));
+        self.steps = STEPS;
+        self.random = None;
+        self.is_straight = true;
+        let verdict = self.attempt(tag, &serves);
+        if verdict.is_some() || self.best.is_none() || self.is_straight {
+            return verdict;
+        }
+        (1..=RETRIES).find_map(|seed| {
+            self.steps = FEW_STEPS;
+            self.random = Some(fastrand::Rng::with_seed(seed));
             self.attempt(tag, &serves)
         })
+    }
+
+    /// Whether it finds that no repair agrees with all of these leaves.
+    pub fn excludes(&mut self, given: &[Tag], leaf: Tag) -> bool {
+        self.steps = FEW_STEPS + 2 * given.len();
+        self.random = None;
+        let fits = given.iter().try_fold(true, |fits, &tag| Ok(fits && self.assume(tag)?));
+        let verdict = match fits {
+            Ok(true) => self.attempt(leaf, |_| true),
+            Ok(false) => Some(false),
+            Err(GiveUp) => None,
+        };
+        self.forget();
+        verdict == Some(false)
     }
 
     fn attempt(&mut self, tag: Tag, serves: impl Fn(&[Node]) -> bool) -> Option<bool> {
         self.is_partial = false;
         let verdict = match self.satisfy(tag, 0, 0) {
-            Ok(true) => serves(&Vec::from_iter(self.trail.iter().filter_map(|&tag| self.kept_fact(tag))))
-                .then_some(true),
+            Ok(true) => {
+                // If this witness does not serve, another may.
+                self.is_straight = false;
+                serves(&Vec::from_iter(self.trail.iter().filter_map(|&tag| self.kept_fact(tag))))
+                    .then_some(true)
+            }
             Ok(false) if !self.is_partial => Some(false),
             _ => None,
         };
-        self.undo_to(0);
-        self.duties.clear();
+        self.forget();
         verdict
     }
 
+    fn forget(&mut self) {
+        self.undo_to(0);
+        self.duties.clear();
+    }
+
     fn kept_fact(&self, tag: Tag) -> Option<Node> {
-        match self.circuit.gate(tag) {
-            Gate::Leaf(node) if !tag.is_negated() => Some(node),
-            _ => None,
-        }
+        self.circuit.fact(tag).filter(|_| !tag.is_negated())
     }
 
     fn has(&self, tag: Tag) -> bool {
-        if matches!(self.circuit.gate(tag), Gate::Leaf(_)) {
-            self.is_assumed[tag]
-        } else {
-            self.assumed_gates.contains(&tag)
-        }
+        self.is_assumed[tag]
     }
 
     fn may_hold(&self, tag: Tag) -> bool {
@@ -152,6 +178,7 @@ impl<'a> Probe<'a> {
             if self.satisfy(option, met + 1, depth + 1)? {
                 return Ok(true);
             }
+            self.is_straight = false;
             self.undo_to(marks.0);
             self.duties.truncate(marks.1);
         }
@@ -161,8 +188,9 @@ impl<'a> Probe<'a> {
 
     /// Whether the tag, and all that it plainly implies, fit the claims so far.
     fn assume(&mut self, tag: Tag) -> Result<bool, GiveUp> {
-        let mut pending = vec![tag];
-        while let Some(tag) = pending.pop() {
+        self.pending.clear();
+        self.pending.push(tag);
+        while let Some(tag) = self.pending.pop() {
             self.spend(1)?;
             if self.has(tag) && self.circuit.is_recursive(tag) {
                 self.is_partial = true;
@@ -177,21 +205,20 @@ impl<'a> Probe<'a> {
                 Gate::True => continue,
                 Gate::Leaf(node) => {
                     let rivals = self.rivals.of(node).ok_or(GiveUp)?;
-                    self.is_assumed[tag] = true;
                     self.duties.extend(tag.is_negated().then_some(Duty::Attack(node)));
                     for rival in rivals.iter().filter(|_| !tag.is_negated()) {
                         self.blockers[rival.node][0] += 1;
                         self.blockers[rival.node][1] += u32::from(!rival.is_better);
-                        pending.extend(rival.is_better.then_some(!Circuit::leaf(rival.node)));
+                        self.pending.extend(rival.is_better.then_some(!Circuit::leaf(rival.node)));
                     }
                 }
-                Gate::And(_) | Gate::Loop if !tag.is_negated() => pending.extend(self.circuit.inputs(tag)),
+                Gate::And(_) | Gate::Loop if !tag.is_negated() => {
+                    self.pending.extend(self.circuit.inputs(tag))
+                }
                 Gate::And(_) => self.duties.push(Duty::Side(tag)),
                 Gate::Loop | Gate::Threshold(_) => return Err(GiveUp),
             }
-            if !matches!(self.circuit.gate(tag), Gate::Leaf(_)) {
-                self.assumed_gates.insert(tag);
-            }
+            self.is_assumed[tag] = true;
             self.trail.push(tag);
         }
         Ok(true)
@@ -200,12 +227,8 @@ impl<'a> Probe<'a> {
     fn undo_to(&mut self, mark: usize) {
         while self.trail.len() > mark {
             let tag = self.trail.pop().expect("it is longer than the mark");
-            let Gate::Leaf(node) = self.circuit.gate(tag) else {
-                self.assumed_gates.remove(&tag);
-                continue;
-            };
             self.is_assumed[tag] = false;
-            for rival in self.rivals.of(node).unwrap_or_default().iter().filter(|_| !tag.is_negated()) {
+            for rival in self.kept_fact(tag).and_then(|node| self.rivals.of(node)).unwrap_or_default() {
                 self.blockers[rival.node][0] -= 1;
                 self.blockers[rival.node][1] -= u32::from(!rival.is_better);
             }

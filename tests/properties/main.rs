@@ -17,6 +17,7 @@ mod numbers;
 mod oracle;
 mod postulates;
 mod proofs;
+mod recursion;
 mod reductions;
 mod repairs;
 mod scores;

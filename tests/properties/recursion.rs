@@ -1,0 +1,40 @@
+//! The ways to decide recursive rows. On small instances a probe or a sample nearly always comes first, so they are off here.
+
+use fastrand::Rng;
+
+use crate::answers::Evaluated;
+use crate::generate::{scan, tables};
+use crate::harness::*;
+use crate::oracle::families::FAMILIES;
+use crate::oracle::program::{Constraint, Program};
+use crate::session::{Session, Verdict};
+
+/// At most one link leaves each place, and one enters it.
+fn matchings(rng: &mut Rng) -> Program {
+    let program = tables::reachability(rng);
+    let key = |column| Constraint::Key(program.relations[0].clone(), vec![column]);
+    Program { constraints: vec![key(1), key(2)], ..program }
+}
+
+fn every_derived_row(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+    let queries = Vec::from_iter(case.oracle.program.relations[1..].iter().map(scan));
+    let evaluated = Vec::from_iter(queries.iter().filter_map(|query| {
+        let (text, columns) = query.print(rng);
+        Evaluated::new(case, query, &text, &columns)
+    }));
+    FAMILIES.into_iter().try_for_each(|family| {
+        session.prefer(family)?;
+        evaluated.iter().try_for_each(|query| query.check(session, "?-", family))
+    })
+}
+
+#[test]
+fn narrowing_and_shared_witnesses_agree_with_the_oracle() {
+    let modes: Modes = |seed| {
+        let off = vec!["probes", "samples", "lone_clusters"];
+        let more = ["settling", "bounds", "narrowing"][seed as usize % 3];
+        [[&off[..], &[more]].concat(), off]
+    };
+    let generators: &Generators = &[("reachability", tables::reachability), ("matchings", matchings)];
+    check_in(modes, generators, 40, every_derived_row, |_| {});
+}
