@@ -2,6 +2,7 @@
 
 #[cfg(feature = "threads")]
 use std::cell::RefCell;
+use std::cmp::Ordering;
 #[cfg(feature = "threads")]
 use std::sync::{Arc, OnceLock};
 
@@ -93,11 +94,42 @@ pub fn sort<T: Ord + Send>(items: &mut [T]) {
 }
 
 /// An unstable sort: items that compare equal must be interchangeable.
-pub fn sort_by<T: Send>(items: &mut [T], order: impl Fn(&T, &T) -> std::cmp::Ordering + Sync) {
+pub fn sort_by<T: Send>(items: &mut [T], order: impl Fn(&T, &T) -> Ordering + Sync) {
     let alone = |items: &mut [T]| items.sort_unstable_by(&order);
     #[cfg(feature = "threads")]
     if items.len() >= WORTH_THREADS {
-        return on_pool(items, |items| items.par_sort_unstable_by(&order), alone);
+        return on_pool(items, |items| sort_in_parts(items, &order, rayon::current_num_threads()), alone);
     }
     alone(items);
+}
+
+/// The standard library's sort is about twice as fast as rayon's, so threads only share out the work.
+#[cfg(feature = "threads")]
+fn sort_in_parts<T: Send>(items: &mut [T], order: &(impl Fn(&T, &T) -> Ordering + Sync), parts: usize) {
+    if parts < 2 || items.len() < WORTH_THREADS {
+        items.sort_unstable_by(order);
+    } else if !items.is_sorted_by(|a, b| order(a, b).is_le()) {
+        let (low, _, high) = items.select_nth_unstable_by(items.len() / parts * (parts / 2), order);
+        rayon::join(
+            || sort_in_parts(low, order, parts / 2),
+            || sort_in_parts(high, order, parts - parts / 2),
+        );
+    }
+}
+
+#[cfg(all(test, feature = "threads"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sorts_alike_on_any_number_of_threads() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (threads, spread) in [(1, 50), (2, u32::MAX), (3, 2), (7, 1_000)] {
+            let mut items = Vec::from_iter((0..5 * WORTH_THREADS).map(|_| random.u32(..spread)));
+            let mut expected = items.clone();
+            expected.sort();
+            Threads::new(threads).serve(|| sort(&mut items));
+            assert_eq!(items, expected);
+        }
+    }
 }
