@@ -13,6 +13,7 @@ use crate::control::{Signal, Stop};
 
 /// Each thread keeps its own tally up to this size, so that most allocations touch nothing shared.
 const BATCH: isize = 256 << 10;
+const LARGE_BLOCK: usize = 2 << 20;
 
 static IN_USE: AtomicIsize = AtomicIsize::new(0);
 static LIMITS: OnceLock<Limits> = OnceLock::new();
@@ -63,12 +64,30 @@ fn report(tally: isize) {
 }
 
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
+fn granted(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         exit("error: the memory limit was reached: the system has no more to give\n");
     }
+    if size >= LARGE_BLOCK {
+        ask_for_huge_pages(block, size);
+    }
     block
 }
+
+/// Large tables are read at random, so that finding and faulting in small pages takes a fifth of the time.
+#[cfg(target_os = "linux")]
+#[cold]
+fn ask_for_huge_pages(block: *mut u8, size: usize) {
+    // SAFETY: the advice changes no content and no access, not of the neighbours on the end pages either.
+    unsafe {
+        // From the start of its page: a mapping that the advice splits can no longer grow in place.
+        let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: *mut u8, _: usize) {}
 
 /// Allocates nothing and takes no lock, as it runs inside the allocator.
 #[cold]
@@ -97,19 +116,19 @@ unsafe impl GlobalAlloc for MeteredAllocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(cost(layout.size()));
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         count(cost(layout.size()));
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         count(cost(size) - cost(layout.size()));
-        granted(unsafe { System.realloc(block, layout, size) })
+        granted(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     #[inline]
