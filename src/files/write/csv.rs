@@ -79,8 +79,11 @@ impl TableWriter for CsvWriter<'_> {
             Value::Text(text) => self.text(text),
             Value::Date(date) => self.unguarded(&date.to_string()),
             Value::Number(number) => match number.as_i64() {
-                Some(integer) => self.unguarded(itoa::Buffer::new().format(integer)),
-                None => self.unguarded(&number.to_string()),
+                Some(integer) if !matches!(self.delimiter, b'-' | b'0'..=b'9') => {
+                    self.null();
+                    self.row.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
+                }
+                _ => self.unguarded(&number.to_string()),
             },
         }
     }

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use csv_core::{ReadFieldResult, ReadRecordResult, Reader, ReaderBuilder};
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
 use crate::files::read::content::MAX_COLUMNS;
 
@@ -71,7 +71,6 @@ pub struct Records<'a> {
     pub position: usize,
     /// `csv_core` copies each cell here. The copy is ignored, as cells are slices of `text`.
     scratch: [u8; 4096],
-    ends: [usize; 256],
     /// No quote stands between `position` and this offset.
     bare_until: usize,
 }
@@ -84,7 +83,7 @@ impl<'a> Records<'a> {
             .escape(dialect.escape)
             .build();
         restart(&mut reader);
-        Records { text, dialect, reader, position, scratch: [0; 4096], ends: [0; 256], bare_until: 0 }
+        Records { text, dialect, reader, position, scratch: [0; 4096], bare_until: 0 }
     }
 
     /// Looks ahead for quotes, as the rows before the first one can be read faster.
@@ -131,26 +130,28 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// Reads a row with no quotes in one call. Fails, having read nothing, on a very long one.
+    /// Reads a row that ends before the next quote, which takes no state machine. Else it reads nothing.
     #[inline]
     fn bare_row(&mut self, cells: &mut Vec<Cell<'a>>) -> bool {
-        let rest = &self.text.as_bytes()[self.position..self.bare_until];
-        let (ReadRecordResult::Record, read, _, count) =
-            self.reader.read_record(rest, &mut self.scratch, &mut self.ends)
-        else {
-            restart(&mut self.reader);
-            self.bare_until = 0;
-            return false;
-        };
-        let row = &self.text[self.position..];
+        let Dialect { delimiter, .. } = *self.dialect;
+        let rest = &self.text[self.position..self.bare_until];
         let mut start = 0;
-        cells.extend(self.ends[..count].iter().enumerate().map(|(delimiters, end)| {
-            let raw = trim(&row[start..end + delimiters]);
-            start = end + delimiters + 1;
-            Cell { raw, quoted: false }
-        }));
-        self.position += read;
-        true
+        for (end, byte) in rest.bytes().enumerate() {
+            if byte != delimiter && (byte > b'\r' || byte != b'\n' && byte != b'\r') {
+                continue;
+            }
+            cells.push(Cell { raw: trim(&rest[start..end]), quoted: false });
+            start = end + 1;
+            if byte != delimiter {
+                self.position += start;
+                return true;
+            } else if cells.len() > MAX_COLUMNS {
+                break;
+            }
+        }
+        cells.clear();
+        self.bare_until = 0;
+        false
     }
 
     #[inline]
