@@ -131,18 +131,20 @@ fn clusters(
     let (holed, whole): (Vec<usize>, Vec<usize>) =
         informative.partition(|&column| rows.clone().any(|row| is_null(column, row)));
     let cluster = |columns: &[usize]| {
-        let rows = rows.clone().filter(|&row| !table.has_null(columns, row));
         // The first column travels with the row, as it is nearly always the only one.
         let first = |row: u32| columns.first().map_or(NULL, |&column| table.columns[column][row as usize]);
         let rest = |row: u32| columns.iter().skip(1).map(move |&column| table.columns[column][row as usize]);
-        let mut rows: Vec<(ValueId, u32)> = rows.map(|row| (first(row), row)).collect();
-        rows.sort_unstable();
+        let mut rows: Vec<(ValueId, u32)> = rows.clone().map(|row| (first(row), row)).collect();
+        // A column with nulls comes alone.
+        rows.retain(|&(id, _)| id != NULL);
+        rows.sort_unstable_by_key(|&(id, row)| u64::from(u32::from(id)) << 32 | u64::from(row));
         if columns.len() > 1 {
             rows.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(rest(b.1))));
         }
-        let parts = rows.chunk_by(|a, b| a.0 == b.0 && rest(a.1).eq(rest(b.1))).zip(0..);
-        let cluster: Vec<(u32, u32)> =
-            parts.flat_map(|(part, number)| part.iter().map(move |&(_, row)| (row, number))).collect();
+        let mut cluster = Vec::with_capacity(rows.len());
+        for (part, number) in rows.chunk_by(|a, b| a.0 == b.0 && rest(a.1).eq(rest(b.1))).zip(0..) {
+            cluster.extend(part.iter().map(|&(_, row)| (row, number)));
+        }
         (cluster.last()?.1 > 0).then_some(cluster)
     };
     [&whole[..]].into_iter().chain(holed.chunks(1)).filter_map(cluster).collect()
