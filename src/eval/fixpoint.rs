@@ -38,7 +38,9 @@ impl Evaluator<'_, '_> {
             |this: &mut Self, variable: &mut Box<dyn Growing>, columns: &[Vec<ValueId>], tags: &[Tag]| {
                 let counts =
                     |tag| if sure { this.algebra.is_always(tag) } else { !this.algebra.is_never(tag) };
-                variable.add(columns, &mut (0..tags.len()).filter(|&row| counts(tags[row])));
+                let mut rows = Vec::from_iter(0..tags.len());
+                rows.retain(|&row| tags[row] == TRUE || counts(tags[row]));
+                variable.add(columns, &rows);
                 this.db.control.check_rows(variable.waiting(), "a recursive relation")
             };
         let mut variants: Vec<(usize, &Rule, usize, Clause)> = vec![];

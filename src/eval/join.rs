@@ -1,14 +1,17 @@
 //! Joins a batch with one atom, as a datafrog leapjoin on row numbers.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
+use std::iter::once;
 use std::ops::Range;
 
-use datafrog::{Leaper, Relation, ValueFilter};
+use datafrog::Relation;
 
 use super::batch::{BATCH_ROWS, Batch, pick};
 use super::collector::distinct;
 use super::evaluator::Sink;
 use super::ordered::OrderedIndex;
+use super::pending::Pending;
+use super::sweep::{self, sweep};
 use super::terms::Calculator;
 use super::{Evaluator, FALSE, TRUE, View};
 use crate::diagnostic::Result;
@@ -43,6 +46,7 @@ pub struct Join<'g> {
     groups: Option<OnceCell<(RowSet, Lists)>>,
     /// For a scan that needs only some columns, which repeat: those, and the table with one row for each of their values.
     projection: Option<(Vec<usize>, OnceCell<View>)>,
+    has_run: Cell<bool>,
 }
 
 impl<'g> Join<'g> {
@@ -127,6 +131,13 @@ impl<'g> Join<'g> {
             && table.fan_out(&columns.collect::<Vec<_>>()) < 2.0
     }
 
+    /// The key to sweep by. Only the first batch may, as a skewed table can promise far more rows than it gives.
+    fn sweeping_key(&self, table: &Table, batch: &Batch) -> Option<(usize, Var)> {
+        let [(column, var)] = self.keys[..] else { return None };
+        let may_sweep = !self.has_run.replace(true) && self.constants.is_empty() && !self.stops_at_first;
+        (may_sweep && sweep::pays(batch.len(), table.fan_out(&[column]), table.len)).then_some((column, var))
+    }
+
     /// Whether a row of the table goes with a binding.
     #[inline]
     fn fits(&self, view: &View, row: u32, batch: &Batch, binding: u32) -> bool {
@@ -136,6 +147,22 @@ impl<'g> Join<'g> {
             && self.constants.iter().all(|&(column, id)| cell(column) == id)
             && self.twins.iter().all(|&(a, b)| cell(a) == cell(b) && cell(a) != NULL)
             && view.tag(row) != FALSE
+    }
+
+    /// The commonest joins get a test of their own, with no loop in it.
+    fn matches(&self, view: &View, batch: &Batch, pending: &mut Pending) -> Relation<u64> {
+        let has_no_pattern = self.constants.is_empty() && self.twins.is_empty();
+        match self.keys[..] {
+            [] if has_no_pattern && view.tags.is_none() => pending.take_fitting(|_, _| true),
+            [] if has_no_pattern => pending.take_fitting(|_, row| view.tag(row) != FALSE),
+            [(column, var)] if has_no_pattern => {
+                let (cells, keys) = (&view.table.columns[column][..], &batch.columns[var][..]);
+                pending.take_fitting(|binding, row| {
+                    cells[row as usize] == keys[binding as usize] && view.tag(row) != FALSE
+                })
+            }
+            _ => pending.take_fitting(|binding, row| self.fits(view, row, batch, binding)),
+        }
     }
 
     fn selected(&self, view: &View) -> Vec<u32> {
@@ -181,33 +208,6 @@ impl<'g> Join<'g> {
     }
 }
 
-/// A binding, and where its candidate rows lie.
-type Probe = (u32, u32, u32);
-
-/// Proposes the rows that an index found for a binding.
-struct Candidates<'a>(&'a [u32]);
-
-impl<'a> Leaper<'a, Probe, u32> for Candidates<'a> {
-    fn count(&mut self, &(_, start, end): &Probe) -> usize {
-        (end - start) as usize
-    }
-
-    fn propose(&mut self, &(_, start, end): &Probe, values: &mut Vec<&'a u32>) {
-        values.extend(&self.0[start as usize..end as usize]);
-    }
-
-    fn intersect(&mut self, _: &Probe, _: &mut Vec<&'a u32>) {
-        unreachable!("the other leaper only filters");
-    }
-}
-
-/// Candidates that wait for the next leapjoin.
-#[derive(Default)]
-struct Pending {
-    probes: Vec<Probe>,
-    rows: Vec<u32>,
-}
-
 impl<'a, 'db> Evaluator<'a, 'db> {
     pub(super) fn join(&mut self, join: &Join, batch: &Batch, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
         let mut view = self.view(join.relation).clone();
@@ -228,10 +228,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 rows = &rows[at..=at];
             }
             for piece in rows.chunks(BATCH_ROWS) {
-                let start = pending.rows.len() as u32;
-                pending.rows.extend_from_slice(piece);
-                pending.probes.push((binding, start, pending.rows.len() as u32));
-                if pending.rows.len() >= BATCH_ROWS {
+                pending.push(binding, piece);
+                if pending.is_full() {
                     this.leap(join, &view, batch, &mut pending, sink)?;
                 }
             }
@@ -271,6 +269,15 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         } else if join.keys.is_empty() {
             let rows = join.selected(&view);
             bindings.into_iter().try_for_each(|binding| offer(self, binding, &rows))?;
+        } else if let Some((column, var)) = join.sweeping_key(&view.table, batch) {
+            sweep(&batch.columns[var], &view.table.columns[column], |binding, rows| {
+                offer(self, binding, rows)
+            })?;
+        } else if let ([(column, var)], []) = (&join.keys[..], &join.constants[..]) {
+            let indexes = view.table.indexes(&[*column]);
+            for (binding, &id) in bindings.zip(&batch.columns[*var]).filter(|&(_, &id)| id != NULL) {
+                indexes.iter().try_for_each(|index| offer(self, binding, index.bucket(once(id))))?;
+            }
         } else {
             let columns =
                 join.keys.iter().map(|key| key.0).chain(join.constants.iter().map(|constant| constant.0));
@@ -294,12 +301,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         pending: &mut Pending,
         sink: &mut Sink<'_, 'a, 'db>,
     ) -> Result<()> {
-        // matched(Binding, Row) :- probe(Binding), candidate(Binding, Row), fits(Binding, Row).
-        let probes = Relation { elements: std::mem::take(&mut pending.probes) };
-        let fits = ValueFilter::from(|probe: &Probe, &row: &u32| join.fits(view, row, batch, probe.0));
-        let pair = |probe: &Probe, &row: &u32| u64::from(probe.0) << 32 | u64::from(row);
-        let matched = Relation::from_leapjoin(&probes, (Candidates(&pending.rows), fits), pair);
-        pending.rows.clear();
+        let matched = join.matches(view, batch, pending);
         if matched.is_empty() {
             return Ok(());
         }

@@ -9,7 +9,7 @@ use crate::store::{Table, ValueId};
 const BUFFER_ROWS: usize = 1 << 20;
 
 pub trait Growing {
-    fn add(&mut self, columns: &[Vec<ValueId>], rows: &mut dyn Iterator<Item = usize>);
+    fn add(&mut self, columns: &[Vec<ValueId>], rows: &[usize]);
     /// How many rows wait for the next round, repeats perhaps included.
     fn waiting(&self) -> usize;
     /// Hands the waiting rows to datafrog.
@@ -83,8 +83,8 @@ impl<T: Packed> Rows<T> {
 }
 
 impl<T: Packed> Growing for Rows<T> {
-    fn add(&mut self, columns: &[Vec<ValueId>], rows: &mut dyn Iterator<Item = usize>) {
-        self.buffer.extend(rows.map(|row| T::pack(columns.iter().map(|column| column[row]))));
+    fn add(&mut self, columns: &[Vec<ValueId>], rows: &[usize]) {
+        self.buffer.extend(rows.iter().map(|&row| T::pack(columns.iter().map(|column| column[row]))));
         if self.buffer.len() >= BUFFER_ROWS {
             self.found = self.take_found();
         }

@@ -1,5 +1,6 @@
 //! A relation's rows, column by column, with hash indexes made on demand.
 
+use std::iter::once;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
@@ -121,7 +122,13 @@ impl Table {
             let bucket = |row: usize| {
                 (bucket_of(key.iter().map(|&column| self.columns[column][row]), count), row as u32)
             };
-            let buckets = Lists::group(count, (start..self.len).map(bucket));
+            let buckets = match *key {
+                [column] => {
+                    let cells = self.columns[column][start..].iter();
+                    Lists::group(count, cells.map(|&id| bucket_of(once(id), count)).zip(start as u32..))
+                }
+                _ => Lists::group(count, (start..self.len).map(bucket)),
+            };
             indexes.push(Arc::new(Index { rows: start..self.len, buckets }));
         }
         indexes.clone()
