@@ -10,6 +10,13 @@ fn said(script: &str) -> String {
     (1..30).fold(text, |text, line| text.replace(&format!(" (main.rules:{line})"), ""))
 }
 
+/// How many cases the proof has. It must be complete.
+fn cases(script: &str) -> usize {
+    let proof = &json(script)[0]["proof"];
+    assert_eq!(proof["complete"], true);
+    proof["steps"].as_array().unwrap().iter().filter(|step| step["step"] == "case").count()
+}
+
 #[track_caller]
 fn in_order(text: &str, pieces: &[&str]) {
     pieces.iter().fold(text, |rest, piece| {
@@ -57,10 +64,23 @@ fn a_reason_by_cases_names_the_facts_of_each() {
 #[test]
 fn the_cases_of_separate_keys_do_not_multiply() {
     let facts: String = (0..12).map(|key| format!("r({key}, a). r({key}, b). p({key}). ")).collect();
-    let why = &json(&format!("relation r(k, v). key r(k). {facts} why forall K (p(K) -> r(K, _))."))[0];
-    let cases =
-        why["proof"]["steps"].as_array().unwrap().iter().filter(|step| step["step"] == "case").count();
-    assert_eq!((&why["proof"]["complete"], cases), (&true.into(), 24));
+    assert_eq!(cases(&format!("relation r(k, v). key r(k). {facts} why forall K (p(K) -> r(K, _)).")), 24);
+}
+
+#[test]
+fn a_path_whose_ends_conflict_is_not_cut_everywhere_between() {
+    let script = "relation link(source, target, way). fd link: source, target -> way.
+        store link(A, B, W) :- A in 1..16, B in 1..20, W in 1..2, floor((B - 1) / 4) = floor((A - 1) / 4) + 1.
+        link(0, 1, 1). link(20, 99, 1). deny link(0, _, _), link(_, 99, _).
+        path(X, Y) :- link(X, Y, _). path(X, Z) :- path(X, Y), link(Y, Z, _). why path(0, 99).";
+    assert_eq!(cases(script), 2);
+}
+
+#[test]
+fn a_reason_with_too_many_cases_says_so() {
+    let script = "relation r(k, v). key r(k). store r(K, V) :- K in 1..9, V in 0..1.
+        sum_to(0, 0). sum_to(K, S) :- sum_to(J, T), K = J + 1, r(K, V), S = 2 * T + V. why sum_to(9, _).";
+    in_order(&said(script), &["true", "too many cases to give"]);
 }
 
 #[test]

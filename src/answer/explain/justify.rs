@@ -41,8 +41,8 @@ pub fn justify_further<'a>(
             Gate::True | Gate::Leaf(_) => {}
             _ if !seen.insert(tag) => {}
             Gate::Threshold(threshold) => {
-                let as_it_is = |term: Tag| if valuation.holds(term) { term } else { !term };
-                pending.extend(threshold.terms.iter().rev().map(|&(term, _)| (depth, as_it_is(term))));
+                let sides = threshold.terms.iter().rev().flat_map(|&(term, _)| [term, !term]);
+                pending.extend(sides.filter(|&side| valuation.holds(side)).map(|side| (depth, side)));
             }
             _ if !tag.is_negated() => pending.extend(inputs.rev().map(|input| (depth, input))),
             // The side that was true first cannot rest on the disjunction itself.

@@ -94,16 +94,15 @@ impl<'a> Prover<'a> {
         if !self.search(tag)? {
             return Ok(None);
         }
+        let cited = self.mentioned.len();
         let mut cases = self.plain_cases(tag)?;
         let mut switches: Vec<Lit> = cases.iter().map(|case| self.add_case(case)).collect();
         let most = cases.len() + MOST_CASES;
         while self.has_model(&switches)? {
-            let is_kept = |leaf: Node| leaf.index() >= self.space.graph.len() || self.is_kept(leaf);
-            let world = Valuation::new(
-                self.circuit,
-                |leaf| if is_kept(leaf) { [1, 0] } else { [0, 1] },
-                self.control,
-            )?;
+            let mut world = self.world_near(cited)?;
+            if !world.holds(tag) {
+                world = self.world(|_| true)?;
+            }
             if cases.len() == most || !world.holds(tag) {
                 return Ok(None);
             }
@@ -122,6 +121,27 @@ impl<'a> Prover<'a> {
             cases.iter().flat_map(|case| self.literals(case)).map(|(node, _)| node).collect();
         self.matter.extend(about);
         Ok(Some(cases))
+    }
+
+    /// The last model, as far as it is `known`.
+    fn world(&self, known: impl Fn(Node) -> bool) -> Result<Valuation> {
+        let value = |leaf: Node| match leaf.index() < self.space.graph.len() {
+            false => [1, 0],
+            true if !known(leaf) => [0, 0],
+            true => [self.is_kept(leaf), !self.is_kept(leaf)].map(u64::from),
+        };
+        Valuation::new(self.circuit, value, self.control)
+    }
+
+    /// Only the facts that searches have cited, and the neighbours of the kept ones. A case that rests on any
+    /// other fact covers little: a path can be cut in countless places where it need not be.
+    fn world_near(&self, cited: usize) -> Result<Valuation> {
+        let graph = &self.space.graph;
+        let groups = |node: Node| graph.seats[node].iter().map(|&seat| graph.group(seat));
+        let cited: Set<Node> = self.mentioned[..cited].iter().copied().collect();
+        let taken: Set<Group> =
+            cited.iter().filter(|&&node| self.is_kept(node)).flat_map(|&node| groups(node)).collect();
+        self.world(|node| cited.contains(&node) || groups(node).any(|group| taken.contains(&group)))
     }
 
     /// A disjunction of very many sides would take as many rounds. So those that are about mentioned facts go in at once.

@@ -38,6 +38,9 @@ pub fn worded(proof: &Proof, family: Family, names: &mut Names) -> Vec<Reason> {
     let ending = match (proof.complete, steps.len()) {
         (true, 0) => return reasons,
         (true, more) => format!("and {}, which the JSON form has", counted(more, "more step")),
+        (false, _) if reasons.is_empty() => {
+            "the reason has too many cases to give; ask `why` of a part of the query, or of a row that it needs".into()
+        }
         (false, _) => {
             "the whole reason is too long to give; ask `why` of a part of the query, or of a fact above"
                 .into()
