@@ -157,7 +157,8 @@ impl Decider<'_> {
         completion: Option<&Space>,
     ) -> Result<()> {
         let Decider { circuit, control, .. } = *self;
-        let size = open.len().div_ceil(ROUNDS);
+        let usual_size = open.len().div_ceil(ROUNDS);
+        let mut size = usual_size;
         let mut facts = if size > 1 { circuit.cone(open.iter().copied()) } else { vec![] };
         facts.retain(|&tag| circuit.fact(tag).is_some());
         if facts.len() <= open.len() {
@@ -174,6 +175,7 @@ impl Decider<'_> {
             }
             let mut round = open.split_off(open.len().saturating_sub(size));
             self.probe(&mut round, Some(&best), completion)?;
+            let unprobed = round.len();
             // A valuation adds up every threshold anew.
             if !round.is_empty()
                 && circuit.thresholds.is_empty()
@@ -182,6 +184,8 @@ impl Decider<'_> {
                 round.retain(|&tag| !in_witness.holds(tag));
                 open.retain(|&tag| !in_witness.holds(tag));
             }
+            // Where one witness serves a whole round, the rows lie along one path, and a longer one will too.
+            size = if round.is_empty() && 2 * unprobed > size { 2 * size } else { usual_size };
             self.narrow(&mut round, &best)?;
             self.search(&round, bounds, Some(&best))?;
         }
