@@ -1,7 +1,7 @@
 //! Which lineages no preferred repair makes true: by the cheapest means that decides each.
 
 use super::choose::Chooser;
-use super::narrow::is_refuted;
+use super::narrow::Narrower;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Node, Tag, Valuation};
@@ -110,14 +110,11 @@ impl Decider<'_> {
 
     fn narrow(&mut self, open: &mut Vec<Tag>, best: &Valuation) -> Result<()> {
         let Decider { space, circuit, control, .. } = *self;
-        if open.is_empty() || !space.shortcuts.has(Shortcut::Narrowing) {
-            return Ok(());
-        }
-        let rivals = space.rivals();
-        let found = parallel::map(open.chunks(open.len().div_ceil(16)).collect(), |tags| {
-            let mut probe = Probe::new(rivals, space.graph.len(), circuit, None);
-            let verdict = |&tag: &Tag| is_refuted(circuit, best, tag, &mut probe, control);
-            tags.iter().map(verdict).collect::<Result<Vec<bool>>>()
+        let found = parallel::map(open.chunks(open.len().div_ceil(16).max(1)).collect(), |tags| {
+            let Some(mut narrower) = Narrower::new(space, circuit, control) else {
+                return Ok(vec![false; tags.len()]);
+            };
+            tags.iter().map(|&tag| narrower.refutes(tag, Some(best))).collect::<Result<Vec<bool>>>()
         });
         let mut refuted = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
         self.impossible.extend(open.extract_if(.., |_| refuted.next() == Some(true)));

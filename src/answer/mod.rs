@@ -15,6 +15,7 @@ pub use decide::{Goals, Status, decide, kept_by, stored_tags};
 pub use explain::{Draft, Lineage, Subject, columns_read, trace_conflict};
 pub use how::pairs_to_add;
 pub use mend::{Mending, Offers, mend};
+pub use narrow::Narrower;
 pub use picture::Marks;
 pub use report::Reporter;
 pub use written::{AsWritten, Violation, negating};

@@ -6,48 +6,108 @@
 
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, Gate, Node, Tag, Valuation};
-use crate::repair::Probe;
+use crate::eval::{Circuit, Gate, Node, TRUE, Tag, Valuation};
+use crate::repair::{Probe, Space};
+use crate::shortcuts::Shortcut;
 use crate::store::Key;
 
 /// The work grows with the square of a row's gates.
 const MOST_GATES: usize = 5_000;
 const MOST_ROUNDS: usize = 20;
+/// How many strikes an explanation tries to do without.
+const SHRINK_ATTEMPTS: usize = 300;
 
-/// Whether it can show that no Pareto-optimal repair makes the lineage true. `best` says what can hold at all.
-pub fn is_refuted(
-    circuit: &Circuit,
-    best: &Valuation,
-    tag: Tag,
-    probe: &mut Probe,
-    control: &Control,
-) -> Result<bool> {
-    let cone = circuit.cone([tag]);
-    if cone.len() > MOST_GATES || cone.iter().any(|&gate| matches!(circuit.gate(gate), Gate::Threshold(_))) {
-        return Ok(false);
+/// No Pareto-optimal repair makes all of these leaves true. The last is struck out, as the row needs the others.
+pub type Strike = Vec<Tag>;
+
+pub struct Narrower<'a> {
+    circuit: &'a Circuit,
+    /// Leaves from this one on are facts that every repair keeps.
+    nodes: usize,
+    probe: Probe<'a>,
+    control: &'a Control,
+}
+
+impl<'a> Narrower<'a> {
+    /// `None` where it has nothing to offer.
+    pub fn new(space: &'a Space, circuit: &'a Circuit, control: &'a Control) -> Option<Self> {
+        let nodes = space.graph.len();
+        (!circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::Narrowing)).then(|| Narrower {
+            circuit,
+            nodes,
+            probe: Probe::new(space.rivals(), nodes, circuit, None),
+            control,
+        })
     }
-    let facts: Vec<Node> = cone.iter().filter_map(|&gate| circuit.fact(gate)).collect();
-    let place = |node: Node| facts.partition_point(|&known| known < node);
-    let (excerpt, rename) = circuit.excerpt(&cone, facts.len(), |node| Circuit::leaf(Node::new(place(node))));
-    let row = Row { goal: rename(tag), excerpt, control };
-    let stances = facts.iter().flat_map(|&node| [Circuit::leaf(node), !Circuit::leaf(node)]);
-    let mut allowed: Vec<Stance> =
-        stances.filter(|&tag| best.holds(tag)).map(|tag| Stance { tag, in_excerpt: rename(tag) }).collect();
-    for _ in 0..MOST_ROUNDS {
-        if row.worlds(&allowed, &[])? == 0 {
-            return Ok(true);
-        }
-        let needed = row.needed(&allowed)?;
-        let before = allowed.len();
-        allowed.retain(|stance| control.check().is_err() || !probe.excludes(&needed, stance.tag));
-        if allowed.len() == before {
-            break;
-        }
+
+    /// Whether it can show that no Pareto-optimal repair makes the lineage true. `best` says what can hold at all.
+    pub fn refutes(&mut self, tag: Tag, best: Option<&Valuation>) -> Result<bool> {
+        let Some(row) = self.row(tag, best) else { return Ok(false) };
+        Ok(self.strikes(&row, |_| true)?.is_some())
     }
-    control.check().map(|()| false)
+
+    /// Few strikes that leave the lineage no derivation, if it finds any.
+    pub fn refutation(&mut self, tag: Tag) -> Result<Option<Vec<Strike>>> {
+        let Some(row) = self.row(tag, None) else { return Ok(None) };
+        let Some(mut strikes) = self.strikes(&row, |_| true)? else { return Ok(None) };
+        let struck =
+            |strikes: &[Strike]| Vec::from_iter(strikes.iter().filter_map(|strike| strike.last().copied()));
+        for spared in struck(&strikes).into_iter().rev().take(SHRINK_ATTEMPTS) {
+            let left = struck(&strikes);
+            if left.contains(&spared)
+                && let Some(fewer) = self.strikes(&row, |leaf| leaf != spared && left.contains(&leaf))?
+            {
+                strikes = fewer;
+            }
+        }
+        Ok(Some(strikes))
+    }
+
+    fn row(&self, tag: Tag, best: Option<&Valuation>) -> Option<Row<'a>> {
+        let Narrower { circuit, nodes, control, .. } = *self;
+        let cone = circuit.cone([tag]);
+        if cone.len() > MOST_GATES
+            || cone.iter().any(|&gate| matches!(circuit.gate(gate), Gate::Threshold(_)))
+        {
+            return None;
+        }
+        let facts: Vec<Node> =
+            cone.iter().filter_map(|&gate| circuit.fact(gate)).filter(|node| node.index() < nodes).collect();
+        let leaf = |node: Node| facts.binary_search(&node).map_or(TRUE, |at| Circuit::leaf(Node::new(at)));
+        let (excerpt, rename) = circuit.excerpt(&cone, facts.len(), leaf);
+        let leaves = facts.iter().flat_map(|&node| [Circuit::leaf(node), !Circuit::leaf(node)]);
+        let stances = leaves
+            .filter(|&tag| best.is_none_or(|best| best.holds(tag)))
+            .map(|tag| Stance { tag, in_excerpt: rename(tag) })
+            .collect();
+        Some(Row { goal: rename(tag), excerpt, stances, control })
+    }
+
+    fn strikes(&mut self, row: &Row, may_strike: impl Fn(Tag) -> bool) -> Result<Option<Vec<Strike>>> {
+        let mut allowed = row.stances.clone();
+        let mut strikes = vec![];
+        for _ in 0..MOST_ROUNDS {
+            if row.worlds(&allowed, &[])? == 0 {
+                return Ok(Some(strikes));
+            }
+            let needed = row.needed(&allowed)?;
+            let before = strikes.len();
+            let struck = allowed.extract_if(.., |stance| {
+                may_strike(stance.tag)
+                    && self.control.check().is_ok()
+                    && self.probe.excludes(&needed, stance.tag)
+            });
+            strikes.extend(struck.map(|stance| [&needed[..], &[stance.tag]].concat()));
+            if strikes.len() == before {
+                break;
+            }
+        }
+        self.control.check().map(|()| None)
+    }
 }
 
 /// That a fact is kept, or that it is removed.
+#[derive(Clone, Copy)]
 struct Stance {
     tag: Tag,
     in_excerpt: Tag,
@@ -56,6 +116,7 @@ struct Stance {
 struct Row<'a> {
     excerpt: Circuit,
     goal: Tag,
+    stances: Vec<Stance>,
     control: &'a Control,
 }
 

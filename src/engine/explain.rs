@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::cache::Prepared;
 use super::core::Core;
 use super::formulas::{Lineages, Wanted};
-use crate::answer::{Draft, Lineage, Subject, columns_read, trace_conflict};
+use crate::answer::{Draft, Lineage, Narrower, Subject, columns_read, trace_conflict};
 use crate::diagnostic::Result;
 use crate::files::places_of;
 use crate::measure::Pieces;
@@ -45,7 +45,15 @@ impl Core {
         let Lineages { space, circuit, totals, .. } = found;
         let space = &*space;
         let pieces = Pieces::new(space, &self.control);
-        let witness = |tag| self.control.phase("solving", || pieces.witness(&circuit, tag));
+        let mut narrower = Narrower::new(space, &circuit, &self.control);
+        let mut witness = |tag| {
+            let is_refuted = narrower.as_mut().map_or(Ok(false), |narrower| narrower.refutes(tag, None))?;
+            if is_refuted {
+                Ok(None)
+            } else {
+                self.control.phase("solving", || pieces.witness(&circuit, tag))
+            }
+        };
         let witnesses = [witness(tag)?, witness(!tag)?];
         let only_where = expected.map(|expected| expected == Truth::False || witnesses[1].is_none());
         let subject = Subject {

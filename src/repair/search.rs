@@ -23,8 +23,9 @@ const LEMMA_COST: usize = 4;
 const MOST_ASSUMPTIONS: usize = 2_000;
 /// What a call costs apart from its decisions, counted in decisions.
 const CALL_COST: usize = 100;
-/// How many premises an explanation tries to do without.
+/// How many premises an explanation tries to do without, and what all those tries may cost.
 const SHRINK_ATTEMPTS: usize = 300;
+const SHRINK_DECISIONS: u64 = 3_000_000;
 
 pub struct Search<'a> {
     pub(super) claims: Claims<'a>,
@@ -90,22 +91,29 @@ impl<'a> Search<'a> {
         Ok((search.solve(&[])? == Answer::Satisfiable).then(|| search.claims.kept()))
     }
 
-    /// For a lineage that holds in no preferred repair: a small set of premises that shows it.
-    pub fn refutation(space: &Space, circuit: &Circuit, tag: Tag, control: &Control) -> Result<Vec<Premise>> {
-        let mut search = Search::new(space, circuit, control).for_lineage(tag);
+    /// For lineages that no preferred repair makes all true: a small set of premises that shows it.
+    pub fn refutation(
+        space: &Space,
+        circuit: &Circuit,
+        tags: &[Tag],
+        control: &Control,
+    ) -> Result<Vec<Premise>> {
+        let mut search = tags.iter().copied().fold(Search::new(space, circuit, control), Search::for_lineage);
         search.claims.premises = Some(vec![]);
         search.solve(&[])?;
         let mut premises = search.claims.premises.unwrap_or_default();
         let solver = &mut search.claims.solver;
         premises.retain(|&(_, switch)| solver.blames(switch));
         let mut needed = 0;
+        solver.limit(SHRINK_DECISIONS);
         for _ in 0..SHRINK_ATTEMPTS {
             let Some(&(_, spared)) = premises.get(needed) else { break };
             let switches: Vec<Lit> =
                 premises.iter().map(|&(_, switch)| switch).filter(|&switch| switch != spared).collect();
             match solver.solve(&switches)? {
                 Answer::Unsatisfiable => premises.retain(|&(_, switch)| solver.blames(switch)),
-                _ => needed += 1,
+                Answer::Satisfiable => needed += 1,
+                Answer::OutOfPatience => break,
             }
         }
         Ok(premises.into_iter().map(|(premise, _)| premise).collect())

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 
 use crate::answers::Evaluated;
-use crate::generate::{scan, tables};
+use crate::generate::{closed, scan, tables};
 use crate::harness::*;
 use crate::oracle::families::FAMILIES;
-use crate::oracle::program::{Constraint, Program};
+use crate::oracle::program::{Atom, Constraint, Formula, Program, Term, Value};
 use crate::session::{Session, Verdict};
 
 /// At most one link leaves each place, and one enters it.
@@ -37,4 +37,22 @@ fn narrowing_and_shared_witnesses_agree_with_the_oracle() {
     };
     let generators: &Generators = &[("reachability", tables::reachability), ("matchings", matchings)];
     check_in(modes, generators, 40, every_derived_row, |_| {});
+}
+
+fn why_of_every_path(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
+    let path = &case.oracle.program.relations[1];
+    let ends = (0..25).map(|pair| [pair / 5, pair % 5].map(|end: usize| Term::Constant(Value::int(end))));
+    let queries = ends.map(|ends| closed(Formula::Atom(Atom::new(path, &ends))));
+    let queries =
+        Vec::from_iter(queries.filter_map(|query| Evaluated::new(case, &query, &query.print(rng).0, &[])));
+    FAMILIES.into_iter().try_for_each(|family| {
+        session.prefer(family)?;
+        let mut decided = queries.iter().filter(|query| query.truth(family) != "undetermined");
+        decided.try_for_each(|query| query.check_why(session, family))
+    })
+}
+
+#[test]
+fn the_reasons_for_narrowed_rows_are_true_and_suffice() {
+    check(&[("reachability", tables::reachability), ("matchings", matchings)], 12, why_of_every_path);
 }

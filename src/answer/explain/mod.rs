@@ -11,6 +11,7 @@ mod justify;
 mod lemmas;
 mod lineage;
 mod outline;
+mod premises;
 mod prover;
 mod totals;
 mod why;

@@ -3,14 +3,14 @@
 //! A search has shown which lemmas will do. Here they become clauses on plain variables, "this fact is kept", so that
 //! what is cited can be checked with no knowledge of the search.
 
-use super::blocked::on_ladders;
-use super::justify::{Ground, Grounds, forced, justify};
+use super::justify::{Ground, Grounds, justify};
 use super::lemmas::Lemma;
+use super::premises::premises;
 use crate::conflict::{Fate, Group, Node, Settled};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Gate, Tag, Valuation};
-use crate::repair::{Answer, Lit, Premise, Search, Solver, Space};
+use crate::repair::{Answer, Lit, Premise, Solver, Space};
 use crate::store::{Key, Map, Set};
 
 /// How many searches one proof may ask for, and how many cases it may find one by one for a lineage.
@@ -172,15 +172,7 @@ impl<'a> Prover<'a> {
         if self.searches > MOST_SEARCHES {
             return Ok(false);
         }
-        let [keep, remove] = forced(self.circuit, !tag).map(|mut leaves| {
-            leaves.retain(|&leaf| leaf.index() < self.space.graph.len());
-            leaves
-        });
-        let premises = match on_ladders(self.space, &keep, &remove) {
-            Some(premises) => premises,
-            None => Search::refutation(self.space, self.circuit, !tag, self.control)?,
-        };
-        for premise in premises {
+        for premise in premises(self.space, self.circuit, !tag, self.control)? {
             if let Premise::Keeping(node) = premise {
                 self.variable(node);
             }
