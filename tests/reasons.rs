@@ -77,6 +77,15 @@ fn a_path_whose_ends_conflict_is_not_cut_everywhere_between() {
 }
 
 #[test]
+fn a_rule_above_a_recursion_has_its_whole_reason() {
+    let script = "relation link(source, target, way). key link(source).
+        link(0, 1, a). link(0, 1, b). link(1, 0, a). link(1, 0, b). fixed place. place(0).
+        path(X, Y) :- link(X, Y, _). path(X, Z) :- path(X, Y), link(Y, Z, _).
+        lost(X) :- place(X), not path(0, X). why lost(0).";
+    assert_eq!(cases(script), 4);
+}
+
+#[test]
 fn a_reason_with_too_many_cases_says_so() {
     let script = "relation r(k, v). key r(k). store r(K, V) :- K in 1..9, V in 0..1.
         sum_to(0, 0). sum_to(K, S) :- sum_to(J, T), K = J + 1, r(K, V), S = 2 * T + V. why sum_to(9, _).";

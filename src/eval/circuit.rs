@@ -142,6 +142,8 @@ impl Circuit {
                     });
                     excerpt.push_threshold(Threshold { terms: terms.clone(), ..threshold.clone() })
                 }
+                // Without its label, a gate with one input would be taken for a loop.
+                Gate::And(&[labelled]) => excerpt.push([rename(labelled); 2]),
                 _ => excerpt.push(self.inputs(gate).iter().map(|&input| rename(input))),
             };
         }
