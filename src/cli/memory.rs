@@ -74,7 +74,7 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
     block
 }
 
-/// Large tables are read at random, so that finding and faulting in small pages takes a fifth of the time.
+/// Large tables are read at random, so that finding and faulting in small pages takes up to a fifth of the time.
 #[cfg(target_os = "linux")]
 #[cold]
 fn ask_for_huge_pages(block: *mut u8, size: usize) {
