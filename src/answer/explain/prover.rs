@@ -9,7 +9,7 @@ use super::premises::premises;
 use crate::conflict::{Fate, Group, Node, Settled};
 use crate::control::Control;
 use crate::diagnostic::Result;
-use crate::eval::{Circuit, Gate, Tag, Valuation};
+use crate::eval::{Circuit, Tag, Valuation};
 use crate::repair::{Answer, Lit, Premise, Solver, Space};
 use crate::store::{Key, Map, Set};
 
@@ -94,12 +94,12 @@ impl<'a> Prover<'a> {
         if !self.search(tag)? {
             return Ok(None);
         }
-        let cited = self.mentioned.len();
+        let cited: Set<Node> = self.mentioned.iter().copied().collect();
         let mut cases = self.plain_cases(tag)?;
         let mut switches: Vec<Lit> = cases.iter().map(|case| self.add_case(case)).collect();
         let most = cases.len() + MOST_CASES;
         while self.has_model(&switches)? {
-            let mut world = self.world_near(cited)?;
+            let mut world = self.world_near(&cited)?;
             if !world.holds(tag) {
                 world = self.world(|_| true)?;
             }
@@ -135,10 +135,9 @@ impl<'a> Prover<'a> {
 
     /// Only the facts that searches have cited, and the neighbours of the kept ones. A case that rests on any
     /// other fact covers little: a path can be cut in countless places where it need not be.
-    fn world_near(&self, cited: usize) -> Result<Valuation> {
+    fn world_near(&self, cited: &Set<Node>) -> Result<Valuation> {
         let graph = &self.space.graph;
         let groups = |node: Node| graph.seats[node].iter().map(|&seat| graph.group(seat));
-        let cited: Set<Node> = self.mentioned[..cited].iter().copied().collect();
         let taken: Set<Group> =
             cited.iter().filter(|&&node| self.is_kept(node)).flat_map(|&node| groups(node)).collect();
         self.world(|node| cited.contains(&node) || groups(node).any(|group| taken.contains(&group)))
@@ -185,7 +184,7 @@ impl<'a> Prover<'a> {
             clause.push(!self.add_lemma(lemma));
             self.solver.add(clause);
         }
-        if let Gate::Leaf(node) = self.circuit.gate(tag) {
+        if let Some(node) = self.circuit.fact(tag) {
             self.variable(node);
         }
         Ok(true)
