@@ -103,7 +103,7 @@ pub fn sort_by<T: Send>(items: &mut [T], order: impl Fn(&T, &T) -> Ordering + Sy
     alone(items);
 }
 
-/// The standard library's sort is about twice as fast as rayon's, so threads only share out the work.
+/// Threads only share out the work, as the standard library's sort is a newer algorithm than rayon's.
 #[cfg(feature = "threads")]
 fn sort_in_parts<T: Send>(items: &mut [T], order: &(impl Fn(&T, &T) -> Ordering + Sync), parts: usize) {
     if parts < 2 || items.len() < WORTH_THREADS {
