@@ -240,6 +240,15 @@ impl Hypergraph {
             .map(|seat| self.group(seat))
     }
 
+    /// Whether some conflict of the group holds no fact that `is_gone`.
+    pub fn has_conflict_without(&self, group: Group, is_gone: impl Fn(Node) -> bool) -> bool {
+        let mut present = self.seats_of(group).filter(|&seat| !is_gone(self.occupant(seat)));
+        match self.is_cluster(group) {
+            true => present.next().zip(present.next_back()).is_some_and(|(first, last)| last >= self.part(first).end),
+            false => present.count() == self.members[group].len(),
+        }
+    }
+
     /// How many conflicts there are. One that two groups share counts twice.
     pub fn conflict_count(&self, group: Group) -> u64 {
         let size = self.members[group].len();

@@ -2,13 +2,11 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use petgraph::unionfind::UnionFind;
-
 use crate::conflict::{Fate, Group, Node};
 use crate::control::{Control, DEFAULT_MAX_ROWS, lock};
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
-use crate::repair::{Space, each_repair, pieces};
+use crate::repair::{Space, each_repair, families_coincide, pieces};
 use crate::shortcuts::Shortcut;
 use crate::store::{Lists, Map, Set};
 
@@ -75,36 +73,12 @@ impl<'a> Pieces<'a> {
 
     /// The groups whose conflicts still bear on a tangled piece.
     pub(super) fn groups(&self, nodes: &[Node]) -> Vec<Group> {
-        let graph = &self.space.graph;
-        let mut groups: Vec<Group> =
-            nodes.iter().flat_map(|&node| &graph.seats[node]).map(|&seat| graph.group(seat)).collect();
-        groups.sort_unstable();
-        groups.dedup();
-        groups.retain(|&group| self.space.is_live(group));
-        groups
+        self.space.live_groups(nodes, |node| self.space.is_gone(node))
     }
 
-    /// Whether the piece's preferred repairs are just its Pareto-optimal ones. Completion differs from Pareto only by a
-    /// cycle of attacks and ranked pairs, and attacks alone make none. So where no ranked pair lies on a cycle of
-    /// conflicts, completion is Pareto, and so is global, which lies between them.
+    /// Whether the piece's preferred repairs are known to be just its Pareto-optimal ones.
     pub(super) fn is_as_pareto(&self, nodes: &[Node]) -> bool {
-        let graph = &self.space.graph;
-        let priority = self.space.live_priority();
-        if self.space.criterion().is_pareto_test_enough() {
-            return true;
-        }
-        let place = |node: &Node| nodes.binary_search(node).ok();
-        let mut linked = UnionFind::new(nodes.len());
-        for group in self.groups(nodes) {
-            let members: Vec<usize> = graph.members[group].iter().filter_map(place).collect();
-            let is_ranked = matches!(members[..], [a, b] if priority.outranks(nodes[a], nodes[b]) || priority.outranks(nodes[b], nodes[a]));
-            for &other in members.iter().filter(|_| !is_ranked || !graph.is_cluster(group)) {
-                linked.union(members[0], other);
-            }
-        }
-        nodes.iter().enumerate().all(|(at, &node)| {
-            priority.below(node).filter_map(|worse| place(&worse)).all(|worse| linked.union(at, worse))
-        })
+        self.space.criterion().is_pareto_test_enough() || families_coincide(self.space, nodes)
     }
 
     /// The patience that a piece gets where there may be very many of them.

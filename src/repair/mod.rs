@@ -5,6 +5,7 @@
 mod check;
 mod circles;
 mod claims;
+mod coincide;
 mod completion;
 mod construct;
 mod criterion;
@@ -27,6 +28,7 @@ mod sums;
 
 pub use check::{Verdict, check};
 pub use claims::Premise;
+pub use coincide::families_coincide;
 pub use completion::can_start_with;
 pub use construct::{Move, construct, extend, sample, winnow_run};
 pub use criterion::Swap;

@@ -26,6 +26,7 @@ pub struct Space {
     pub settled: Settled,
     /// Settled facts that nothing else need wait for.
     pub done: Vec<bool>,
+    done_under_completion: OnceLock<Vec<bool>>,
     /// The components that are searched whole.
     pub tangles: Lists<Node>,
     tangle_of: Vec<u32>,
@@ -83,6 +84,7 @@ impl Space {
             shortcuts,
             settled,
             done,
+            done_under_completion: OnceLock::new(),
             tangles,
             tangle_of,
             choices,
@@ -164,20 +166,31 @@ impl Space {
         Some(self.choice_of[node]).filter(|&choice| choice != NONE)
     }
 
-    fn is_gone(&self, node: Node) -> bool {
+    /// Whether no preferred repair keeps the fact, and nothing else need wait for it.
+    pub fn is_gone(&self, node: Node) -> bool {
         self.done[node] && self.fate(node) == Fate::Rejected
+    }
+
+    /// What `done` would be under completion, with the same facts settled.
+    pub fn done_under_completion(&self) -> &[bool] {
+        let find = Family::Completion.criterion().done;
+        self.done_under_completion.get_or_init(|| find(&self.graph, &self.priority, &self.settled))
     }
 
     /// Whether some conflict of the group has no fact that is gone for good.
     pub fn is_live(&self, group: Group) -> bool {
-        let mut present = self.graph.seats_of(group).filter(|&seat| !self.is_gone(self.graph.occupant(seat)));
-        match self.graph.is_cluster(group) {
-            true => present
-                .next()
-                .zip(present.next_back())
-                .is_some_and(|(first, last)| last >= self.graph.part(first).end),
-            false => present.count() == self.graph.members[group].len(),
-        }
+        self.graph.has_conflict_without(group, |node| self.is_gone(node))
+    }
+
+    /// The groups of these facts that have a conflict with no fact that `is_gone`, in order.
+    pub fn live_groups(&self, nodes: &[Node], is_gone: impl Fn(Node) -> bool) -> Vec<Group> {
+        let graph = &self.graph;
+        let mut groups: Vec<Group> =
+            nodes.iter().flat_map(|&node| &graph.seats[node]).map(|&seat| graph.group(seat)).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        groups.retain(|&group| graph.has_conflict_without(group, &is_gone));
+        groups
     }
 
     fn find_stand_ins(&mut self) {
