@@ -2,6 +2,7 @@
 //!
 //! What sets a family apart stands in the module of its name, as a `Criterion`. The rest serves all four.
 
+mod adder;
 mod check;
 mod circles;
 mod claims;

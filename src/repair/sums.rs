@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustsat::encodings::pb::{BinaryAdder, BoundUpper, GeneralizedTotalizer};
+use rustsat::encodings::pb::{BoundUpper, GeneralizedTotalizer};
 
 use super::claims::{Claim, Claims};
 use super::solver::{Lit, from_rustsat, to_rustsat};
@@ -12,7 +12,9 @@ use crate::eval::{Circuit, Gate, Tag, Threshold};
 use crate::store::{Map, Number};
 
 /// The most clauses that a totalizer may need, before an adder takes its place. It propagates better, but is larger.
-const TOTALIZER_CLAUSES: usize = 2_000_000;
+const TOTALIZER_CLAUSES: u64 = 2_000_000;
+/// The terms of a sum must come to less than this many times their greatest common divisor.
+const MOST_UNITS: u64 = 1 << 62;
 
 impl Claims<'_> {
     /// The sum as the most that it could be, less the positive weights of those literals that are true.
@@ -72,28 +74,27 @@ impl Claims<'_> {
         let unit = losses.iter().fold(0.into(), |unit: Number, (_, loss)| unit.common_unit(loss));
         let in_units = |number: &Number| number.divided_by(&unit).expect("losses are positive");
         let whole = |number: Number| {
-            number
-                .as_i64()
-                .and_then(|whole| usize::try_from(whole).ok())
-                .filter(|whole| whole.leading_zeros() > 1)
-                .ok_or_else(too_fine)
+            number.as_i64().map(i64::unsigned_abs).filter(|&whole| whole < MOST_UNITS).ok_or_else(too_fine)
         };
         whole(in_units(&all))?;
         let slack = in_units(&most.minus(&threshold.bound));
         let slack = whole(if threshold.is_strict { slack.ceil().minus(&1.into()) } else { slack.floor() })?;
         let weighted = losses
             .iter()
-            .map(|(literal, loss)| Ok((to_rustsat(*literal), whole(in_units(loss))?)))
+            .map(|(literal, loss)| Ok((*literal, whole(in_units(loss))?)))
             .collect::<Result<Vec<_>>>()?;
-        let sums = (slack + 1).min(1 << weighted.len().min(30));
-        match sums.saturating_mul(sums).saturating_mul(weighted.len()) <= TOTALIZER_CLAUSES {
-            true => self.at_most(GeneralizedTotalizer::from_iter(weighted), slack, claim),
-            false => self.at_most(BinaryAdder::from_iter(weighted), slack, claim),
+
+        match (slack + 1).saturating_pow(2).saturating_mul(weighted.len() as u64) <= TOTALIZER_CLAUSES {
+            true => self.at_most_by_totalizer(&weighted, slack as usize, claim),
+            false => self.solver.at_most_by_adders(&weighted, slack, claim),
         }
         Ok(())
     }
 
-    fn at_most(&mut self, mut sum: impl BoundUpper, bound: usize, claim: Lit) {
+    /// No weight is above the bound.
+    fn at_most_by_totalizer(&mut self, weighted: &[(Lit, u64)], bound: usize, claim: Lit) {
+        let mut sum: GeneralizedTotalizer =
+            weighted.iter().map(|&(literal, weight)| (to_rustsat(literal), weight as usize)).collect();
         self.solver
             .encode(|clauses, variables| sum.encode_ub(bound..=bound, clauses, variables))
             .expect("the allocator's own limit comes first");
