@@ -105,6 +105,11 @@ impl Diagnostic {
 }
 
 impl Failure {
+    /// Whether it is only a limit that was reached, so that another method might still succeed.
+    pub fn is_limit(&self) -> bool {
+        self.0.iter().all(|error| error.severity == Severity::Limit)
+    }
+
     /// Gives a place to the errors that have none. An interruption needs none.
     pub fn located(mut self, span: Span, label: &str) -> Failure {
         for error in self

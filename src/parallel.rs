@@ -74,21 +74,6 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send)
     alone(items)
 }
 
-/// As `map`, in rounds that grow, so that it ends soon after the first failure.
-pub fn try_map<T: Send, U: Send, E: Send>(
-    items: Vec<T>,
-    work: impl Fn(T) -> Result<U, E> + Sync + Send,
-) -> Result<Vec<U>, E> {
-    let mut done = Vec::with_capacity(items.len());
-    let mut rest = items.into_iter();
-    while rest.len() > 0 {
-        for result in map(rest.by_ref().take(done.len().max(2)).collect(), &work) {
-            done.push(result?);
-        }
-    }
-    Ok(done)
-}
-
 pub fn sort<T: Ord + Send>(items: &mut [T]) {
     sort_by(items, T::cmp);
 }

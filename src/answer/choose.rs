@@ -1,6 +1,7 @@
 //! The tractable case: lineage over lone clusters, decided by choosing their parts, with no solver.
 
 use crate::conflict::Node;
+use crate::control::Control;
 use crate::eval::{Circuit, Gate, Tag};
 use crate::repair::Space;
 use crate::store::Map;
@@ -8,7 +9,7 @@ use crate::store::Map;
 /// Deeper case distinctions than this are left to the solver.
 const MAX_DEPTH: usize = 1_000;
 
-/// The lineage reaches beyond lone clusters, or has too many cases.
+/// The lineage reaches beyond lone clusters, or has more cases than its steps or the turn allow.
 pub struct Beyond;
 
 #[derive(Default)]
@@ -25,10 +26,11 @@ pub struct Chooser<'a> {
     trail: Vec<Tag>,
     clusters: Map<u32, Cluster>,
     steps_left: usize,
+    control: &'a Control,
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(space: &'a Space, circuit: &'a Circuit) -> Self {
+    pub fn new(space: &'a Space, circuit: &'a Circuit, control: &'a Control) -> Self {
         Chooser {
             space,
             circuit,
@@ -36,6 +38,7 @@ impl<'a> Chooser<'a> {
             trail: vec![],
             clusters: Map::default(),
             steps_left: 0,
+            control,
         }
     }
 
@@ -69,6 +72,7 @@ impl<'a> Chooser<'a> {
         if depth > 0 || !disjunctions.is_empty() {
             self.steps_left =
                 self.steps_left.checked_sub(cost).filter(|_| depth < MAX_DEPTH).ok_or(Beyond)?;
+            self.control.spend(cost.div_ceil(4)).map_err(|_| Beyond)?;
         }
         for side in open {
             let mark = self.trail.len();

@@ -6,6 +6,7 @@ use super::impossible::impossible;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, Node, TRUE, Tag};
+use crate::measure::Pieces;
 use crate::parallel;
 use crate::program::RelationId;
 use crate::record::KeptBy;
@@ -38,19 +39,13 @@ pub fn stored_tags(space: &Space, stored: &[Arc<Table>]) -> Map<RelationId, Arc<
 }
 
 /// A side that is not among the goals is reported as the other implies it.
-pub fn decide(
-    space: &Space,
-    circuit: &Circuit,
-    tags: &[Tag],
-    goals: Goals,
-    control: &Control,
-) -> Result<Vec<Status>> {
+pub fn decide(pieces: &Pieces, circuit: &Circuit, tags: &[Tag], goals: Goals) -> Result<Vec<Status>> {
     let doubtful = tags.iter().copied().filter(|&tag| tag > FALSE);
     let sides = |tag: Tag| goals.possible.then_some(tag).into_iter().chain(goals.certain.then_some(!tag));
     let mut asked: Vec<Tag> = doubtful.flat_map(sides).collect();
     parallel::sort(&mut asked);
     asked.dedup();
-    let impossible = impossible(space, circuit, asked, control)?;
+    let impossible = impossible(pieces, circuit, asked)?;
     let never = |tag: Tag| tag == FALSE || tag != TRUE && impossible.binary_search(&tag).is_ok();
     Ok(tags.iter().map(|&tag| Status { possible: !never(tag), certain: never(!tag) }).collect())
 }
@@ -58,13 +53,8 @@ pub fn decide(
 /// Which preferred repairs keep each of these facts.
 pub fn kept_by(space: &Space, nodes: impl Iterator<Item = Node>, control: &Control) -> Result<Vec<KeptBy>> {
     let tags: Vec<Tag> = nodes.map(|node| space.tags[node]).collect();
-    let statuses = decide(
-        space,
-        &Circuit::new(space.graph.len()),
-        &tags,
-        Goals { possible: true, certain: true },
-        control,
-    )?;
+    let goals = Goals { possible: true, certain: true };
+    let statuses = decide(&Pieces::new(space, control), &Circuit::new(space.graph.len()), &tags, goals)?;
     let kept_by = |status: Status| match status {
         Status { certain: true, .. } => KeptBy::Every,
         Status { possible: true, .. } => KeptBy::Some,

@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use crate::conflict::{FactId, Hypergraph, Ladders, Node, Priority};
+use crate::conflict::{FactId, Fate, Hypergraph, Ladders, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Gate, Tag};
-use crate::measure::Pieces;
-use crate::repair::{Space, winnow_run};
+use crate::measure::{Job, Outlook, Piece, Pieces, share_of_turn, take_turns};
+use crate::repair::{Space, is_preferred, winnow_run};
 use crate::shortcuts::{Shortcut, Shortcuts};
 use crate::syntax::ast::Family;
 
@@ -68,8 +68,7 @@ pub fn pairs_to_add(
         return Ok(Some(vec![]));
     }
     let Some(candidates) = trial.total_order()? else { return Ok(None) };
-    let mut needed = vec![];
-    trial.shrink(&mut vec![], &candidates, &mut needed)?;
+    let needed = trial.fewest_of(&candidates)?;
     Ok(Some(
         needed
             .into_iter()
@@ -79,14 +78,19 @@ pub fn pairs_to_add(
 }
 
 impl Trial<'_> {
-    fn space(&self, family: Family, more: &[Pair]) -> Result<Space> {
+    fn priority(&self, more: &[Pair]) -> Priority {
         let mut pairs: Vec<(Node, Node, u32)> =
             self.listed.iter().chain(more).map(|&(better, worse)| (better, worse, 0)).collect();
         pairs.sort_unstable();
         let mut priority = Priority::new(self.graph.len(), &pairs);
         priority.ladders = self.ladders.clone();
         more.iter().flat_map(|&(better, worse)| [better, worse]).for_each(|node| priority.ladders.join(node));
-        Space::new(self.graph.clone(), Arc::new(priority), family, self.shortcuts, self.control)
+        priority
+    }
+
+    fn space(&self, family: Family, more: &[Pair]) -> Result<Space> {
+        self.control.spend(self.graph.members.items().len() + self.listed.len() + more.len())?;
+        Space::new(self.graph.clone(), Arc::new(self.priority(more)), family, self.shortcuts, self.control)
     }
 
     fn suffices(&self, more: &[Pair]) -> Result<bool> {
@@ -122,25 +126,94 @@ impl Trial<'_> {
         Ok(Some(pairs))
     }
 
-    /// Finds a minimal part of `candidates` that suffices beside `given`, by halves. All of them do, and none do not.
-    fn shrink(&self, given: &mut Vec<Pair>, candidates: &[Pair], needed: &mut Vec<Pair>) -> Result<()> {
-        if candidates.len() < 2 {
-            needed.extend(candidates);
-            return Ok(());
-        }
-        let (first, second) = candidates.split_at(candidates.len() / 2);
-        let mark = given.len();
-        let found = needed.len();
-        given.extend(first);
-        if !self.suffices(given)? {
-            self.shrink(given, second, needed)?;
-        }
-        given.truncate(mark);
-        given.extend(&needed[found..]);
-        if needed.len() == found || !self.suffices(given)? {
-            self.shrink(given, first, needed)?;
-        }
-        given.truncate(mark);
-        Ok(())
+    /// A part of the candidates that suffices, and of which none can be left out. All of them suffice, and none do not.
+    fn fewest_of(&self, candidates: &[Pair]) -> Result<Vec<Pair>> {
+        let space = self.space(self.family, &[])?;
+        let mut job =
+            Shrinking { trial: self, pieces: Pieces::new(&space, self.control), candidates, needed: None };
+        let size = self.graph.len() + candidates.len();
+        take_turns(&mut job, size, self.shortcuts, [Shortcut::Listing, Shortcut::HeadStart], self.control)
     }
+}
+
+/// Either each trial is a search of its own, or the repairs against the lineage are listed once, and each trial checks those.
+struct Shrinking<'a> {
+    trial: &'a Trial<'a>,
+    pieces: Pieces<'a>,
+    candidates: &'a [Pair],
+    /// What listing has found.
+    needed: Option<Vec<Pair>>,
+}
+
+impl Job for Shrinking<'_> {
+    type Output = Vec<Pair>;
+
+    fn finish(&mut self) -> Result<Vec<Pair>> {
+        let by_search = |(): &(), given: &[Pair]| Ok((!self.trial.suffices(given)?).then_some(()));
+        self.needed.take().map_or_else(|| minimal_part(self.candidates, &mut vec![], &(), &by_search), Ok)
+    }
+
+    fn list(&mut self, steps: usize, tries_many: bool) -> Result<Outlook> {
+        let all = self.pieces.holding(self.trial.graph.nodes());
+        let outlook = self.pieces.outlook(&all)?;
+        if let Some(share) = share_of_turn(steps, outlook, tries_many) {
+            self.needed = self.trial.control.within(share, || self.by_counter_examples(&all))?.flatten();
+        }
+        Ok(if self.needed.is_some() { Outlook::Progress } else { outlook })
+    }
+}
+
+impl Shrinking<'_> {
+    /// Pairs suffice once no repair in which the lineage fails is preferred under them. `None` if the repairs are too many.
+    fn by_counter_examples(&self, all: &[Piece]) -> Result<Option<Vec<Pair>>> {
+        let Shrinking { trial, pieces, .. } = self;
+        let Trial { graph, family, tag, control, .. } = trial;
+        let Some(listing) = pieces.listing(all, pieces.most_listed(), usize::MAX)? else { return Ok(None) };
+        let table = pieces.truth_table(listing, &trial.circuit, &[*tag])?;
+        let accepted: Vec<bool> =
+            graph.nodes().map(|node| pieces.space.fate(node) == Fate::Accepted).collect();
+
+        let still_preferred = |against: &Vec<usize>, given: &[Pair]| {
+            control.spend(given.len() + trial.listed.len())?;
+            let priority = trial.priority(given);
+            let mut left = vec![];
+            for &repair in against {
+                let mut kept = accepted.clone();
+                table.listing.kept(repair).for_each(|node| kept[node] = true);
+                left.extend(is_preferred(graph, &priority, *family, &kept, control)?.then_some(repair));
+            }
+            Ok((!left.is_empty()).then_some(left))
+        };
+        minimal_part(self.candidates, &mut vec![], &table.models(!*tag).collect(), &still_preferred).map(Some)
+    }
+}
+
+/// A minimal part of `candidates` that suffices beside `given`, found by halves (QuickXplain).
+///
+/// All of the candidates suffice, and `against` is what shows that none do not. `try_pairs` gives what is left of
+/// that under some pairs, or `None` if those suffice.
+fn minimal_part<A>(
+    candidates: &[Pair],
+    given: &mut Vec<Pair>,
+    against: &A,
+    try_pairs: &impl Fn(&A, &[Pair]) -> Result<Option<A>>,
+) -> Result<Vec<Pair>> {
+    if candidates.len() < 2 {
+        return Ok(candidates.to_vec());
+    }
+    let (first, second) = candidates.split_at(candidates.len() / 2);
+
+    let mut needed_beside = |more: &[Pair], half: &[Pair]| {
+        if more.is_empty() {
+            return minimal_part(half, given, against, try_pairs);
+        }
+        given.extend(more);
+        let left = try_pairs(against, given)?;
+        let needed = left.map_or(Ok(vec![]), |left| minimal_part(half, given, &left, try_pairs));
+        given.truncate(given.len() - more.len());
+        needed
+    };
+    let of_second = needed_beside(first, second)?;
+    let of_first = needed_beside(&of_second, first)?;
+    Ok([of_second, of_first].concat())
 }

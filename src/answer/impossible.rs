@@ -2,10 +2,10 @@
 
 use super::choose::Chooser;
 use super::narrow::Narrower;
-use crate::control::Control;
+use crate::control::{Control, Meter};
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Node, Tag, Valuation};
-use crate::measure::Pieces;
+use crate::measure::{Items, Pieces, TruthTable};
 use crate::parallel;
 use crate::repair::{Probe, Search, Space, can_start_with, sample};
 use crate::shortcuts::Shortcut;
@@ -22,20 +22,20 @@ const ROWS_PER_TASK: usize = 64;
 const ROUNDS: usize = 40;
 
 /// `open` is sorted, and so is the result.
-pub fn impossible(
-    space: &Space,
-    circuit: &Circuit,
-    mut open: Vec<Tag>,
-    control: &Control,
-) -> Result<Vec<Tag>> {
-    let mut decider = Decider { space, circuit, control, impossible: vec![] };
+pub fn impossible(pieces: &Pieces, circuit: &Circuit, mut open: Vec<Tag>) -> Result<Vec<Tag>> {
+    let Pieces { space, control, .. } = *pieces;
+    let mut decider = Decider { pieces, space, circuit, control, impossible: vec![] };
     open.retain(|tag| !circuit.possible.contains(tag));
-    decider.choose(&mut open)?;
+
+    if space.choices.len() > 0 {
+        decider.in_turns(&mut open, Decider::choose)?;
+    }
     if circuit.recursions.is_empty() && space.criterion().is_pareto_test_enough() {
         decider.probe(&mut open, None, None)?;
     }
     decider.sample(&mut open)?;
     control.record_size("searches", open.len());
+
     let needs_completion =
         !space.criterion().is_pareto_test_enough() && open.len() * FACTS_PER_SEARCH > space.graph.len();
     let own = (needs_completion && !space.criterion().takes_turns)
@@ -45,36 +45,79 @@ pub fn impossible(
     if circuit.recursions.is_empty() && completion.is_some() {
         decider.probe(&mut open, None, completion)?;
     }
+
     let bounds = Bounds::new(space, open.len(), control)?;
-    if circuit.recursions.is_empty() || open.is_empty() || !space.shortcuts.has(Shortcut::DirectDerivations) {
-        decider.search(&open, bounds.as_ref(), None)?;
-    } else {
-        decider.search_in_rounds(open, bounds.as_ref(), completion)?;
-    }
+    let in_rounds = !circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::DirectDerivations);
+    decider.in_turns(&mut open, |decider, open| match in_rounds && !open.is_empty() {
+        true => decider.search_in_rounds(open, bounds.as_ref(), completion),
+        false => decider.search(open, bounds.as_ref(), None),
+    })?;
+    debug_assert!(open.is_empty(), "a search decides every row");
+
     decider.impossible.sort_unstable();
     Ok(decider.impossible)
 }
 
-/// Each method takes out of `open` what it decides.
+/// Each method takes out of `open` what it decides, also if it fails half-way.
 struct Decider<'a> {
+    pieces: &'a Pieces<'a>,
     space: &'a Space,
     circuit: &'a Circuit,
     control: &'a Control,
     impossible: Vec<Tag>,
 }
 
+/// The open rows, and the method that takes turns with listing on them.
+struct Rows<'d, 'a, M> {
+    decider: &'d mut Decider<'a>,
+    open: &'d mut Vec<Tag>,
+    method: M,
+}
+
+impl<'a, M: FnMut(&mut Decider<'a>, &mut Vec<Tag>) -> Result<()>> Items for Rows<'_, 'a, M> {
+    type Item = Tag;
+
+    fn open(&mut self) -> &mut Vec<Tag> {
+        self.open
+    }
+
+    fn lineages(&self, tag: Tag) -> impl Iterator<Item = Tag> {
+        std::iter::once(tag)
+    }
+
+    fn answer_cleverly(&mut self) -> Result<()> {
+        (self.method)(self.decider, self.open)
+    }
+
+    fn answer_from(&mut self, tag: Tag, table: &TruthTable) -> Result<()> {
+        self.decider.impossible.extend(table.models(tag).next().is_none().then_some(tag));
+        Ok(())
+    }
+}
+
 impl Decider<'_> {
+    fn in_turns(
+        &mut self,
+        open: &mut Vec<Tag>,
+        method: impl FnMut(&mut Self, &mut Vec<Tag>) -> Result<()>,
+    ) -> Result<()> {
+        let Decider { pieces, circuit, .. } = *self;
+        pieces.in_turns(circuit, &mut Rows { decider: self, open, method })
+    }
+
     fn choose(&mut self, open: &mut Vec<Tag>) -> Result<()> {
-        if self.space.choices.len() > 0 {
-            let mut chooser = Chooser::new(self.space, self.circuit);
-            let steps = (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1);
-            open.retain(|&tag| {
-                let possible =
-                    if self.control.check().is_ok() { chooser.is_possible(tag, steps) } else { Ok(true) };
-                possible.map(|possible| self.impossible.extend((!possible).then_some(tag))).is_err()
-            });
-        }
-        self.control.check()
+        let mut chooser = Chooser::new(self.space, self.circuit, self.control);
+        let steps = (CHOOSER_STEPS.0 / open.len().max(1)).max(CHOOSER_STEPS.1);
+        let mut status = Ok(());
+        open.retain(|&tag| {
+            if status.is_err() {
+                return true;
+            }
+            let possible = chooser.is_possible(tag, steps);
+            status = self.control.check_turn();
+            possible.map(|possible| self.impossible.extend((!possible).then_some(tag))).is_err()
+        });
+        status
     }
 
     /// What Pareto rules out is ruled out. Its witnesses serve the narrower families if the loop of `completion` can start with them.
@@ -96,14 +139,18 @@ impl Decider<'_> {
         };
         let found = parallel::map(open.chunks(open.len().div_ceil(16)).collect(), |tags| {
             let mut probe = Probe::new(rivals, space.graph.len(), circuit, best);
-            let verdict = |&tag: &Tag| control.check().map(|()| probe.is_possible(tag, serves));
+            let mut meter = Meter::new(control);
+            let verdict = |&tag: &Tag| {
+                let verdict = probe.is_possible(tag, serves);
+                meter.spend(1 + probe.take_steps()).map(|()| verdict)
+            };
             tags.iter().map(verdict).collect::<Result<Vec<Option<bool>>>>()
         });
         let mut verdicts = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
         open.retain(|&tag| {
             let verdict = verdicts.next().flatten();
             self.impossible.extend((verdict == Some(false)).then_some(tag));
-            verdict.is_none()
+            !Shortcut::Probes.report_if(verdict.is_some(), control)
         });
         Ok(())
     }
@@ -140,6 +187,7 @@ impl Decider<'_> {
             let used = seeds.clone().fold(0, |used, seed| used | 1 << seed);
             let valuation = Valuation::new(circuit, |node| [words[node], !words[node]], control)?;
             open.retain(|&tag| valuation.worlds(tag) & used == 0);
+            Shortcut::Samples.report_if(open.len() < before, control);
             expected = (before - open.len()).min(open.len());
             seeds = seeds.end..2 * seeds.end;
         }
@@ -149,7 +197,7 @@ impl Decider<'_> {
     /// Rows with short derivations go first, as one that is impossible takes with it all that need it.
     fn search_in_rounds(
         &mut self,
-        mut open: Vec<Tag>,
+        open: &mut Vec<Tag>,
         bounds: Option<&Bounds>,
         completion: Option<&Space>,
     ) -> Result<()> {
@@ -170,23 +218,43 @@ impl Decider<'_> {
                 known = Some(self.impossible.len());
                 open.sort_by_key(|&tag| std::cmp::Reverse(best.since(tag)));
             }
+
             let mut round = open.split_off(open.len().saturating_sub(size));
-            self.probe(&mut round, Some(&best), completion)?;
-            let unprobed = round.len();
-            // A valuation adds up every threshold anew.
-            if !round.is_empty()
-                && circuit.thresholds.is_empty()
-                && let Some(in_witness) = self.lead_with(round.remove(0), bounds, &best)?
-            {
-                round.retain(|&tag| !in_witness.holds(tag));
-                open.retain(|&tag| !in_witness.holds(tag));
-            }
-            // Where one witness serves a whole round, the rows lie along one path, and a longer one will too.
-            size = if round.is_empty() && 2 * unprobed > size { 2 * size } else { usual_size };
-            self.narrow(&mut round, &best)?;
-            self.search(&round, bounds, Some(&best))?;
+            let served = self.search_round(&mut round, open, &best, bounds, completion);
+            open.append(&mut round);
+            // Where one witness serves most of a round, the rows lie along one path, and a longer one will too.
+            size = if 2 * served? > size { 2 * size } else { usual_size };
         }
         Ok(())
+    }
+
+    /// Decides the rows of a round, and those `later` ones that its first witness makes true.
+    /// Gives how many rows of the round were left to that witness if it served them all, and else 0.
+    fn search_round(
+        &mut self,
+        round: &mut Vec<Tag>,
+        later: &mut Vec<Tag>,
+        best: &Valuation,
+        bounds: Option<&Bounds>,
+        completion: Option<&Space>,
+    ) -> Result<usize> {
+        self.probe(round, Some(best), completion)?;
+        let unprobed = round.len();
+
+        // A valuation adds up every threshold anew.
+        if !round.is_empty() && self.circuit.thresholds.is_empty() {
+            let in_witness = self.lead_with(round[0], bounds, best)?;
+            round.remove(0);
+            if let Some(in_witness) = in_witness {
+                round.retain(|&tag| !in_witness.holds(tag));
+                later.retain(|&tag| !in_witness.holds(tag));
+            }
+        }
+        let served = if round.is_empty() { unprobed } else { 0 };
+
+        self.narrow(round, best)?;
+        self.search(round, bounds, Some(best))?;
+        Ok(served)
     }
 
     /// Decides one row, and gives all that its witness makes true. That of a long derivation serves the rows along it.
@@ -221,6 +289,7 @@ impl Decider<'_> {
         let Decider { space, circuit, control, .. } = *self;
         let witness = |space: &Space| Search::witness_within(space, circuit, best, tag, control);
         if let Some(Bounds { pareto, completion }) = bounds {
+            Shortcut::Bounds.report_if(true, control);
             let Some(kept) = witness(pareto)? else { return Ok(None) };
             if can_start_with(completion.as_ref().unwrap_or(space), &kept) {
                 return Ok(Some(kept));
@@ -231,22 +300,37 @@ impl Decider<'_> {
         witness(space)
     }
 
-    fn search(&mut self, open: &[Tag], bounds: Option<&Bounds>, best: Option<&Valuation>) -> Result<()> {
-        let Decider { space, circuit, control, .. } = *self;
-        let pieces = Pieces::new(space, control);
+    fn search(
+        &mut self,
+        open: &mut Vec<Tag>,
+        bounds: Option<&Bounds>,
+        best: Option<&Valuation>,
+    ) -> Result<()> {
+        let Decider { pieces, circuit, .. } = *self;
         let is_possible = |tag: Tag| match circuit.thresholds_of(tag).is_empty() {
             true => self.witness(tag, bounds, best).map(|kept| kept.is_some()),
             false => pieces.is_possible(circuit, tag),
         };
-        let searched = parallel::map(open.chunks(ROWS_PER_TASK.min(open.len() / 8 + 1)).collect(), |tags| {
-            let refuted =
-                |&tag: &Tag| is_possible(tag).map(|possible| (!possible).then_some(tag)).transpose();
-            tags.iter().filter_map(refuted).collect::<Result<Vec<Tag>>>()
+        let tasks: Vec<&[Tag]> = open.chunks(ROWS_PER_TASK.min(open.len() / 8 + 1)).collect();
+        let searched = parallel::map(tasks, |tags| {
+            let mut verdicts = vec![];
+            let status = tags.iter().try_for_each(|&tag| {
+                pieces.control.check_turn()?;
+                is_possible(tag).map(|possible| verdicts.push(possible))
+            });
+            (tags, verdicts, status)
         });
-        for refuted in searched {
-            self.impossible.extend(refuted?);
+
+        let mut left = vec![];
+        let mut first_failure = Ok(());
+        for (tags, verdicts, status) in searched {
+            left.extend(&tags[verdicts.len()..]);
+            self.impossible
+                .extend(tags.iter().zip(verdicts).filter(|(_, possible)| !possible).map(|(tag, _)| tag));
+            first_failure = first_failure.and(status);
         }
-        Ok(())
+        *open = left;
+        first_failure
     }
 }
 

@@ -2,9 +2,12 @@
 
 mod choose;
 mod decide;
+mod each_repair;
+mod evaluate;
 mod explain;
 mod how;
 mod impossible;
+mod lineages;
 mod mend;
 mod narrow;
 mod picture;
@@ -12,8 +15,10 @@ mod report;
 mod written;
 
 pub use decide::{Goals, Status, decide, kept_by, stored_tags};
+pub use evaluate::evaluate;
 pub use explain::{Draft, Lineage, Subject, columns_read, trace_conflict};
 pub use how::pairs_to_add;
+pub use lineages::{Lineages, Wanted};
 pub use mend::{Mending, Offers, mend};
 pub use narrow::Narrower;
 pub use picture::Marks;

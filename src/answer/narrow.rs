@@ -43,7 +43,7 @@ impl<'a> Narrower<'a> {
     /// Whether it can show that no Pareto-optimal repair makes the lineage true. `best` says what can hold at all.
     pub fn refutes(&mut self, tag: Tag, best: Option<&Valuation>) -> Result<bool> {
         let Some(row) = self.row(tag, best) else { return Ok(false) };
-        Ok(self.strikes(&row, |_| true)?.is_some())
+        Ok(Shortcut::Narrowing.report_if(self.strikes(&row, |_| true)?.is_some(), self.control))
     }
 
     /// Few strikes that leave the lineage no derivation, if it finds any.
@@ -98,6 +98,7 @@ impl<'a> Narrower<'a> {
                     && self.probe.excludes(&needed, stance.tag)
             });
             strikes.extend(struck.map(|stance| [&needed[..], &[stance.tag]].concat()));
+            self.control.spend(self.probe.take_steps())?;
             if strikes.len() == before {
                 break;
             }

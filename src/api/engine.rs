@@ -68,6 +68,12 @@ impl Engine {
         engine
     }
 
+    /// The shortcuts that were taken since the last call. For the project's own tests.
+    #[doc(hidden)]
+    pub fn shortcuts_taken(&mut self) -> Vec<&'static str> {
+        crate::shortcuts::taken(&self.core.control)
+    }
+
     /// The family of repairs in force.
     pub fn family(&self) -> Family {
         self.core.prefer()

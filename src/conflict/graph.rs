@@ -244,7 +244,10 @@ impl Hypergraph {
     pub fn has_conflict_without(&self, group: Group, is_gone: impl Fn(Node) -> bool) -> bool {
         let mut present = self.seats_of(group).filter(|&seat| !is_gone(self.occupant(seat)));
         match self.is_cluster(group) {
-            true => present.next().zip(present.next_back()).is_some_and(|(first, last)| last >= self.part(first).end),
+            true => present
+                .next()
+                .zip(present.next_back())
+                .is_some_and(|(first, last)| last >= self.part(first).end),
             false => present.count() == self.members[group].len(),
         }
     }

@@ -9,6 +9,7 @@ use super::dominance::dominated;
 use super::{Group, Hypergraph, Node, Priority, Seat};
 use crate::control::Control;
 use crate::diagnostic::Result;
+use crate::shortcuts::Shortcut;
 
 /// Groups larger than this wait until the small ones are quiet, so that they are rarely rescanned.
 const LARGE_GROUP: usize = 64;
@@ -87,7 +88,7 @@ impl Settled {
                     settling.decide(node, Fate::Rejected);
                 }
             }
-            if settling.clock == clock {
+            if !Shortcut::Dominance.report_if(settling.clock > clock, control) {
                 break;
             }
             settling.run(control)?;

@@ -93,9 +93,13 @@ impl Core {
             return Ok(known.clone());
         }
         let renamed = |known: &Preferred| {
-            Some(Preferred { space: Arc::new(known.space.as_family(family)?), ..known.clone() })
+            Some(Preferred {
+                space: Arc::new(known.space.as_family(family, &self.control)?),
+                ..known.clone()
+            })
         };
-        if let Some(preferred) = self.analysis().families.values().find_map(renamed) {
+        let mut others = self.cache.analysis.iter().flat_map(|analysis| analysis.families.values());
+        if let Some(preferred) = others.find_map(renamed) {
             self.analysis().families.insert(family, preferred.clone());
             return Ok(preferred);
         }

@@ -4,14 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cache::Prepared;
 use super::core::Core;
-use super::formulas::{Lineages, Wanted};
-use crate::answer::{Draft, Lineage, Narrower, Subject, columns_read, trace_conflict};
+use crate::answer::{Draft, Lineage, Lineages, Narrower, Subject, Wanted, columns_read, trace_conflict};
 use crate::diagnostic::Result;
 use crate::files::places_of;
 use crate::measure::Pieces;
 use crate::program::ir::{Goal, Query, Restriction, goals};
 use crate::program::{Program, RelationId, check_query};
-use crate::proof::{Claim, ProofStep, Why};
+use crate::proof::{Claim, ProofStep, Reason, Why};
 use crate::record::Fact;
 use crate::render::reasons::{Names, worded};
 use crate::repair::Space;
@@ -42,17 +41,18 @@ impl Core {
         let found =
             self.lineage(prepared, &query.clause, if has_totals { Wanted::Totals } else { Wanted::Rows })?;
         let tag = found.truth();
-        let Lineages { space, circuit, totals, .. } = found;
+        let Lineages { space, findings, circuit, totals, repairs_tried, .. } = found;
         let space = &*space;
-        let pieces = Pieces::new(space, &self.control);
-        let mut narrower = Narrower::new(space, &circuit, &self.control);
-        let mut witness = |tag| {
-            let is_refuted = narrower.as_mut().map_or(Ok(false), |narrower| narrower.refutes(tag, None))?;
-            if is_refuted {
-                Ok(None)
-            } else {
-                self.control.phase("solving", || pieces.witness(&circuit, tag))
-            }
+
+        let pieces = Pieces::knowing(space, findings.clone(), &self.control);
+        let witness = |tag| {
+            let search = || {
+                let mut narrower = Narrower::new(space, &circuit, &self.control);
+                let is_refuted =
+                    narrower.as_mut().map_or(Ok(false), |narrower| narrower.refutes(tag, None))?;
+                if is_refuted { Ok(None) } else { pieces.search(&circuit, tag) }
+            };
+            self.control.phase("solving", || pieces.witness_by(&circuit, tag, search))
         };
         let witnesses = [witness(tag)?, witness(!tag)?];
         let only_where = expected.map(|expected| expected == Truth::False || witnesses[1].is_none());
@@ -62,13 +62,18 @@ impl Core {
             witnesses,
             only_where,
         };
-        if totals_vary {
-            let reporter = self.reporter(prepared, &space.graph, &space.priority);
-            return reporter.why_by_totals(&pieces, &Lineage::folded(circuit, tag), &totals, &subject);
-        }
-        let mut db = self.database(prepared);
+
         let lineage =
-            db.control.phase("explaining", || Lineage::new(&mut db, &space.graph, &query.clause))?;
+            if totals_vary { None } else { self.whole_lineage(prepared, space, query, repairs_tried)? };
+        let Some(lineage) = lineage else {
+            let reporter = self.reporter(prepared, &space.graph, &space.priority);
+            let pieces = Pieces::knowing(space, findings, &self.control);
+            let mut why =
+                reporter.why_by_totals(&pieces, &Lineage::folded(circuit, tag), &totals, &subject)?;
+            why.reasons.extend((!totals_vary).then(too_large_to_explain));
+            return Ok(why);
+        };
+
         let reporter = self.reporter(prepared, &space.graph, &space.priority);
         let (mut why, mut draft) =
             self.control.phase("explaining", || reporter.why(space, &lineage, &subject))?;
@@ -84,6 +89,25 @@ impl Core {
             witness.short = names.of_witness(witness);
         }
         Ok(Why { proof: Some(draft.proof), ..why })
+    }
+
+    /// The lineage with no fact settled, which a proof needs. `None` if it is far too large, though the query has an answer.
+    fn whole_lineage(
+        &mut self,
+        prepared: &Prepared,
+        space: &Space,
+        query: &Query,
+        repairs_tried: Option<usize>,
+    ) -> Result<Option<Lineage>> {
+        let mut db = self.database(prepared);
+        let control = db.control;
+        // It is no smaller than the lineage that lost to evaluating in each repair.
+        let steps = if repairs_tried.is_some() { control.budget() / 8 } else { usize::MAX };
+        let find = || control.phase("explaining", || Lineage::new(&mut db, &space.graph, &query.clause));
+        match control.within(steps, find) {
+            Err(failure) if failure.is_limit() => control.check().map(|()| None),
+            found => found,
+        }
     }
 
     fn trace_causes(&mut self, prepared: &Prepared, space: &Space, draft: &mut Draft) -> Result<()> {
@@ -187,6 +211,11 @@ impl Core {
         }
         Ok(names)
     }
+}
+
+fn too_large_to_explain() -> Reason {
+    let text = "no steps can be given: on all facts together, the query has too many matches";
+    Reason { depth: 0, text: text.into() }
 }
 
 /// What a query asks for together, however `exists` and `and` nest.

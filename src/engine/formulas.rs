@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use super::cache::{Preferred, Prepared};
 use super::core::Core;
-use crate::answer::{Goals, Status, decide};
-use crate::control::Control;
+use crate::answer::{Lineages, Wanted, evaluate};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::eval::{Algebra, Circuit, Database, Evaluator, FALSE, Forms, Tag, Tagging, Total, View};
+use crate::eval::Database;
 use crate::lint;
-use crate::measure::Pieces;
 use crate::program::ir::{Clause, Query};
 use crate::program::{check_query, unfolded};
-use crate::repair::Space;
 use crate::shortcuts::Shortcut;
 use crate::syntax::ast::{Formula, FormulaKind};
 
@@ -57,23 +54,11 @@ impl Core {
         let Preferred { space, tags, .. } = self.preferred(prepared, self.state.prefer)?;
         let mut db = self.database(prepared);
         let control = db.control;
-        let pieces = Pieces::new(&space, control);
         let evaluate = |db: &mut Database, clause: &Clause| {
-            let mut evaluator = Evaluator::new(db, Algebra::new(Tagging::Lineage, space.graph.len()), tags);
-            evaluator.repairs = Some(&pieces);
-            evaluator.totals = matches!(wanted, Wanted::Totals).then(Vec::new);
-            let ranged = if let Wanted::Range(column) = wanted { clause.head[column].var() } else { None };
-            let (rows, has_forms) = control.phase("evaluating", || evaluator.rows_ranging(clause, ranged))?;
-            let Evaluator { algebra, forms, totals, .. } = evaluator;
-            Ok(Lineages {
-                space: space.clone(),
-                rows,
-                circuit: algebra.circuit,
-                forms: has_forms.then_some(forms),
-                totals: totals.unwrap_or_default(),
+            control.phase("evaluating", || {
+                db.for_query(clause, |db| evaluate(db, clause, wanted, &space, &tags))
             })
         };
-        let evaluate = |db: &mut Database, clause: &Clause| db.for_query(clause, |db| evaluate(db, clause));
         match db
             .shortcuts
             .has(Shortcut::Forms)
@@ -83,37 +68,5 @@ impl Core {
             Some((program, clause)) => db.with_other(&program, &prepared.stored, |db| evaluate(db, &clause)),
             None => evaluate(&mut db, clause),
         }
-    }
-}
-
-/// What a question needs beside the rows.
-#[derive(Clone, Copy)]
-pub enum Wanted {
-    Rows,
-    /// Forms in this column, if it holds a total.
-    Range(usize),
-    Totals,
-}
-
-pub struct Lineages {
-    pub space: Arc<Space>,
-    pub rows: View,
-    pub circuit: Circuit,
-    pub forms: Option<Forms>,
-    pub totals: Vec<Total>,
-}
-
-impl Lineages {
-    pub fn tags(&self) -> Vec<Tag> {
-        (0..self.rows.table.len as u32).map(|row| self.rows.tag(row)).collect()
-    }
-
-    /// Where a closed query holds.
-    pub fn truth(&self) -> Tag {
-        if self.rows.table.len == 0 { FALSE } else { self.rows.tag(0) }
-    }
-
-    pub fn decide(&self, tags: &[Tag], goals: Goals, control: &Control) -> Result<Vec<Status>> {
-        control.phase("solving", || decide(&self.space, &self.circuit, tags, goals, control))
     }
 }

@@ -8,8 +8,9 @@ use crate::answer::{AsWritten, Goals, Violation, decide, negating, stored_tags};
 use crate::conflict::{FactId, Hypergraph, Priority};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::eval::{Algebra, Evaluator, Tag, Tagging};
+use crate::measure::Pieces;
 use crate::render::words::listed;
-use crate::repair::{Search, Space, extend};
+use crate::repair::{Space, extend};
 
 use crate::syntax::ast::Family;
 
@@ -42,11 +43,12 @@ impl Core {
             .flat_map(|body| circuit.conjuncts(!body, |_| false))
             .map(|absent| !absent)
             .collect();
-        let statuses = decide(&space, &circuit, &matches, Goals { possible: true, certain: false }, control)?;
+        let pieces = Pieces::new(&space, control);
+        let statuses = decide(&pieces, &circuit, &matches, Goals { possible: true, certain: false })?;
         let Some((&tag, _)) = matches.iter().zip(statuses).find(|(_, status)| status.possible) else {
             return Ok(());
         };
-        let kept = extend(&space, &Search::witness(&space, &circuit, tag, control)?.expect("it is possible"));
+        let kept = extend(&space, &pieces.witness(&circuit, tag)?.expect("it is possible"));
         let violation = AsWritten::new(&mut db)?
             .violation(|fact| graph.node(fact).is_none_or(|node| kept[node]), control)?;
         Err(self.broken_by_removal(prepared, &space, &kept, &violation.expect("the search found one")))

@@ -8,8 +8,12 @@ use super::step::Plan;
 use super::{Evaluator, FALSE, TRUE, Tag, Tagging};
 use crate::diagnostic::{Result, computed_at};
 use crate::program::ir::{Aggregation, Var};
+use crate::shortcuts::Shortcut;
 use crate::store::{NULL, Number, Pool, Value, ValueId};
 use crate::syntax::ast::{Aggregate, Comparison};
+
+/// The steps that the gates for one value of a total take.
+const VALUE_COST: usize = 20;
 
 /// What the rows that always hold come to, and the others with their operands.
 #[derive(Clone)]
@@ -42,6 +46,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 &Course::Constant(id) if as_form => vec![(self.forms.constant(self.db.pool.value(id)), TRUE)],
                 &Course::Constant(id) => vec![(id, TRUE)],
                 Course::Quantity(quantity) if as_form => {
+                    Shortcut::Forms.report_if(true, self.db.control);
                     vec![(self.forms.of(quantity.clone()), quantity.exists)]
                 }
                 Course::Quantity(quantity) => self
@@ -65,6 +70,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 inputs.len()
             ];
         let function = aggregation.function;
+        let has_small_sums = matches!(function, Aggregate::Sum | Aggregate::Mean)
+            && self.db.shortcuts.has(Shortcut::SmallSums);
         let mut add = |this: &Self,
                        origins: &[u32],
                        tags: Option<&Vec<Tag>>,
@@ -84,7 +91,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 tally.count += 1;
                 if function == Aggregate::Count {
                     continue;
-                } else if matches!(function, Aggregate::Sum | Aggregate::Mean)
+                } else if has_small_sums
                     && let Some(sum) = Pool::inlined(id).and_then(|small| tally.small_sum.checked_add(small))
                 {
                     tally.small_sum = sum;
@@ -125,6 +132,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             })?;
         }
         for tally in tallies.iter_mut().filter(|tally| tally.small_sum != 0) {
+            Shortcut::SmallSums.report_if(true, self.db.control);
             tally.sum =
                 computed_at(tally.sum.plus(&tally.small_sum.into()).within_limit(), aggregation.span)?;
         }
@@ -169,7 +177,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         crate::parallel::sort_by(&mut terms, |a, b| order(a.1, b.1).then(a.0.cmp(&b.0)));
         terms.extend((tally.extreme != NULL).then_some((TRUE, tally.extreme)));
         let tags: Vec<Tag> = terms.iter().map(|term| term.0).collect();
-        let enough = self.repairs().enough(&self.algebra.circuit, &tags)?;
+        let enough = match self.db.shortcuts.has(Shortcut::SureExtremes) {
+            true => self.repairs().enough(&self.algebra.circuit, &tags)?,
+            false => usize::MAX,
+        };
+        Shortcut::SureExtremes.report_if(enough < tags.len(), self.db.control);
         if let Some(last) = terms.get_mut(enough.saturating_sub(1)).filter(|_| enough <= tags.len()) {
             last.0 = TRUE;
         }
@@ -190,6 +202,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         let [Some(low), Some(high)] = [values.sorted.first(), values.sorted.last()] else {
             return Ok(vec![]);
         };
+        self.db.control.spend(VALUE_COST * values.sorted.len())?;
         let bounds = [low.clone(), high.clone()];
         let mut listed = vec![];
         for value in &values.sorted {

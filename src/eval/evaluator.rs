@@ -61,6 +61,7 @@ impl Database<'_> {
         else {
             return work(self);
         };
+        Shortcut::Demands.report_if(true, self.control);
         let demands = program.relations[self.stored.len()..]
             .iter()
             .map(|demand| Arc::new(Table::empty(demand.arity())));

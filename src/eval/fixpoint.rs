@@ -8,11 +8,12 @@ use super::batch::{Batch, head_columns};
 use super::inverse::inverses;
 use super::variable::{Growing, growing};
 use super::{Evaluator, Label, TRUE, Tag, Tagging, View};
-use crate::control::{DEFAULT_MAX_ROWS, MAX_ROUNDS};
+use crate::control::{Control, DEFAULT_MAX_ROWS, MAX_ROUNDS};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Body, Clause, Expr, Goal, Role, Rule, goals};
 use crate::program::safety::{mark_shared, marked};
+use crate::shortcuts::{Shortcut, Shortcuts};
 use crate::store::{Lists, RowSet, Table, ValueId};
 use crate::syntax::ast::Comparison;
 
@@ -64,7 +65,7 @@ impl Evaluator<'_, '_> {
                     })?;
                 }
                 variants.extend(
-                    delta_variants(&rule.clause, members, &deltas)
+                    delta_variants(&rule.clause, members, &deltas, self.db.shortcuts, self.db.control)
                         .map(|(delta, clause)| (at, rule, delta, clause)),
                 );
             }
@@ -154,6 +155,7 @@ impl Evaluator<'_, '_> {
         if self.algebra.tagging == Tagging::Lineage
             && circuit.thresholds.len() == thresholds
             && self.forms.len() == quantities
+            && self.db.shortcuts.take(Shortcut::Unrolling, self.db.control)
         {
             circuit.possible.retain(|tag| tag.gate() < first_gate);
             let translate = circuit.unroll(first_gate);
@@ -237,10 +239,15 @@ fn delta_variants(
     clause: &Clause,
     members: &[RelationId],
     deltas: &[RelationId],
+    shortcuts: Shortcuts,
+    control: &Control,
 ) -> impl Iterator<Item = (RelationId, Clause)> {
     let head: Vec<_> = clause.head.iter().filter_map(Arg::var).collect();
     around_recursive_atoms(&clause.body, members).into_iter().map(move |(at, atom, mut body)| {
-        body.extend(inverses(&body, members, &atom));
+        let solved = inverses(&body, members, &atom);
+        if !solved.is_empty() && shortcuts.take(Shortcut::Inverses, control) {
+            body.extend(solved);
+        }
         body.insert(0, Goal::Atom(Atom { relation: deltas[at], ..atom }));
         mark_shared(&mut body, &marked(clause.variables, &head));
         (deltas[at], Clause { body, ..clause.clone() })

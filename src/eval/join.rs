@@ -18,8 +18,12 @@ use crate::diagnostic::Result;
 use crate::program::RelationId;
 use crate::program::ir::{Arg, Atom, Expr, Goal, Var};
 use crate::program::safety::variables;
+use crate::shortcuts::Shortcut;
 use crate::store::{Lists, NULL, RowSet, Table, ValueId};
 use crate::syntax::ast::Comparison;
+
+/// Testing this many rows against a binding counts as one step.
+const CANDIDATES_PER_STEP: usize = 4;
 
 /// A term over the atom's variables, compared with a term that is bound already.
 pub type Condition<'g> = (&'g Expr, Comparison, &'g Expr);
@@ -149,9 +153,9 @@ impl<'g> Join<'g> {
             && view.tag(row) != FALSE
     }
 
-    /// The commonest joins get a test of their own, with no loop in it.
-    fn matches(&self, view: &View, batch: &Batch, pending: &mut Pending) -> Relation<u64> {
-        let has_no_pattern = self.constants.is_empty() && self.twins.is_empty();
+    /// With `single_keys`, the commonest joins get a test of their own, with no loop in it.
+    fn matches(&self, view: &View, batch: &Batch, pending: &mut Pending, single_keys: bool) -> Relation<u64> {
+        let has_no_pattern = single_keys && self.constants.is_empty() && self.twins.is_empty();
         match self.keys[..] {
             [] if has_no_pattern && view.tags.is_none() => pending.take_fitting(|_, _| true),
             [] if has_no_pattern => pending.take_fitting(|_, row| view.tag(row) != FALSE),
@@ -210,8 +214,11 @@ impl<'g> Join<'g> {
 
 impl<'a, 'db> Evaluator<'a, 'db> {
     pub(super) fn join(&mut self, join: &Join, batch: &Batch, sink: &mut Sink<'_, 'a, 'db>) -> Result<()> {
+        let (shortcuts, control) = (self.db.shortcuts, self.db.control);
+        let stops_at_first = join.stops_at_first && shortcuts.take(Shortcut::FirstMatches, control);
         let mut view = self.view(join.relation).clone();
         if let Some((columns, projected)) = &join.projection {
+            Shortcut::Projections.report_if(true, control);
             view = projected
                 .get_or_init(|| {
                     distinct(&view.table, view.tags.as_deref().map(Vec::as_slice), columns, &mut self.algebra)
@@ -223,7 +230,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         let decides = |row: u32, binding| view.tag(row) == TRUE && join.fits(&view, row, batch, binding);
         let mut offer = |this: &mut Self, binding: u32, mut rows: &[u32]| {
             if let Some(at) =
-                join.stops_at_first.then(|| rows.iter().position(|&row| decides(row, binding))).flatten()
+                stops_at_first.then(|| rows.iter().position(|&row| decides(row, binding))).flatten()
             {
                 rows = &rows[at..=at];
             }
@@ -237,6 +244,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         };
         let bindings: Range<u32> = 0..batch.len() as u32;
         if !join.equalities.is_empty() || !join.inequalities.is_empty() {
+            Shortcut::SortedIndexes.report_if(true, control);
             let mut calculator = self.calculator();
             if join.ordered.get().is_none() {
                 let _ = join.ordered.set(join.build_index(&view, batch.columns.len(), &mut calculator)?);
@@ -252,7 +260,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 found.clear();
                 index.find(&at(&keys), &at(&limits), self.db.pool, &mut |row| {
                     found.push(row);
-                    !(join.stops_at_first && decides(row, binding))
+                    !(stops_at_first && decides(row, binding))
                 });
                 offer(self, binding, &found)?;
             }
@@ -269,11 +277,15 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         } else if join.keys.is_empty() {
             let rows = join.selected(&view);
             bindings.into_iter().try_for_each(|binding| offer(self, binding, &rows))?;
-        } else if let Some((column, var)) = join.sweeping_key(&view.table, batch) {
+        } else if let Some((column, var)) = join.sweeping_key(&view.table, batch)
+            && shortcuts.take(Shortcut::Sweeps, control)
+        {
             sweep(&batch.columns[var], &view.table.columns[column], |binding, rows| {
                 offer(self, binding, rows)
             })?;
-        } else if let ([(column, var)], []) = (&join.keys[..], &join.constants[..]) {
+        } else if let ([(column, var)], []) = (&join.keys[..], &join.constants[..])
+            && shortcuts.take(Shortcut::SingleKeys, control)
+        {
             let indexes = view.table.indexes(&[*column]);
             for (binding, &id) in bindings.zip(&batch.columns[*var]).filter(|&(_, &id)| id != NULL) {
                 indexes.iter().try_for_each(|index| offer(self, binding, index.bucket(once(id))))?;
@@ -301,7 +313,8 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         pending: &mut Pending,
         sink: &mut Sink<'_, 'a, 'db>,
     ) -> Result<()> {
-        let matched = join.matches(view, batch, pending);
+        self.db.control.spend(pending.len() / CANDIDATES_PER_STEP)?;
+        let matched = join.matches(view, batch, pending, self.db.shortcuts.has(Shortcut::SingleKeys));
         if matched.is_empty() {
             return Ok(());
         }

@@ -5,8 +5,12 @@ use super::form::Form;
 use super::{Evaluator, FALSE, TRUE, Tag};
 use crate::diagnostic::Result;
 use crate::program::ir::Expr;
+use crate::shortcuts::Shortcut;
 use crate::store::{Number, ValueId};
 use crate::syntax::ast::{Comparison, Operator};
+
+/// The steps that comparing two forms takes, with nothing to find out about their totals.
+const COMPARISON_COST: usize = 5;
 
 impl Evaluator<'_, '_> {
     /// The term on each row. `None` where it has no value.
@@ -71,7 +75,7 @@ impl Evaluator<'_, '_> {
         let rough = std::mem::take(&mut self.algebra.rough);
         let mut tags = vec![];
         for (left, right) in sides {
-            self.db.control.check()?;
+            self.db.control.spend(COMPARISON_COST)?;
             let difference = left.zip(right).map(|(left, right)| left.plus(right.times(&(-1).into())));
             tags.push(
                 difference.map_or(Ok(FALSE), |difference| self.compare_with_zero(difference, comparison))?,
@@ -89,10 +93,11 @@ impl Evaluator<'_, '_> {
         let Some((scale, measured)) = self.forms.varying(&key.0) else {
             return Ok(if comparison.accepts(key.0.constant.cmp(&0.into())) { TRUE } else { FALSE });
         };
-        if measured.bounds.get().is_none() {
+        if measured.bounds.get().is_none() && self.db.shortcuts.has(Shortcut::TotalBounds) {
             let _ = measured.bounds.set(self.repairs().bounds(&self.algebra.circuit, &measured.quantity)?);
         }
         let bounds = measured.bounds.get().and_then(Option::as_ref).map(|bounds| (bounds, true));
+        Shortcut::TotalBounds.report_if(bounds.is_some(), self.db.control);
         let limit = key.0.constant.negated().divided_by(&scale).expect("no part is zero");
         let comparison = if scale < 0.into() { comparison.mirrored() } else { comparison };
         let tag = self.algebra.compare(&measured.quantity, comparison, &limit, bounds);

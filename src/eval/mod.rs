@@ -28,6 +28,7 @@ mod range;
 mod repairs;
 mod run;
 mod step;
+mod sums;
 mod sweep;
 mod symbolic;
 mod tag;

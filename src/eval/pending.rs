@@ -45,6 +45,10 @@ impl Pending {
         self.probes.push((binding, start, self.rows.len() as u32));
     }
 
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
     #[inline]
     pub fn is_full(&self) -> bool {
         self.rows.len() >= BATCH_ROWS

@@ -177,9 +177,9 @@ impl Evaluator<'_, '_> {
         let mut join = Join::new(atom, &task.bound);
         let mut needs = variables([goal], usize::MAX);
         let complete = !self.growing.contains(&atom.relation);
-        if complete {
-            let sorts =
-                !self.db.shortcuts.has(Shortcut::SmallJoins) || self.atom_cost(atom, task).1 > WORTH_SORTING;
+        if complete && self.db.shortcuts.has(Shortcut::SortedIndexes) {
+            let sorts = self.atom_cost(atom, task).1 > WORTH_SORTING
+                || !self.db.shortcuts.take(Shortcut::SmallJoins, self.db.control);
             // `!=` narrows least, so it is taken last.
             for unequal in [false, true] {
                 let mut goals = task.goals.clone();

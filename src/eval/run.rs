@@ -11,6 +11,10 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::program::ir::{Goal, Var};
 use crate::store::{NULL, ValueId};
 
+/// What passing a batch on costs in steps: so many however small it is, and one for every few bindings.
+const BATCH_COST: usize = 10;
+const BINDINGS_PER_STEP: usize = 2;
+
 impl<'a, 'db> Evaluator<'a, 'db> {
     pub(super) fn run(
         &mut self,
@@ -22,6 +26,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         if batch.len() == 0 {
             return Ok(());
         }
+        self.db.control.spend(BATCH_COST + batch.len() / BINDINGS_PER_STEP)?;
         let Some((step, rest)) = steps.split_first() else { return sink(self, batch) };
         let mut next = |this: &mut Self, batch: Batch| this.run(rest, batch, sink);
         match step {

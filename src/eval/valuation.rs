@@ -1,17 +1,27 @@
 //! Works out the value of every gate of a circuit.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use super::circuit::{Circuit, Gate};
 use super::quantity::Threshold;
+use super::sums::Sums;
 use super::tag::{Node, TRUE, Tag};
 use super::worlds::Valuation;
-use crate::control::Control;
+use crate::control::{Control, Meter};
 use crate::diagnostic::Result;
-use crate::store::{Lists, Number};
+use crate::store::{Lists, Map, Number};
 
 /// When an impossible tag becomes true.
 const NEVER: u32 = u32::MAX;
+
+/// What adding one term in all 64 worlds costs.
+const STEPS_PER_TERM: usize = 8;
+
+/// One step stands for a gate with up to eight inputs.
+fn steps_for(circuit: &Circuit, gate: u32) -> usize {
+    circuit.inputs(Tag::of_gate(gate)).len().div_ceil(8)
+}
 
 impl Circuit {
     /// The valuation in which every fact is kept or removed as each reader of it would like. It
@@ -43,22 +53,35 @@ impl Valuation {
         impossible: &[Tag],
         control: &Control,
     ) -> Result<Valuation> {
+        control.check()?;
         let tags = 2 * circuit.len() as usize;
         let mut valuation = Valuation { worlds: vec![0; tags], since: vec![0; tags], clock: 0 };
         impossible.iter().for_each(|&tag| valuation.since[tag] = NEVER);
         let mut recursions = circuit.recursions.iter().filter(|gates| !gates.is_empty()).peekable();
+        let mut sums: Map<_, Option<Sums>> = Map::default();
+        let mut meter = Meter::new(control);
         for gate in 0..circuit.len() {
-            control.check()?;
+            meter.spend(steps_for(circuit, gate))?;
             let value = match circuit.gate(Tag::of_gate(gate)) {
                 Gate::True => [u64::MAX, 0],
                 Gate::Leaf(number) => leaf(number),
                 Gate::Loop => [0, u64::MAX],
                 Gate::And(inputs) => valuation.conjunction(inputs),
-                Gate::Threshold(threshold) => valuation.reaching(threshold),
+                Gate::Threshold(threshold) => {
+                    let terms = &threshold.terms;
+                    let shared = sums.entry(terms.as_ptr());
+                    let is_new = matches!(shared, Entry::Vacant(_));
+                    let known = shared.or_insert_with(|| Sums::new(terms, &valuation));
+                    meter.spend(STEPS_PER_TERM * if is_new || known.is_none() { terms.len() } else { 1 })?;
+                    match known.as_ref().map(|sums| sums.accepted_by(threshold)) {
+                        Some(worlds) => [worlds, !worlds],
+                        None => valuation.reaching(threshold),
+                    }
+                }
             };
             valuation.set(gate, value);
             if let Some(gates) = recursions.next_if(|gates| gates.end == gate + 1) {
-                valuation.close(circuit, gates, control)?;
+                valuation.close(circuit, gates, &mut meter)?;
             }
         }
         Ok(valuation)
@@ -105,7 +128,7 @@ impl Valuation {
     }
 
     /// Raises the loops of one recursion to their least solution.
-    fn close(&mut self, circuit: &Circuit, gates: &Range<u32>, control: &Control) -> Result<()> {
+    fn close(&mut self, circuit: &Circuit, gates: &Range<u32>, meter: &mut Meter) -> Result<()> {
         let inside = |gate: u32| {
             circuit
                 .inputs(Tag::of_gate(gate))
@@ -120,7 +143,7 @@ impl Valuation {
         let mut queue = gates.clone().collect::<std::collections::VecDeque<_>>();
         let mut queued = vec![true; gates.len()];
         while let Some(gate) = queue.pop_front() {
-            control.check()?;
+            meter.spend(steps_for(circuit, gate))?;
             queued[(gate - gates.start) as usize] = false;
             // A threshold reads only earlier strata, so it has its value.
             if !circuit.thresholds.contains_key(&gate)

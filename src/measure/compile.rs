@@ -4,7 +4,7 @@ use super::diagram::{Diagram, ONE};
 use super::model::Model;
 use super::order::elimination_order;
 use super::state::State;
-use crate::control::Control;
+use crate::control::{Control, Meter};
 use crate::diagnostic::Result;
 use crate::eval::Tag;
 use crate::store::{Key, Lists, Map};
@@ -26,7 +26,7 @@ struct Effects {
 struct Compiler<'a> {
     diagram: Diagram,
     budget: usize,
-    control: &'a Control,
+    meter: Meter<'a>,
 }
 
 /// `None` if that takes more than `budget` steps.
@@ -36,7 +36,10 @@ pub fn compile(model: &Model, mut budget: usize, control: &Control) -> Result<Op
         return Ok(Some(diagram));
     }
     let neighbours = neighbours(model);
-    let Some(order) = elimination_order(&neighbours, &mut budget) else { return Ok(None) };
+    let allowed = budget;
+    let order = elimination_order(&neighbours, &mut budget);
+    control.spend(allowed - budget)?;
+    let Some(order) = order else { return Ok(None) };
     let mut places = vec![0; order.len()];
     (0..).zip(&order).for_each(|(place, &variable)| places[variable as usize] = place);
     let placed = |literal: Tag| Tag::of_gate(places[literal.gate() as usize]).signed_like(literal);
@@ -51,7 +54,7 @@ pub fn compile(model: &Model, mut budget: usize, control: &Control) -> Result<Op
         waiting[scope[0] as usize].push(Partial { scope, states });
     }
     diagram.root = Some(ONE);
-    let mut compiler = Compiler { diagram, budget, control };
+    let mut compiler = Compiler { diagram, budget, meter: Meter::new(control) };
     // Variable 0 is the constant.
     for (place, &variable) in (0..).zip(&order).filter(|(_, variable)| **variable > 0) {
         let mut parts = std::mem::take(&mut waiting[place as usize]);
@@ -138,11 +141,10 @@ impl Compiler<'_> {
     ) -> Result<Option<Vec<(State, u32)>>> {
         let mut nodes: Map<State, u32> = Map::default();
         for (state, factors, variable) in ways {
-            self.control.check()?;
-            let Some(left) = self.budget.checked_sub(state.as_ref().map_or(1, State::size)) else {
-                return Ok(None);
-            };
+            let steps = state.as_ref().map_or(1, State::size);
+            let Some(left) = self.budget.checked_sub(steps) else { return Ok(None) };
             self.budget = left;
+            self.meter.spend(steps)?;
             if let Some(state) = state {
                 let node = *nodes.entry(state).or_insert_with(|| self.diagram.node());
                 self.diagram.add(node, factors, variable);

@@ -2,12 +2,13 @@
 
 use num_bigint::BigUint;
 
+use super::outlook::Outlook;
 use super::pieces::{Piece, Pieces};
 use crate::conflict::Node;
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
 use crate::parallel;
-use crate::repair::each_repair;
+use crate::repair::Enumeration;
 
 impl Pieces<'_> {
     /// The number, and whether it is exact, or only a lower bound.
@@ -28,20 +29,32 @@ impl Pieces<'_> {
         Ok((product(&factors.collect::<Vec<_>>()), is_exact))
     }
 
+    /// With no budget, it spends only what a small piece may.
     fn count_piece(&self, number: usize, budget: usize) -> Result<(BigUint, bool)> {
         let piece = Piece::Tangled(number as u32);
         let nodes: &[Node] = self.nodes(piece);
-        if self.is_as_pareto(nodes)
-            && let Some(compiled) =
-                self.decomposed(&Circuit::default(), &[], &[piece], [&[], &[]], [budget, 0])?
-        {
-            return Ok((compiled.diagram.count(self.control)?, true));
+        let can_compile = self.is_as_pareto(nodes);
+        let mut found = Enumeration::default();
+
+        // Compiling and listing take turns, but listing comes last where the repairs look many.
+        let looks_few = budget > 0 && self.outlook(&[piece])? == Outlook::Few;
+        let turns: &[usize] = if looks_few { &[budget / 16, budget / 4, budget] } else { &[budget] };
+        for &steps in turns {
+            if can_compile
+                && let Some(compiled) =
+                    self.decomposed_anew(&Circuit::default(), &[piece], [&[], &[]], [steps, 0])?
+            {
+                return Ok((compiled.diagram.count(self.control)?, true));
+            }
+            let patience = if budget == 0 { Pieces::first_patience(nodes) } else { steps };
+            if patience > nodes.len() {
+                found.resume(self.space, nodes, usize::MAX, patience as u64, self.control)?;
+            }
+            if found.is_complete() {
+                break;
+            }
         }
-        let patience = if budget == 0 { Pieces::first_patience(nodes) } else { budget };
-        let mut found: usize = 0;
-        let is_exact = patience > nodes.len()
-            && each_repair(self.space, nodes, usize::MAX, patience as u64, self.control, |_| found += 1)?;
-        Ok((found.max(1).into(), is_exact))
+        Ok((found.repairs.len().max(1).into(), found.is_complete()))
     }
 }
 

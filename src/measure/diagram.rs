@@ -1,9 +1,13 @@
 //! A set of solutions as sums of products, in which no solution stands twice.
 
+use std::sync::Arc;
+
 use num_bigint::BigUint;
 
+use crate::conflict::Node;
 use crate::control::Control;
 use crate::diagnostic::Result;
+use crate::eval::Tag;
 use crate::store::Number;
 
 /// The node whose one solution makes nothing true.
@@ -25,7 +29,23 @@ pub struct Diagram {
     pub root: Option<u32>,
 }
 
+/// The repairs of a region that meet some conditions.
+#[derive(Clone)]
+pub struct Compiled {
+    pub diagram: Arc<Diagram>,
+    /// One more than the last variable.
+    pub variables: usize,
+    /// The literal of each lineage that was asked about.
+    pub literals: Vec<Tag>,
+    /// The literal of each open fact, sorted.
+    pub facts: Arc<[(Node, Tag)]>,
+}
+
 impl Diagram {
+    pub fn size(&self) -> usize {
+        self.products.len()
+    }
+
     pub fn node(&mut self) -> u32 {
         self.last_node += 1;
         self.last_node

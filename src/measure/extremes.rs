@@ -1,7 +1,8 @@
 //! The preferred repairs in which a total is highest and lowest. Regions are independent, so their optima add up.
 
+use super::diagram::Compiled;
 use super::pieces::{Piece, Pieces};
-use super::region::{Compiled, Region};
+use super::region::Region;
 use crate::conflict::Node;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Gate, Quantity, Tag};
@@ -67,6 +68,7 @@ impl<'a> Pieces<'a> {
             };
             Ok(compiled.map_or(Method::Solver(conditions), |compiled| Method::Diagram(Box::new(compiled))))
         };
+        self.control.spend(tags.len())?;
         let regions = self.regions(circuit, &tags);
         let mut methods = regions.iter().map(|region| method(region, 0)).collect::<Result<Vec<_>>>()?;
         let budget = effort.steps.unwrap_or(0);
@@ -113,6 +115,7 @@ impl Problem<'_> {
                     kept.push(best);
                 }
                 Method::Diagram(compiled) => {
+                    control.spend(compiled.diagram.size())?;
                     let mut by_variable = vec![zero.clone(); compiled.variables];
                     for (&at, literal) in members.iter().zip(&compiled.literals) {
                         let weight = &mut by_variable[literal.gate() as usize];

@@ -5,46 +5,98 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::diagram::Compiled;
+use super::listing::TruthTable;
 use super::pieces::{Piece, Pieces};
-use super::region::{Compiled, Region};
+use super::region::Region;
 use super::spread::Spreader;
+use super::turns::Items;
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::eval::{Circuit, FALSE, Gate, TRUE, Tag};
 use crate::parallel;
+use crate::shortcuts::Shortcut;
 use crate::store::{Map, Number};
 
 const MOST_TOTALS: usize = 1_000_000;
+/// What counting costs for each product of a diagram.
+const STEPS_PER_PRODUCT: usize = 4;
 
 type Shares = Vec<(Tag, Number)>;
 
+/// The gates whose shares are wanted.
+struct Frequencies<'a> {
+    pieces: &'a Pieces<'a>,
+    circuit: &'a Circuit,
+    /// Sorted, and none is negated.
+    open: Vec<Tag>,
+    shares: Map<Tag, Number>,
+}
+
+impl Items for Frequencies<'_> {
+    type Item = Tag;
+
+    fn open(&mut self) -> &mut Vec<Tag> {
+        &mut self.open
+    }
+
+    fn lineages(&self, gate: Tag) -> impl Iterator<Item = Tag> {
+        std::iter::once(gate)
+    }
+
+    fn answer_cleverly(&mut self) -> Result<()> {
+        let found = self.pieces.find_shares(self.circuit, self.open.clone(), &mut self.shares);
+        self.open.retain(|gate| !self.shares.contains_key(gate));
+        found
+    }
+
+    fn answer_from(&mut self, gate: Tag, table: &TruthTable) -> Result<()> {
+        self.shares
+            .insert(gate, Number::ratio(table.models(gate).count() as i128, table.listing.len() as i128));
+        Ok(())
+    }
+}
+
 impl Pieces<'_> {
+    /// For each lineage, the share of the preferred repairs in which it holds. Fails if one cannot be found exactly.
     pub fn frequencies(&self, circuit: &Circuit, tags: &[Tag]) -> Result<Vec<Number>> {
-        let mut gates: Vec<Tag> = tags.iter().map(|tag| tag.positive()).filter(|&tag| tag != TRUE).collect();
-        parallel::sort(&mut gates);
-        gates.dedup();
-        let mut shares: Map<Tag, Number> = Map::from_iter([(TRUE, 1.into())]);
-        shares.extend(self.by_totals(circuit, &mut gates)?);
-        let regions = self.regions(circuit, &gates);
-        let together = |region: &Region, effort: usize| {
-            self.shares(
-                circuit,
-                &region.pieces,
-                &region.members.iter().map(|&at| gates[at]).collect::<Vec<_>>(),
-                effort,
-            )
+        let mut open: Vec<Tag> = tags.iter().map(|tag| tag.positive()).filter(|&tag| tag != TRUE).collect();
+        parallel::sort(&mut open);
+        open.dedup();
+        let mut found =
+            Frequencies { pieces: self, circuit, open, shares: Map::from_iter([(TRUE, 1.into())]) };
+        self.in_turns(circuit, &mut found)?;
+
+        let share = |tag: &Tag| match &found.shares[&tag.positive()] {
+            share if tag.is_negated() => Number::from(1).minus(share),
+            share => share.clone(),
         };
+        tags.iter().map(|tag| share(tag).within_limit().map_err(|_| too_long())).collect()
+    }
+
+    /// Adds the shares of these sorted gates, from distributions and diagrams. After a failure, some may be there.
+    fn find_shares(
+        &self,
+        circuit: &Circuit,
+        mut gates: Vec<Tag>,
+        shares: &mut Map<Tag, Number>,
+    ) -> Result<()> {
+        shares.extend(self.by_totals(circuit, &mut gates)?);
+
+        let regions = self.regions(circuit, &gates);
+        let asked = |region: &Region| Vec::from_iter(region.members.iter().map(|&at| gates[at]));
         let mut left = vec![];
-        for (region, found) in
-            regions.iter().zip(parallel::map(regions.iter().collect(), |region| together(region, 0)))
-        {
-            match found? {
+        self.answer_each(
+            &mut regions.iter().collect(),
+            |region: &Region| self.shares(circuit, &region.pieces, &asked(region), 0),
+            |region, found| match found {
                 Some(found) => shares.extend(found),
-                None => left.push(region.members.iter().map(|&at| gates[at])),
-            }
-        }
+                None => left.extend(asked(region)),
+            },
+        )?;
+
         // Rows that are too tangled together may each be narrow. Single facts tie nothing together.
         let (leaves, others): (Vec<Tag>, Vec<Tag>) =
-            left.into_iter().flatten().partition(|&tag| matches!(circuit.gate(tag), Gate::Leaf(_)));
+            left.into_iter().partition(|&tag| matches!(circuit.gate(tag), Gate::Leaf(_)));
         let by_piece = self
             .regions(circuit, &leaves)
             .into_iter()
@@ -53,14 +105,7 @@ impl Pieces<'_> {
             let pieces = &self.regions(circuit, &asked)[0].pieces;
             shares.extend(self.shares(circuit, pieces, &asked, self.budget())?.ok_or_else(too_tangled)?);
         }
-        let share = |tag: &Tag| {
-            if tag.is_negated() {
-                Number::from(1).minus(&shares[&tag.positive()])
-            } else {
-                shares[tag].clone()
-            }
-        };
-        tags.iter().map(|tag| share(tag).within_limit().map_err(|_| too_long())).collect()
+        Ok(())
     }
 
     fn shares(
@@ -82,6 +127,7 @@ impl Pieces<'_> {
         else {
             return Ok(None);
         };
+        self.control.spend(STEPS_PER_PRODUCT * diagram.size())?;
         let counts = diagram.counts_by_variable(variables, self.control)?;
         let share = |(&tag, literal): (&Tag, Tag)| {
             let count = &counts[literal.gate() as usize];
@@ -102,7 +148,7 @@ impl Pieces<'_> {
     fn by_totals(&self, circuit: &Circuit, gates: &mut Vec<Tag>) -> Result<Shares> {
         let mut shares = vec![];
         let mut spreads = Map::default();
-        for &gate in gates.iter().filter(|_| self.decomposes()) {
+        for &gate in gates.iter().filter(|_| self.space.shortcuts.has(Shortcut::Distributions)) {
             let thresholds: Vec<_> =
                 circuit.thresholds_of(gate).iter().map(|tag| &circuit.thresholds[&tag.gate()]).collect();
             let Some(first) = thresholds
@@ -120,7 +166,8 @@ impl Pieces<'_> {
                 entry.insert(Spreader::new(self, MOST_TOTALS, counts_terms, true).of(circuit, &first.terms)?);
             }
             if let Some(spread) = &spreads[&key] {
-                self.control.check()?;
+                Shortcut::Distributions.report_if(true, self.control);
+                self.control.spend(spread.len())?;
                 let holding: BigUint = spread
                     .iter()
                     .filter(|(point, _)| value_at(circuit, gate, point, 0) == Some(true))

@@ -2,16 +2,15 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::diagram::Compiled;
 use crate::conflict::{Fate, Group, Node};
-use crate::control::{Control, DEFAULT_MAX_ROWS, lock};
+use crate::control::{Control, lock};
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
-use crate::repair::{Space, each_repair, families_coincide, pieces};
+use crate::repair::{Enumeration, Space, families_coincide, pieces};
 use crate::shortcuts::Shortcut;
 use crate::store::{Lists, Map, Set};
 
-/// The work that one hard problem may take, in steps or in the solver's decisions: a few seconds.
-const BUDGET: usize = 20_000_000;
 /// The solver's decisions for each fact of a small piece, so that any number of those are listed.
 const DECISIONS_PER_FACT: usize = 2_000;
 const SMALL_PIECE: usize = 100;
@@ -29,19 +28,48 @@ pub type Options = Arc<Lists<Node>>;
 pub struct Pieces<'a> {
     pub space: &'a Space,
     pub control: &'a Control,
+    pub(super) findings: Arc<Findings>,
+}
+
+/// What the stages of one question have found out about the pieces of one space, so that none does it again.
+#[derive(Default)]
+pub struct Findings {
     /// The facts of each tangled piece, and by node its piece.
     tangled: OnceLock<(Vec<Vec<Node>>, Vec<u32>)>,
-    /// By tangled piece: the patience with which it was last listed, and the result.
-    listed: Mutex<Map<u32, (usize, Option<Options>)>>,
+    /// By tangled piece.
+    listed: Shared<u32, Listed>,
+    /// By tangled piece and the effort allowed: its diagram, or that the effort was too little.
+    pub(super) diagrams: Shared<(Piece, [usize; 2]), Option<Option<Compiled>>>,
+    /// By tangled piece: about how many repairs it has.
+    pub(super) estimates: OnceLock<Vec<usize>>,
+}
+
+/// Each entry has a lock of its own, which a thread holds while it works on that entry.
+pub(super) type Shared<K, V> = Mutex<Map<K, Arc<Mutex<V>>>>;
+
+enum Listed {
+    Partly(Enumeration),
+    Wholly(Options),
+}
+
+impl Default for Listed {
+    fn default() -> Self {
+        Listed::Partly(Enumeration::default())
+    }
 }
 
 impl<'a> Pieces<'a> {
     pub fn new(space: &'a Space, control: &'a Control) -> Self {
-        Pieces { space, control, tangled: OnceLock::new(), listed: Mutex::default() }
+        Pieces::knowing(space, Arc::default(), control)
+    }
+
+    /// The findings must be about this very space.
+    pub fn knowing(space: &'a Space, findings: Arc<Findings>, control: &'a Control) -> Self {
+        Pieces { space, control, findings }
     }
 
     pub(super) fn budget(&self) -> usize {
-        BUDGET.saturating_mul(self.control.max_rows.div_ceil(DEFAULT_MAX_ROWS))
+        self.control.budget()
     }
 
     pub(super) fn decomposes(&self) -> bool {
@@ -49,7 +77,7 @@ impl<'a> Pieces<'a> {
     }
 
     pub(super) fn tangled(&self) -> &(Vec<Vec<Node>>, Vec<u32>) {
-        self.tangled.get_or_init(|| {
+        self.findings.tangled.get_or_init(|| {
             let all = pieces(self.space);
             let mut piece_of = vec![0; self.space.graph.len()];
             (0..).zip(&all).for_each(|(piece, nodes)| nodes.iter().for_each(|&node| piece_of[node] = piece));
@@ -62,6 +90,14 @@ impl<'a> Pieces<'a> {
         let piece =
             || self.space.choice(node).map_or_else(|| Piece::Tangled(self.tangled().1[node]), Piece::Lone);
         (self.space.fate(node) == Fate::Open).then(piece)
+    }
+
+    /// The pieces that hold any of these facts, in order.
+    pub fn holding(&self, facts: impl Iterator<Item = Node>) -> Vec<Piece> {
+        let mut pieces: Vec<Piece> = facts.filter_map(|node| self.of(node)).collect();
+        pieces.sort_unstable();
+        pieces.dedup();
+        pieces
     }
 
     pub(super) fn nodes(&self, piece: Piece) -> &[Node] {
@@ -78,7 +114,9 @@ impl<'a> Pieces<'a> {
 
     /// Whether the piece's preferred repairs are known to be just its Pareto-optimal ones.
     pub(super) fn is_as_pareto(&self, nodes: &[Node]) -> bool {
-        self.space.criterion().is_pareto_test_enough() || families_coincide(self.space, nodes)
+        let Pieces { space, control, .. } = *self;
+        space.criterion().is_pareto_test_enough()
+            || families_coincide(space, nodes) && space.shortcuts.take(Shortcut::CoincidingFamilies, control)
     }
 
     /// The patience that a piece gets where there may be very many of them.
@@ -86,26 +124,44 @@ impl<'a> Pieces<'a> {
         if nodes.len() <= SMALL_PIECE { DECISIONS_PER_FACT * nodes.len() } else { 0 }
     }
 
-    /// `None` if listing them takes more than a small piece may, and than `patience`.
+    /// The most repairs of a piece that are held in memory.
+    pub(super) fn most_options(&self, piece: Piece) -> usize {
+        self.budget() / self.nodes(piece).len()
+    }
+
+    /// `None` if they are too many, or if listing them takes more than a small piece may, and than `patience`.
     pub(super) fn options(&self, piece: Piece, patience: usize) -> Result<Option<Options>> {
         let nodes = self.nodes(piece);
-        let mut options = Lists::default();
         let Piece::Tangled(number) = piece else {
+            let mut options = Lists::default();
             nodes.iter().for_each(|&leader| _ = options.push([leader]));
             return Ok(Some(Arc::new(options)));
         };
+
+        let entry = lock(&self.findings.listed).entry(number).or_default().clone();
+        let listed = &mut *lock(&entry);
         let patience = patience.max(Pieces::first_patience(nodes));
-        if let Some((_, known)) = lock(&self.listed).get(&number).filter(|(tried, _)| *tried == patience) {
-            return Ok(known.clone());
+        let most = self.most_options(piece);
+        if let Listed::Partly(found) = listed
+            && patience > nodes.len()
+            && found.repairs.len() < most
+        {
+            found.resume(self.space, nodes, most, patience as u64, self.control)?;
+            if found.is_complete() {
+                *listed = Listed::Wholly(Arc::new(std::mem::take(&mut found.repairs)));
+            }
         }
-        let most = self.budget() / nodes.len();
-        let is_whole = patience > nodes.len()
-            && each_repair(self.space, nodes, most, patience as u64, self.control, |kept| {
-                _ = options.push(kept.iter().copied())
-            })?;
-        let options = is_whole.then(|| Arc::new(options));
-        lock(&self.listed).insert(number, (patience, options.clone()));
-        Ok(options)
+        Ok(if let Listed::Wholly(options) = listed { Some(options.clone()) } else { None })
+    }
+
+    /// How many repairs of the piece are known so far, and whether those are all.
+    pub(super) fn known_options(&self, piece: Piece) -> (usize, bool) {
+        let Piece::Tangled(number) = piece else { return (self.nodes(piece).len(), true) };
+        let Some(entry) = lock(&self.findings.listed).get(&number).cloned() else { return (1, false) };
+        match &*lock(&entry) {
+            Listed::Partly(found) => (found.repairs.len().max(1), false),
+            Listed::Wholly(options) => (options.len(), true),
+        }
     }
 
     /// The leaders among these stand for their whole parts.

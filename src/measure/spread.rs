@@ -2,11 +2,14 @@
 
 use num_bigint::BigUint;
 
+use super::diagram::Compiled;
 use super::pieces::{Piece, Pieces};
-use super::region::Compiled;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Gate, Tag};
 use crate::store::{Map, Number};
+
+/// What a sum of two points costs in a turn.
+const STEPS_PER_SUM: usize = 2;
 
 /// By how many terms hold and their sum: the repairs.
 pub type Spread = Map<(i64, Number), BigUint>;
@@ -47,7 +50,7 @@ impl<'a> Spreader<'a> {
         };
         self.steps = steps;
         for ((count, total), repairs) in left {
-            self.pieces.control.check()?;
+            self.pieces.control.spend(STEPS_PER_SUM * right.len())?;
             let total = total.plus(&shift.1);
             for ((more, other), others) in right {
                 *sum.entry((count + more + shift.0, total.plus(other))).or_default() += repairs * others;

@@ -8,14 +8,17 @@ use crate::conflict::Node;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, FALSE, TRUE, Tag};
 use crate::repair::{Optimised, Search};
+use crate::shortcuts::Shortcut;
 use crate::store::Number;
 
 /// How often disjunctions and conjunctions are taken apart in turn.
 const MAX_DEPTH: usize = 4;
+/// The steps that the solver gets before a wide diagram is tried.
+const SHORT_SEARCH: usize = 100_000;
 
 impl Pieces<'_> {
-    /// Facts that a preferred repair can keep, and that make the lineage true in it.
-    pub fn witness(&self, circuit: &Circuit, tag: Tag) -> Result<Option<Vec<Node>>> {
+    /// As `witness`, with no listing to fall back on.
+    pub fn search(&self, circuit: &Circuit, tag: Tag) -> Result<Option<Vec<Node>>> {
         if circuit.thresholds_of(tag).is_empty() {
             return Search::witness(self.space, circuit, tag, self.control);
         }
@@ -84,17 +87,34 @@ impl Pieces<'_> {
             circuit.excerpt(&circuit.cone(parts.iter().copied()), self.space.graph.len(), Circuit::leaf);
         let signed = |tag: Tag| if is_conjunction { !tag } else { tag };
         let tag = signed(own.or(&mut parts.iter().map(|&part| signed(rename(part))).collect()));
+
         if let [only] = own.thresholds_of(tag)[..]
             && self.decomposes()
-            && let Some(decided) = self.by_bounds(&own, tag, only)?
+            && self.space.shortcuts.has(Shortcut::TotalBounds)
         {
-            return Ok(decided);
+            // A short search stays near the terms, where a wide diagram would take in their whole components.
+            if let Some(decided) = self.by_bounds(&own, tag, only, 0)? {
+                return Ok(decided);
+            } else if let Some(decided) =
+                Search::witness_soon(self.space, &own, tag, SHORT_SEARCH, self.control)?
+            {
+                return Ok(decided);
+            } else if let Some(decided) = self.by_bounds(&own, tag, only, self.budget() / 8)? {
+                return Ok(decided);
+            }
         }
         Search::witness(self.space, &own, tag, self.control)
     }
 
-    /// With one threshold, the lineage holds in one of two cases, and each is an optimum under a condition. `None` if it cannot tell.
-    fn by_bounds(&self, circuit: &Circuit, tag: Tag, threshold: Tag) -> Result<Option<Option<Vec<Node>>>> {
+    /// With one threshold, the lineage holds in one of two cases, and each is an optimum under a condition.
+    /// `None` if it cannot tell, with `steps` more than a narrow region takes.
+    fn by_bounds(
+        &self,
+        circuit: &Circuit,
+        tag: Tag,
+        threshold: Tag,
+        steps: usize,
+    ) -> Result<Option<Option<Vec<Node>>>> {
         let Some((cases, conditions, threshold)) = circuit.cases(tag, threshold) else { return Ok(None) };
         for (condition, holds) in
             conditions.into_iter().zip([false, true]).filter(|&(condition, _)| condition != FALSE)
@@ -103,7 +123,7 @@ impl Pieces<'_> {
             let (terms, weights): (Vec<Tag>, Vec<Number>) = goal.weights().unzip();
             let is_certain =
                 condition == TRUE || Search::witness(self.space, &cases, !condition, self.control)?.is_none();
-            let effort = Effort { steps: Some(self.budget() / 8), decisions: 0 };
+            let effort = Effort { steps: Some(steps), decisions: 0 };
             let problem =
                 self.problem(&cases, terms, &[if is_certain { TRUE } else { condition }], effort)?;
             if problem.needs_solver() {

@@ -1,12 +1,13 @@
 //! Which families a set of facts belongs to, with the evidence.
 
-use super::criterion::Swap;
+use super::criterion::{Construction, Swap};
 use super::global::global_improvement;
-use super::greedy::{Greedy, WinnowRun};
+use super::greedy::{Greedy, WinnowRun, is_built_by_winnow};
 use super::pareto::pareto_improvement;
 use crate::conflict::{Group, Hypergraph, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
+use crate::syntax::ast::Family;
 
 /// As `record::Check`.
 pub enum Verdict {
@@ -44,5 +45,24 @@ pub fn check(graph: &Hypergraph, priority: &Priority, kept: &[bool], control: &C
             stuck: graph.nodes().filter(|&node| run.in_winnow(node)).collect(),
             taken: run.order,
         },
+    })
+}
+
+/// Whether a repair belongs to the family.
+pub fn is_preferred(
+    graph: &Hypergraph,
+    priority: &Priority,
+    family: Family,
+    kept: &[bool],
+    control: &Control,
+) -> Result<bool> {
+    control.spend(graph.members.items().len())?;
+    Ok(match family.criterion().construction {
+        Construction::Greedy => true,
+        _ if is_built_by_winnow(graph, priority, kept) => true,
+        Construction::Winnow => false,
+        Construction::Restart(improve) | Construction::Improve(improve) => {
+            improve(graph, priority, kept, control)?.is_none()
+        }
     })
 }

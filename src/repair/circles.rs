@@ -46,11 +46,11 @@ impl<T: Copy + Eq + std::hash::Hash> Supports<T> {
         supported
     }
 
-    pub fn supported_items(&self) -> impl Iterator<Item = T> {
+    pub fn unsupported_items(&self) -> impl Iterator<Item = T> {
         self.items
             .iter()
             .zip(self.supported())
-            .filter(|&(_, is_supported)| is_supported)
+            .filter(|&(_, is_supported)| !is_supported)
             .map(|(&item, _)| item)
     }
 

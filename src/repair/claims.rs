@@ -134,6 +134,11 @@ impl<'a> Claims<'a> {
         literal
     }
 
+    /// The claim's literal, if it has been given one.
+    pub fn known_literal(&self, claim: Claim) -> Option<Lit> {
+        self.literals.get(&claim).copied()
+    }
+
     /// Whether the last model makes the claim.
     pub fn holds(&self, claim: Claim) -> bool {
         self.simplify(claim).map_or_else(

@@ -28,7 +28,12 @@ pub fn families_coincide(space: &Space, piece: &[Node]) -> bool {
 }
 
 /// Whether some ranked pair of these sorted facts is also linked in another way: by conflicts, or by other ranked pairs.
-fn has_ranked_cycle(space: &Space, priority: &Priority, nodes: &[Node], is_gone: impl Fn(Node) -> bool) -> bool {
+fn has_ranked_cycle(
+    space: &Space,
+    priority: &Priority,
+    nodes: &[Node],
+    is_gone: impl Fn(Node) -> bool,
+) -> bool {
     let graph = &space.graph;
     let place = |node: &Node| nodes.binary_search(node).ok();
     let are_ranked = |a: Node, b: Node| priority.outranks(a, b) || priority.outranks(b, a);

@@ -126,7 +126,7 @@ pub fn extend(space: &Space, witness: &[Node]) -> Vec<bool> {
     greedy.kept
 }
 
-/// Random completion-optimal repairs, one for each seed. Bit `seed` of a fact's word says if it is kept.
+/// Random completion-optimal repairs, one for each of up to 64 seeds. Bit `seed % 64` of a fact's word says if it is kept.
 pub fn sample(space: &Space, seeds: std::ops::Range<u32>, control: &Control) -> Result<Vec<u64>> {
     let mut start = WinnowRun::new(&space.graph, &space.priority);
     start.take_while_forced(|node| space.fate(node) == Fate::Accepted);
@@ -141,7 +141,10 @@ pub fn sample(space: &Space, seeds: std::ops::Range<u32>, control: &Control) -> 
             let node = run.arrivals.swap_remove(random.usize(..run.arrivals.len()));
             run.take(node);
         }
-        words.iter_mut().zip(run.greedy.kept).for_each(|(word, kept)| *word |= u64::from(kept) << seed);
+        words
+            .iter_mut()
+            .zip(run.greedy.kept)
+            .for_each(|(word, kept)| *word |= u64::from(kept) << (seed % 64));
     }
     Ok(words)
 }

@@ -39,81 +39,113 @@ pub fn pieces(space: &Space) -> Vec<Vec<Node>> {
         .collect()
 }
 
-/// Finds the preferred repairs of one piece, each once.
-struct Walk<'a, V> {
-    space: &'a Space,
-    piece: &'a [Node],
-    control: &'a Control,
-    /// How many more repairs are wanted, and how many more decisions they may take.
-    wanted: usize,
-    patience: u64,
-    visit: V,
+/// The preferred repairs of one piece, as far as they have been found. Each is found once, and the work can be resumed.
+///
+/// This is all-solutions SAT with blocking clauses. Many such clauses slow the solver down, so a case that has
+/// collected enough of them is split on a fact that divides its repairs evenly.
+pub struct Enumeration {
+    /// The facts of the piece that each repair keeps, sorted.
+    pub repairs: Lists<Node>,
+    /// The cases that may hold more. No repair lies in two of them.
+    cases: Vec<Case>,
+    steps: u64,
 }
 
-/// Visits the kept facts of up to `most` preferred repairs of a piece. Says whether that was all.
-pub fn each_repair(
-    space: &Space,
-    piece: &[Node],
-    most: usize,
-    patience: u64,
-    control: &Control,
-    visit: impl FnMut(&[Node]),
-) -> Result<bool> {
-    let mut walk = Walk { space, piece, control, wanted: most, patience, visit };
-    // Each case fixes some facts as kept or not, and holds the repairs found in it so far.
-    let mut cases = vec![(vec![], vec![])];
-    while let Some((given, mut found)) = cases.pop() {
-        match walk.explore(&given, &mut found)? {
-            Answer::Unsatisfiable => continue,
-            Answer::OutOfPatience => return Ok(false),
-            Answer::Satisfiable => {}
-        }
-        let keeps = |kept: &Vec<Node>, node: &Node| kept.binary_search(node).is_ok();
-        let imbalance =
-            |node: &&Node| (2 * found.iter().filter(|kept| keeps(kept, node)).count()).abs_diff(found.len());
-        let pivot = *piece.iter().min_by_key(imbalance).expect("a piece has facts");
-        let (with, without) = found.into_iter().partition(|kept| keeps(kept, &pivot));
-        cases.push(([&given[..], &[(pivot, false)]].concat(), without));
-        cases.push(([&given[..], &[(pivot, true)]].concat(), with));
+#[derive(Default)]
+struct Case {
+    /// Some facts, and whether each is kept.
+    given: Vec<(Node, bool)>,
+    found: Vec<u32>,
+}
+
+impl Default for Enumeration {
+    fn default() -> Self {
+        Enumeration { repairs: Lists::default(), cases: vec![Case::default()], steps: 0 }
     }
-    Ok(true)
 }
 
-impl<V: FnMut(&[Node])> Walk<'_, V> {
-    /// Finds more repairs of one case. Each is blocked by a clause, and since many such clauses slow
-    /// the solver down, it stops with `Satisfiable` when the case had better be split.
-    fn explore(&mut self, given: &[(Node, bool)], found: &mut Vec<Vec<Node>>) -> Result<Answer> {
+impl Enumeration {
+    pub fn is_complete(&self) -> bool {
+        self.cases.is_empty()
+    }
+
+    /// Goes on until it is complete, has `most` repairs and knows of another, or has taken `patience` steps since it began.
+    ///
+    /// Every call must be about the same piece. After a failure, all that was found is still there.
+    pub fn resume(
+        &mut self,
+        space: &Space,
+        piece: &[Node],
+        most: usize,
+        patience: u64,
+        control: &Control,
+    ) -> Result<()> {
+        while !self.is_complete() && self.steps < patience {
+            match self.explore(space, piece, most, patience - self.steps, control)? {
+                Answer::Satisfiable => self.split(piece),
+                Answer::Unsatisfiable => drop(self.cases.pop()),
+                Answer::OutOfPatience => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds more repairs of the last case. `Satisfiable` says that the case had better be split.
+    fn explore(
+        &mut self,
+        space: &Space,
+        piece: &[Node],
+        most: usize,
+        patience: u64,
+        control: &Control,
+    ) -> Result<Answer> {
+        let case = self.cases.last_mut().expect("it is not complete");
         let circuit = Circuit::default();
-        let mut search = Search::new(self.space, &circuit, self.control);
-        search.claims.solver.limit(self.patience);
-        for &node in self.piece {
+        let mut search = Search::new(space, &circuit, control);
+        search.claims.solver.limit(patience);
+
+        for &node in piece {
             let either = search.claims.decided(node);
             search.claims.solver.add(either);
         }
-        for &(node, kept) in given {
+        for &(node, kept) in &case.given {
             let literal = search.claims.literal(Claim::Kept(node)) ^ !kept;
             search.claims.solver.add([literal]);
         }
-        search.encode(2 * self.piece.len())?;
-        found.iter().for_each(|kept| block(&mut search, kept));
-        let most = if self.space.shortcuts.has(Shortcut::ShortRuns) { MOST_BLOCKED } else { 2 };
+        search.encode(2 * piece.len())?;
+        case.found.iter().for_each(|&repair| block(&mut search, &self.repairs[repair]));
+
+        let most_blocked = if space.shortcuts.has(Shortcut::ShortRuns) { MOST_BLOCKED } else { 2 };
         let mut answer = Answer::Satisfiable;
-        while found.len() < most {
+        while case.found.len() < most_blocked {
             answer = search.solve(&[])?;
+            if answer == Answer::Satisfiable && self.repairs.len() >= most {
+                answer = Answer::OutOfPatience;
+            }
             if answer != Answer::Satisfiable {
                 break;
-            } else if self.wanted == 0 {
-                return Ok(Answer::OutOfPatience);
             }
-            let kept: Vec<Node> =
-                self.piece.iter().copied().filter(|&node| search.claims.holds(Claim::Kept(node))).collect();
-            (self.visit)(&kept);
-            self.wanted -= 1;
-            block(&mut search, &kept);
-            found.push(kept);
+            let kept = piece.iter().copied().filter(|&node| search.claims.holds(Claim::Kept(node)));
+            let repair = self.repairs.push(kept);
+            block(&mut search, &self.repairs[repair]);
+            case.found.push(repair);
         }
-        self.patience = search.claims.solver.patience();
+        self.steps += patience - search.claims.solver.patience();
         Ok(answer)
+    }
+
+    fn split(&mut self, piece: &[Node]) {
+        let Case { given, found } = self.cases.pop().expect("it is not complete");
+        let keeps = |repair: &u32, node: &Node| self.repairs[*repair].binary_search(node).is_ok();
+        let imbalance = |node: &&Node| {
+            (2 * found.iter().filter(|repair| keeps(repair, node)).count()).abs_diff(found.len())
+        };
+        let pivot = *piece.iter().min_by_key(imbalance).expect("a piece has facts");
+
+        let (with, without) = found.into_iter().partition(|repair| keeps(repair, &pivot));
+        for (kept, found) in [(false, without), (true, with)] {
+            self.cases.push(Case { given: [&given[..], &[(pivot, kept)]].concat(), found });
+        }
     }
 }
 
@@ -146,12 +178,10 @@ pub fn list(
     }
     for piece in pieces(space) {
         if total <= most {
-            let mut options = Lists::default();
-            each_repair(space, &piece, (most / total).saturating_add(1), u64::MAX, control, |kept| {
-                options.push(kept.iter().copied());
-            })?;
-            total = total.saturating_mul(options.len());
-            factors.push((piece, options));
+            let mut found = Enumeration::default();
+            found.resume(space, &piece, (most / total).saturating_add(1), u64::MAX, control)?;
+            total = total.saturating_mul(found.repairs.len());
+            factors.push((piece, found.repairs));
         }
     }
     let mut kept = extend(space, &[]);

@@ -121,3 +121,10 @@ impl<'a> WinnowRun<'a> {
         }
     }
 }
+
+/// Whether the winnow loop can end in this repair. If so it belongs to every family, and the test is linear.
+pub fn is_built_by_winnow(graph: &Hypergraph, priority: &Priority, kept: &[bool]) -> bool {
+    let mut run = WinnowRun::new(graph, priority);
+    run.take_while_forced(|node| kept[node]);
+    run.order.len() == graph.len()
+}

@@ -26,14 +26,15 @@ mod search;
 mod solver;
 mod space;
 mod sums;
+mod unfounded;
 
-pub use check::{Verdict, check};
+pub use check::{Verdict, check, is_preferred};
 pub use claims::Premise;
 pub use coincide::families_coincide;
 pub use completion::can_start_with;
 pub use construct::{Move, construct, extend, sample, winnow_run};
 pub use criterion::Swap;
-pub use enumerate::{each_repair, list, pieces};
+pub use enumerate::{Enumeration, list, pieces};
 pub use greedy::{Greedy, WinnowRun};
 pub use optimise::{Optimised, maximise};
 pub use probe::Probe;

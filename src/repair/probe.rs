@@ -36,6 +36,8 @@ pub struct Probe<'a> {
     trail: Vec<Tag>,
     duties: Vec<Duty>,
     steps: usize,
+    /// All that it has looked at since the last `take_steps`.
+    looked_at: usize,
     /// Whether it has passed over a way that might have worked.
     is_partial: bool,
     /// Whether every choice so far has stood.
@@ -55,6 +57,7 @@ impl<'a> Probe<'a> {
             trail: vec![],
             duties: vec![],
             steps: 0,
+            looked_at: 0,
             is_partial: false,
             is_straight: true,
             random: None,
@@ -90,6 +93,11 @@ impl<'a> Probe<'a> {
         };
         self.forget();
         verdict == Some(false)
+    }
+
+    /// The work since the last call, in the steps of `Control::spend`.
+    pub fn take_steps(&mut self) -> usize {
+        std::mem::take(&mut self.looked_at) / 4
     }
 
     fn attempt(&mut self, tag: Tag, serves: impl Fn(&[Node]) -> bool) -> Option<bool> {
@@ -150,6 +158,7 @@ impl<'a> Probe<'a> {
 
     fn spend(&mut self, steps: usize) -> Result<(), GiveUp> {
         self.steps = self.steps.checked_sub(steps).ok_or(GiveUp)?;
+        self.looked_at += steps;
         Ok(())
     }
 

@@ -14,7 +14,11 @@ const SHORT_RUN: usize = 16;
 
 impl<'a> Claims<'a> {
     pub(super) fn short_run(&self) -> usize {
-        if self.space.shortcuts.has(Shortcut::ShortRuns) { SHORT_RUN } else { 1 }
+        match self.space.shortcuts {
+            shortcuts if !shortcuts.has(Shortcut::LongRuns) => usize::MAX,
+            shortcuts if shortcuts.take(Shortcut::ShortRuns, self.solver.control()) => SHORT_RUN,
+            _ => 1,
+        }
     }
 
     /// Literals for the rivals in a cluster that this seat's fact does not outrank.
@@ -80,6 +84,7 @@ impl<'a> Claims<'a> {
     }
 
     pub(super) fn expand_run(&mut self, demand: Demand, run: Range<usize>, unless: [Lit; 2]) {
+        Shortcut::LongRuns.report_if(run.len() > self.short_run(), self.solver.control());
         if run.len() <= self.short_run() {
             for &node in self.occupants(demand, run) {
                 let either = self.decided(node);

@@ -64,6 +64,23 @@ impl<'a> Search<'a> {
         Search::witness_within(space, circuit, None, tag, control)
     }
 
+    /// As `witness`, in no more than `patience` steps. The outer `None` says that those were too few.
+    pub fn witness_soon(
+        space: &Space,
+        circuit: &Circuit,
+        tag: Tag,
+        patience: usize,
+        control: &Control,
+    ) -> Result<Option<Option<Vec<Node>>>> {
+        let mut search = Search::new(space, circuit, control).for_lineage(tag);
+        search.claims.solver.limit(patience as u64);
+        Ok(match search.solve(&[])? {
+            Answer::Satisfiable => Some(Some(search.claims.kept())),
+            Answer::Unsatisfiable => Some(None),
+            Answer::OutOfPatience => None,
+        })
+    }
+
     /// `best` is the circuit's best case, less what is known to hold in no preferred repair.
     pub fn witness_within(
         space: &Space,
@@ -77,7 +94,7 @@ impl<'a> Search<'a> {
             search.claims.best = best;
             search.for_lineage(tag)
         };
-        if !circuit.recursions.is_empty() && space.shortcuts.has(Shortcut::DirectDerivations) {
+        if !circuit.recursions.is_empty() && space.shortcuts.take(Shortcut::DirectDerivations, control) {
             let mut search = start();
             let direct = search.claims.solver.fresh();
             search.claims.direct = Some((direct, best.map_or_else(|| circuit.best_case(control), Ok)?));
@@ -182,7 +199,8 @@ impl<'a> Search<'a> {
 
     fn is_hard(&self) -> bool {
         let plain = if self.claims.space.shortcuts.has(Shortcut::PlainLemmas) { PLAIN_LEMMAS } else { 1 };
-        self.improvements >= plain
+        Shortcut::PlainLemmas.report_if((1..plain).contains(&self.improvements), self.control);
+        self.improvements >= plain && self.claims.space.shortcuts.take(Shortcut::HardSearches, self.control)
     }
 
     /// Whether the model was given up for another.

@@ -10,23 +10,42 @@ use rustsat::instances::{BasicVarManager, Cnf, ManageVars};
 use crate::control::Control;
 use crate::diagnostic::Result;
 
+/// The solver reports to the shared step counter once it has made this many steps.
+const STEPS_PER_REPORT: u64 = 1_024;
+
 struct Watch<'a> {
     control: &'a Control,
-    /// Decisions left.
+    /// Steps left.
     patience: Cell<u64>,
+    unreported: Cell<u64>,
     /// A conflict may undo much of the assignment, so it costs more in a larger problem.
     conflict_cost: u64,
+}
+
+impl Watch<'_> {
+    fn spend(&self, steps: u64) {
+        self.patience.set(self.patience.get().saturating_sub(steps));
+        self.unreported.set(self.unreported.get() + steps);
+    }
+
+    fn report(&self) -> Result<()> {
+        self.control.spend(usize::try_from(self.unreported.take()).unwrap_or(usize::MAX))
+    }
 }
 
 impl Callbacks for Watch<'_> {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
         if matches!(kind, ClauseKind::Learnt) {
-            self.patience.set(self.patience.get().saturating_sub(self.conflict_cost));
+            self.spend(self.conflict_cost);
         }
     }
 
     fn stop(&self) -> bool {
-        self.patience.set(self.patience.get().saturating_sub(1));
+        self.spend(1);
+        let is_over = self.unreported.get() >= STEPS_PER_REPORT && self.report().is_err();
+        if is_over {
+            self.patience.set(0);
+        }
         self.patience.get() == 0 || self.control.signal.raised().is_some()
     }
 }
@@ -49,11 +68,15 @@ impl<'a> Solver<'a> {
     pub fn new(control: &'a Control) -> Self {
         let mut inner = batsat::Solver::new(
             SolverOpts::default(),
-            Watch { control, patience: Cell::new(u64::MAX), conflict_cost: 0 },
+            Watch { control, patience: Cell::new(u64::MAX), unreported: Cell::new(0), conflict_cost: 0 },
         );
         let truth = Lit::new(inner.new_var_default(), true);
         inner.add_clause_reuse(&mut vec![truth]);
         Solver { inner, clause: vec![], truth }
+    }
+
+    pub fn control(&self) -> &'a Control {
+        self.inner.cb().control
     }
 
     pub fn limit(&mut self, decisions: u64) {
@@ -66,8 +89,7 @@ impl<'a> Solver<'a> {
 
     /// Charges other work to the same budget.
     pub fn spend(&mut self, decisions: usize) {
-        let patience = &self.inner.cb().patience;
-        patience.set(patience.get().saturating_sub(decisions as u64));
+        self.inner.cb().spend(decisions as u64);
     }
 
     /// Every variable is tried false first, so that models claim little.
@@ -105,11 +127,10 @@ impl<'a> Solver<'a> {
     }
 
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<Answer> {
-        let control = self.inner.cb().control;
-        control.count_solver_call();
+        self.control().count_solver_call();
         self.inner.cb_mut().conflict_cost = u64::from(self.inner.num_vars() / 8);
         let answer = self.inner.solve_limited(assumptions);
-        control.check()?;
+        self.inner.cb().report()?;
         Ok(match (answer == lbool::TRUE, answer == lbool::FALSE) {
             (true, _) => Answer::Satisfiable,
             (_, true) => Answer::Unsatisfiable,

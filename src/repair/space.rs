@@ -62,11 +62,14 @@ impl Space {
             !shortcuts.has(Shortcut::LoneClusters)
                 || graph.members[group].iter().any(|&node| graph.seats[node].len() > 1)
         };
-        let crossed: Vec<Group> = priority.ladders.groups.iter().copied().filter(is_crossed).collect();
+        let ranked_groups = priority.ladders.groups.iter().filter(|_| shortcuts.has(Shortcut::Dominance));
+        let crossed: Vec<Group> = ranked_groups.copied().filter(is_crossed).collect();
         let settled = match shortcuts.has(Shortcut::Settling) {
             true => Settled::with_dominance(&graph, &priority, &crossed, control)?,
             false => Settled::nothing(&graph),
         };
+        Shortcut::Settling.report_if(settled.fates.iter().any(|&fate| fate != Fate::Open), control);
+        Shortcut::WeakOrders.report_if(!std::ptr::eq(criterion, family.criterion()), control);
         let done = (criterion.done)(&graph, &priority, &settled);
         let tag = |node: Node| [Circuit::leaf(node), TRUE, FALSE][settled.fates[node] as usize];
         let tags = graph.nodes().map(tag).collect();
@@ -94,12 +97,16 @@ impl Space {
         };
 
         if shortcuts.has(Shortcut::LoneClusters) {
-            space.find_stand_ins();
+            if shortcuts.has(Shortcut::Twins) {
+                space.find_stand_ins();
+            }
             space.find_lone_clusters(control)?;
             for (&twin, &stand_in) in &space.stand_ins {
                 space.tags[twin] = space.tags[stand_in];
             }
         }
+        Shortcut::Twins.report_if(!space.stand_ins.is_empty(), control);
+        Shortcut::LoneClusters.report_if(space.choices.len() > 0, control);
         Ok(space)
     }
 
@@ -109,14 +116,16 @@ impl Space {
 
     /// The same space under another name, where the two families have the same repairs: all three
     /// preferred ones do when the conflicts are those of one key for each relation.
-    pub fn as_family(&self, family: Family) -> Option<Space> {
+    pub fn as_family(&self, family: Family, control: &Control) -> Option<Space> {
         let graph = &self.graph;
         let is_key = |group: Group| {
             graph.is_cluster(group) && graph.seats_of(group).all(|seat| graph.part(seat).len() == 1)
         };
         let preferred = self.criterion().heeds_priority && family.criterion().heeds_priority;
         let apart = self.shortcuts.has(Shortcut::LoneClusters) && graph.members.items().len() == graph.len();
-        (preferred && apart && graph.groups().all(is_key)).then(|| Space { family, ..self.clone() })
+        let are_alike = preferred && apart && graph.groups().all(is_key);
+        (are_alike && self.shortcuts.take(Shortcut::SharedFamilies, control))
+            .then(|| Space { family, ..self.clone() })
     }
 
     pub fn criterion(&self) -> &'static Criterion {

@@ -12,7 +12,7 @@ use crate::diagnostic::Result;
 use crate::eval::{Gate, Tag, Valuation};
 use crate::proof::Claim;
 use crate::repair::Space;
-use crate::shortcuts::Shortcuts;
+use crate::shortcuts::Shortcut;
 use crate::store::{Key, Set};
 
 /// A stretch of the outline, or a choice between cases at some depth.
@@ -28,7 +28,7 @@ pub fn prove(writer: &mut Writer, space: &Space, tag: Tag) -> Result<()> {
     let parts = take_apart(writer, &settled, tag)?;
     let plain = OnceCell::new();
     if parts.iter().any(|part| !is_settled(part, &settled)) {
-        let shortcuts = Shortcuts::without(&["settling", "lone_clusters"]);
+        let shortcuts = space.shortcuts.less(Shortcut::Settling).less(Shortcut::LoneClusters);
         _ = plain.set(Space::new(
             space.graph.clone(),
             space.priority.clone(),

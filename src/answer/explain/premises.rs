@@ -7,6 +7,7 @@ use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Tag};
 use crate::repair::{Premise, Search, Space};
+use crate::shortcuts::Shortcut;
 use crate::store::Key;
 
 /// For a lineage that holds in no preferred repair. A premise may come more than once.
@@ -15,7 +16,9 @@ pub fn premises(space: &Space, circuit: &Circuit, tag: Tag, control: &Control) -
         leaves.retain(|&leaf| leaf.index() < space.graph.len());
         leaves
     });
-    if let Some(premises) = on_ladders(space, &keep, &remove) {
+    if let Some(premises) = on_ladders(space, &keep, &remove)
+        && space.shortcuts.take(Shortcut::RankedReasons, control)
+    {
         return Ok(premises);
     }
     let narrowed = Narrower::new(space, circuit, control).map(|mut narrower| narrower.refutation(tag));

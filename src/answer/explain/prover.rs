@@ -10,12 +10,16 @@ use crate::conflict::{Fate, Group, Node, Settled};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::eval::{Circuit, Tag, Valuation};
-use crate::repair::{Answer, Lit, Premise, Solver, Space};
+use crate::measure::{Outlook, Pieces};
+use crate::repair::{Answer, Lit, Premise, Search, Solver, Space};
+use crate::shortcuts::Shortcut;
 use crate::store::{Key, Map, Set};
 
 /// How many searches one proof may ask for, and how many cases it may find one by one for a lineage.
 const MOST_SEARCHES: usize = 200;
 const MOST_CASES: usize = 200;
+/// The steps that the search about a whole lineage gets, where few repairs lie behind it.
+const SHORT_SEARCH: usize = 8_000_000;
 /// How many lemmas and cases it tries to do without.
 const SHRINK_ATTEMPTS: usize = 300;
 /// A cluster up to this size excludes pair by pair.
@@ -91,9 +95,14 @@ impl<'a> Prover<'a> {
 
     /// For a lineage that holds in every preferred repair. `None` if the cases are too many.
     pub fn prove(&mut self, tag: Tag) -> Result<Option<Vec<Grounds<'a>>>> {
-        if !self.search(tag)? {
-            return Ok(None);
-        }
+        let first_turn = if self.space.shortcuts.has(Shortcut::HeadStart) { SHORT_SEARCH } else { 0 };
+        let is_by_repairs = match self.control.within(first_turn, || self.search(tag))? {
+            None if self.has_few_repairs(tag)? => true,
+            None if self.search(tag)? => false,
+            Some(true) => false,
+            _ => return Ok(None),
+        };
+
         let cited: Set<Node> = self.mentioned.iter().copied().collect();
         let mut cases = self.plain_cases(tag)?;
         let mut switches: Vec<Lit> = cases.iter().map(|case| self.add_case(case)).collect();
@@ -102,6 +111,9 @@ impl<'a> Prover<'a> {
             let mut world = self.world_near(&cited)?;
             if !world.holds(tag) {
                 world = self.world(|_| true)?;
+            }
+            if is_by_repairs && !world.holds(tag) && self.rule_out(&justify(self.circuit, &world, !tag))? {
+                continue;
             }
             if cases.len() == most || !world.holds(tag) {
                 return Ok(None);
@@ -167,11 +179,45 @@ impl<'a> Prover<'a> {
 
     /// Adds the lemmas by which no preferred repair makes the lineage false. Says whether it could.
     fn search(&mut self, tag: Tag) -> Result<bool> {
-        self.searches += 1;
-        if self.searches > MOST_SEARCHES {
+        if !self.may_search() {
             return Ok(false);
         }
-        for premise in premises(self.space, self.circuit, !tag, self.control)? {
+        self.add_premises(premises(self.space, self.circuit, !tag, self.control)?);
+        if let Some(node) = self.circuit.fact(tag) {
+            self.variable(node);
+        }
+        Ok(true)
+    }
+
+    /// Adds the lemmas by which no preferred repair is in this case, whose facts make the lineage false. Says whether it could.
+    fn rule_out(&mut self, case: &Grounds) -> Result<bool> {
+        if !self.may_search() {
+            return Ok(false);
+        }
+        let mut leaves = vec![];
+        for (node, kept) in self.literals(case) {
+            self.variable(node);
+            leaves.push(if kept { Circuit::leaf(node) } else { !Circuit::leaf(node) });
+        }
+        self.add_premises(Search::refutation(self.space, self.circuit, &leaves, self.control)?);
+        Ok(true)
+    }
+
+    fn may_search(&mut self) -> bool {
+        self.searches += 1;
+        self.searches <= MOST_SEARCHES
+    }
+
+    /// If so, a search about the whole lineage may take far longer than one about each case that goes against it.
+    fn has_few_repairs(&self, tag: Tag) -> Result<bool> {
+        let pieces = Pieces::new(self.space, self.control);
+        let facts = self.circuit.cone([tag]).into_iter().filter_map(|gate| self.circuit.fact(gate));
+        let behind = pieces.holding(facts.filter(|node| node.index() < self.space.graph.len()));
+        Ok(self.space.shortcuts.has(Shortcut::Listing) && pieces.outlook(&behind)? == Outlook::Few)
+    }
+
+    fn add_premises(&mut self, premises: Vec<Premise>) {
+        for premise in premises {
             if let Premise::Keeping(node) = premise {
                 self.variable(node);
             }
@@ -184,10 +230,6 @@ impl<'a> Prover<'a> {
             clause.push(!self.add_lemma(lemma));
             self.solver.add(clause);
         }
-        if let Some(node) = self.circuit.fact(tag) {
-            self.variable(node);
-        }
-        Ok(true)
     }
 
     fn add_lemma(&mut self, lemma: Lemma) -> Lit {

@@ -47,7 +47,11 @@ pub fn rank(db: &mut Database, graph: &Hypergraph) -> Result<Priority> {
     let laddered = if scores.iter().all(Option::is_none) { &[] } else { &large[..] };
     let is_chain = scores.iter().all(|cases| cases.as_ref().is_some_and(|cases| cases.len() < 2))
         && program.tiers.iter().all(|rules| rules.len() < 2);
-    let is_weak_order = is_worth_scoring && is_chain && all_scores.iter().all(|scores| scores.compares_all());
+    let is_weak_order = is_worth_scoring
+        && is_chain
+        && all_scores.iter().all(|scores| scores.compares_all())
+        && db.shortcuts.has(Shortcut::WeakOrders);
+    Shortcut::Scores.report_if(!laddered.is_empty(), db.control);
     let is_crossed = graph.members.items().len() > graph.len();
     let mut standings =
         (is_crossed && !laddered.is_empty()).then(|| standings(graph, &all_scores, is_chain, is_weak_order));

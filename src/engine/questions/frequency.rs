@@ -5,10 +5,9 @@ use std::io;
 use serde::Serialize;
 
 use super::query::sorted;
+use crate::answer::Wanted;
 use crate::diagnostic::{Result, counted};
 use crate::engine::core::Core;
-use crate::engine::formulas::Wanted;
-use crate::measure::Pieces;
 use crate::render::sheet::Emit;
 use crate::render::text::page::Page;
 use crate::render::text::rows::ValueRows;
@@ -32,9 +31,9 @@ impl Core {
         let found = self.lineage(&prepared, &query.clause, Wanted::Rows)?;
         let is_closed = query.columns.is_empty();
         let tags = if is_closed { vec![found.truth()] } else { found.tags() };
-        let shares = self.control.phase("counting", || {
-            Pieces::new(&found.space, &self.control).frequencies(&found.circuit, &tags)
-        })?;
+        let shares = self
+            .control
+            .phase("counting", || found.pieces(&self.control).frequencies(&found.circuit, &tags))?;
         let possible = (0..tags.len() as u32).filter(|&row| is_closed || shares[row as usize] != 0.into());
         let mut cells = vec![];
         for row in sorted(&found.rows.table, possible.collect(), &self.pool) {

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::answer::Wanted;
 use crate::answer::pairs_to_add;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::engine::core::Core;
-use crate::engine::formulas::Wanted;
 use crate::record::Fact;
 use crate::render::escape::visible;
 use crate::render::sheet::Cell::{Empty, Flag, Text};

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::answer::Wanted;
 use crate::answer::{Goals, Mending, Offers, mend};
 use crate::conflict::{FactId, detect};
 use crate::diagnostic::{Diagnostic, Result, Severity, counted};
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
 use crate::engine::export::Target;
-use crate::engine::formulas::Wanted;
 use crate::program::ir::Clause;
 use crate::program::{Item, RelationId};
 use crate::record::{Citation, Fact};

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::answer::Wanted;
 use crate::answer::{Goals, Status};
 use crate::diagnostic::{Result, counted};
 use crate::engine::cache::Prepared;
 use crate::engine::core::Core;
-use crate::engine::formulas::Wanted;
 
 use crate::parallel;
 use crate::program::ir::Query;

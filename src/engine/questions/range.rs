@@ -5,14 +5,12 @@ use std::io;
 use serde::Serialize;
 
 use super::query::sorted;
-use crate::answer::Goals;
+use crate::answer::{Goals, Lineages, Wanted};
 use crate::diagnostic::{Diagnostic, Result, counted, listed};
 use crate::engine::core::Core;
-use crate::engine::formulas::{Lineages, Wanted};
 use crate::eval::{Scaled, TRUE, Tag};
 use crate::lint;
-use crate::measure::Pieces;
-use crate::parallel;
+use crate::measure::Ranged;
 use crate::program::ir::Query;
 use crate::program::usage::{Ordering, Usage};
 use crate::render::sheet::Emit;
@@ -124,18 +122,26 @@ impl Core {
         let rows: Vec<Option<(Scaled, Tag)>> = (0..tags.len())
             .map(|row| statuses[row].possible.then(|| (forms.get(values[row]), condition(row))))
             .collect();
-        let pieces = Pieces::new(&found.space, &self.control);
-        let bounds = |(Scaled { offset, varying }, condition): (Scaled, Tag)| {
-            let Some((scale, quantity)) = varying else {
-                return Ok(Some([offset.clone(), offset].map(Value::from)));
+
+        let varying = rows
+            .iter()
+            .flatten()
+            .filter_map(|(form, condition)| Some((&form.varying.as_ref()?.1, *condition)));
+        let asked: Vec<Ranged> = varying.collect();
+        let pieces = found.pieces(&self.control);
+        let mut ranges =
+            self.control.phase("optimising", || pieces.ranges(&found.circuit, &asked))?.into_iter();
+
+        let mut bounds = |Scaled { offset, varying }: &Scaled| {
+            let Some((scale, _)) = varying else {
+                return Some([offset; 2].map(|value| value.clone().into()));
             };
-            Ok(pieces.range(&found.circuit, &quantity, condition)?.map(|bounds| {
-                let mut bounds = bounds.map(|bound| Value::from(offset.plus(&scale.times(&bound))));
-                bounds.sort();
-                bounds
-            }))
+            let range = ranges.next().expect("each that varies was asked about")?;
+            let mut bounds = range.map(|bound| Value::from(offset.plus(&scale.times(&bound))));
+            bounds.sort();
+            Some(bounds)
         };
-        self.control.phase("optimising", || parallel::try_map(rows, |row| row.map_or(Ok(None), bounds)))
+        Ok(rows.iter().map(|row| bounds(&row.as_ref()?.0)).collect())
     }
 }
 

@@ -5,7 +5,7 @@ use crate::conflict::{DisjointSets, Hypergraph, Node, Priority};
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::repair::criterion::{Construction, Criterion, Lemmas, OutrankedPart, Swap, all_settled};
-use crate::repair::greedy::WinnowRun;
+use crate::repair::greedy::is_built_by_winnow;
 use crate::repair::pareto::{self, pareto_improvement};
 use crate::store::{Lists, Set};
 
@@ -25,13 +25,6 @@ pub static CRITERION: Criterion = Criterion {
     tangles,
     allows,
 };
-
-/// Such a repair has no improvement, and the test is linear where the search for one is not.
-fn is_built_by_winnow(graph: &Hypergraph, priority: &Priority, kept: &[bool]) -> bool {
-    let mut run = WinnowRun::new(graph, priority);
-    run.take_while_forced(|node| kept[node]);
-    run.order.len() == graph.len()
-}
 
 pub fn global_improvement(
     graph: &Hypergraph,
