@@ -1,9 +1,11 @@
 // Starts `repairlog --lsp`, and again when the setting that names the command changes.
 
 import { execFile } from "node:child_process";
+import { dirname } from "node:path";
 import { promisify } from "node:util";
 import { commands, window, workspace, type ExtensionContext } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
+import { locate } from "./locate";
 
 const SETTING = "repairlog.command";
 
@@ -14,15 +16,18 @@ export async function activate(context: ExtensionContext): Promise<void> {
   const files = workspace.createFileSystemWatcher("**/*.{rules,csv,tsv,txt,json,jsonl,gz,xlsx,ods,parquet,sqlite,sqlite3,db}");
   const start = async (): Promise<void> => {
     await deactivate();
-    const command = workspace.getConfiguration().get<string>(SETTING) || "repairlog";
-    try {
-      await promisify(execFile)(command, ["--version"]);
-    } catch {
-      void offerSetting(command);
+
+    const name = workspace.getConfiguration().get<string>(SETTING) || "repairlog";
+    const command = locate(name);
+    if (!command || !(await canStart(command))) {
+      void offerSetting(name);
       return;
     }
+
+    // A version manager picks the program by files in the working folder, so that must be trusted too.
+    const server = { command, args: ["--lsp"], options: workspace.isTrusted ? {} : { cwd: dirname(command) } };
     const options = { documentSelector: [{ language: "repairlog" }], synchronize: { fileEvents: files } };
-    client = new LanguageClient("repairlog", "repairlog", { command, args: ["--lsp"] }, options);
+    client = new LanguageClient("repairlog", "repairlog", server, options);
     await client.start();
   };
   const onChange = workspace.onDidChangeConfiguration((change) => (change.affectsConfiguration(SETTING) ? start() : undefined));
@@ -36,8 +41,17 @@ export async function deactivate(): Promise<void> {
   if (running?.isRunning()) await running.stop();
 }
 
+async function canStart(command: string): Promise<boolean> {
+  try {
+    await promisify(execFile)(command, ["--version"], { cwd: workspace.isTrusted ? undefined : dirname(command) });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 async function offerSetting(command: string): Promise<void> {
-  const message = `Cannot start "${command}", so scripts are only coloured. Install repairlog, or set its path.`;
+  const message = `Cannot start "${command}", so scripts are only coloured. Install repairlog, or set its full path.`;
   if (await window.showWarningMessage(message, "Set the path")) {
     await commands.executeCommand("workbench.action.openSettings", SETTING);
   }
