@@ -4,6 +4,7 @@ mod context;
 mod date;
 mod natural;
 mod number;
+mod patterns;
 mod signature;
 mod table;
 mod text;

@@ -1,6 +1,7 @@
 //! Functions of text. Places count characters, from 1.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::context::Context;
 use super::natural::natural_key;
@@ -115,16 +116,15 @@ pub fn replace(arguments: &[Value], _: &mut Context) -> Applied {
     made(&text.replace(old, new))
 }
 
-fn pattern<'c>(value: &Value, context: &'c mut Context) -> Result<&'c regex::Regex, Refusal> {
+fn pattern_of(value: &Value) -> &Arc<str> {
     let Value::Text(text) = value else { unreachable!("the checker has typed the argument") };
-    Ok(context.pattern(text)?)
+    text
 }
 
 pub fn extract(arguments: &[Value], context: &mut Context) -> Applied {
-    let pattern = pattern(&arguments[1], context)?;
-    let group = usize::from(pattern.captures_len() > 1);
-    let found = pattern.captures(text_of(&arguments[0])).and_then(|groups| groups.get(group));
-    found.map_or(Ok(Value::Null), |found| made(found.as_str()))
+    let text = text_of(&arguments[0]);
+    let found = context.patterns.with(pattern_of(&arguments[1]), |pattern| pattern.extract(text))?;
+    found.map_or(Ok(Value::Null), made)
 }
 
 pub fn distance(arguments: &[Value], _: &mut Context) -> Applied {
@@ -154,5 +154,6 @@ pub fn ends_with(arguments: &[Value], _: &mut Context) -> Applied {
 }
 
 pub fn matches(arguments: &[Value], context: &mut Context) -> Applied {
-    holds(pattern(&arguments[1], context)?.is_match(text_of(&arguments[0])))
+    let text = text_of(&arguments[0]);
+    holds(context.patterns.with(pattern_of(&arguments[1]), |pattern| pattern.is_match(text))?)
 }
