@@ -57,6 +57,9 @@ pub use api::{Answer, Engine, Error, Event, FileStore, Label, MemoryFiles, Messa
 pub use cli::{MeteredAllocator, cli_hosted, cli_main};
 pub use diagnostic::Severity;
 pub use engine::{Copied, Repaired};
+#[cfg(feature = "sqlite")]
+#[doc(hidden)]
+pub use files::{open_databases_apart, serve_databases};
 #[doc(hidden)]
 pub use shortcuts::SHORTCUTS;
 pub use store::{Date, Number, Value};

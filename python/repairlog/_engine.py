@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from . import _native
 from ._adding import Added, copy_of, native_columns, rebuilt
 from ._answer import Answer, Answers
+from ._databases import protect_databases
 from ._lists import Lists
 from ._messages import Error, conclude, faults_as_errors
 from ._values import DateForm, Reader, Speller
@@ -39,6 +40,7 @@ class Engine:
         seed: int | None = None,
         sandbox: str | PathLike[str] | None = None,
     ) -> None:
+        protect_databases()
         self._native: _native.Engine | None = _native.Engine(threads, seed, timeout, max_rows, sandbox)
         self._lock = threading.RLock()
         self._added: dict[str, list[Added]] = {}

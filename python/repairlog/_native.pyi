@@ -2,7 +2,7 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, final, type_check_only
 
-__all__ = ["VERSION", "Answer", "Column", "Engine", "Fault", "column_names", "command"]
+__all__ = ["VERSION", "Answer", "Column", "Engine", "Fault", "column_names", "command", "open_databases_apart", "serve_databases"]
 
 VERSION: str
 
@@ -67,3 +67,5 @@ class Engine:
 
 def column_names(headers: list[str]) -> list[str]: ...
 def command(launcher: list[str], arguments: list[str]) -> int: ...
+def open_databases_apart(launcher: list[str]) -> None: ...
+def serve_databases() -> None: ...

@@ -21,6 +21,16 @@ fn command(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 
 }
 
 #[pyfunction]
+fn open_databases_apart(launcher: Vec<OsString>) {
+    repairlog::open_databases_apart(launcher);
+}
+
+#[pyfunction]
+fn serve_databases(py: Python) -> PyResult<()> {
+    Ok(py.detach(repairlog::serve_databases)?)
+}
+
+#[pyfunction]
 fn column_names(headers: Vec<String>) -> Vec<String> {
     repairlog::column_names(headers.iter().map(String::as_str))
 }
@@ -29,6 +39,9 @@ fn column_names(headers: Vec<String>) -> Vec<String> {
 mod _native {
     #[pymodule_export]
     use super::{answer::Answer, cells::Column, column_names, command, engine::Engine, worker::Fault};
+
+    #[pymodule_export]
+    use super::{open_databases_apart, serve_databases};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use crate::control::{Signal, lock};
-use crate::files::FileSystem;
+use crate::files::{FileSystem, name_of, reason};
 
 /// Where `load`, `include` and `to` find their files, in place of the disk.
 ///
@@ -103,7 +103,18 @@ impl<S: FileStore> FileSystem for Supplied<S> {
     }
 
     fn write(&self, files: &[(PathBuf, Vec<u8>)]) -> io::Result<()> {
-        files.iter().try_for_each(|(path, bytes)| self.0.write(&plain(path), bytes))
+        // A store cannot delete a file, so what has been written cannot be taken back.
+        for (done, (path, bytes)) in files.iter().enumerate() {
+            self.0.write(&plain(path), bytes).map_err(|error| match &files[..done] {
+                [] => error,
+                written => {
+                    let names: Vec<_> = written.iter().map(|(path, _)| name_of(path)).collect();
+                    let (name, reason, names) = (name_of(path), reason(&error), names.join(", "));
+                    io::Error::other(format!("{name}: {reason}; only these were written: {names}"))
+                }
+            })?;
+        }
+        Ok(())
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<String>> {

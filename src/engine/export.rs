@@ -126,12 +126,14 @@ impl<'a> Target<'a> {
             write_workbook(&relations, &self.path, self.to, files, pool, control)?
         } else {
             WriteOptions::new(&self.to.options, false)?;
-            write_database(&relations, &self.path, &self.to.path, files, pool, control)?;
+            let remarks = write_database(&relations, &self.path, &self.to.path, files, pool, control)?;
             let table = |relation: &&StoredRelation| {
                 format!("{} ({})", relation.name, counted(relation.len - relation.removed.len(), "row"))
             };
             let tables: Vec<String> = relations.iter().map(table).collect();
-            vec![Diagnostic::remark(format!("wrote to {}: {}", self.to.path.text, tables.join(", ")))]
+            let summary =
+                Diagnostic::remark(format!("wrote to {}: {}", self.to.path.text, tables.join(", ")));
+            [summary].into_iter().chain(remarks).collect()
         };
         notes.extend(
             bare.iter()

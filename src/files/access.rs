@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::disk::first_bytes;
 use super::headers::Headers;
 use super::system::FileSystem;
+pub use super::system::reason;
 use crate::control::{Signal, stopped};
 use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::store::Set;
@@ -174,18 +175,4 @@ fn names_matching(pattern: &str, mut names: Vec<String>) -> Result<Vec<String>> 
 
 pub fn cannot_write(to: &Name, reason: &str) -> Diagnostic {
     Diagnostic::error(format!("cannot write {}: {reason}", to.text)).at(to.span, "written here")
-}
-
-pub fn reason(error: &io::Error) -> String {
-    match error.kind() {
-        ErrorKind::NotFound => "there is no such file".into(),
-        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full".into(),
-        ErrorKind::NotADirectory | ErrorKind::AlreadyExists => {
-            "part of the path is a file, not a folder".into()
-        }
-        _ => {
-            let text = error.to_string();
-            text.split_once(" (os error").map_or(text.clone(), |(plain, _)| plain.to_lowercase())
-        }
-    }
 }

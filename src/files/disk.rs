@@ -1,14 +1,17 @@
 //! The real file system, whole or as a sandbox.
 
+use std::cell::RefCell;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+#[cfg(feature = "sqlite")]
+use super::database;
+use super::replace::{TEMPORARY_PREFIX, replace_all};
 use super::system::{FileSystem, MAX_FILE_BYTES, SQLITE_HEADER};
 use crate::control::Signal;
-use std::cell::RefCell;
 
 /// As many symbolic links as Linux follows in one path.
 const MAX_LINKS: usize = 40;
@@ -55,6 +58,9 @@ impl Disk {
         if size > MAX_FILE_BYTES {
             return Err(too_large());
         }
+        if is_lock_file(&resolved) {
+            return Err(refusal("it holds the locks of a SQLite database"));
+        }
         Ok((resolved, size))
     }
 }
@@ -66,6 +72,19 @@ impl FileSystem for Disk {
 
     fn read(&self, path: &Path, signal: &Signal) -> io::Result<Vec<u8>> {
         let (resolved, size) = self.readable(path)?;
+        #[cfg(feature = "sqlite")]
+        if database::may_be_database(&resolved) {
+            match &first_bytes(&resolved, SQLITE_HEADER.len())?[..] {
+                [] => return Ok(vec![]),
+                SQLITE_HEADER => return Err(refusal("it is a SQLite database, which only `load` reads")),
+                // A new database has no header until its first commit.
+                [0, ..] if beside(&resolved, "-journal").exists() => {
+                    return Err(refusal("it is a SQLite database that another program is making"));
+                }
+                _ => {}
+            }
+        }
+
         let mut file = File::open(resolved)?;
         let mut bytes = vec![];
         bytes.try_reserve_exact(size as usize + 1)?;
@@ -96,12 +115,9 @@ impl FileSystem for Disk {
                     "it is a SQLite database, which only `repair` to a .db or .sqlite file may change",
                 ));
             }
-            staged.push((stage(&target, bytes)?, target));
+            staged.push((stage(&target, bytes)?.into_temp_path(), target));
         }
-        for (file, target) in staged {
-            file.persist(target)?;
-        }
-        Ok(())
+        replace_all(staged)
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
@@ -164,14 +180,38 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// Whether this is the `-shm` file of a database. To close it would drop this process's locks on that.
+fn is_lock_file(path: &Path) -> bool {
+    let Some(database) = path.to_str().and_then(|path| path.strip_suffix("-shm")).map(Path::new) else {
+        return false;
+    };
+    regular_file(database).is_ok()
+        && first_bytes(database, SQLITE_HEADER.len()).is_ok_and(|start| start == SQLITE_HEADER)
+}
+
+/// Up to `count` bytes from the start of a regular file. If it is a database, its locks stay as they are.
 pub fn first_bytes(path: &Path, count: usize) -> io::Result<Vec<u8>> {
+    #[cfg(feature = "sqlite")]
+    if database::may_be_database(path) {
+        return database::first_bytes(path, count);
+    }
+
     let mut start = vec![];
     File::open(path)?.take(count as u64).read_to_end(&mut start)?;
     Ok(start)
 }
 
+/// Whether two paths are hard links to one file. It opens neither, which would drop the locks on a database.
+#[cfg(all(feature = "sqlite", unix))]
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+
+    let inode = |path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+    inode(a).is_some_and(|a| Some(a) == inode(b))
+}
+
 /// Whether two paths are hard links to one file.
-#[cfg(feature = "sqlite")]
+#[cfg(all(feature = "sqlite", not(unix)))]
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
     same_file::is_same_file(a, b).unwrap_or(false)
 }
@@ -187,7 +227,7 @@ pub fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let folder = target.parent().unwrap_or(target);
     fs::create_dir_all(folder)?;
     let mut file =
-        tempfile::Builder::new().prefix(".repairlog-").make_in(folder, |path| File::create_new(path))?;
+        tempfile::Builder::new().prefix(TEMPORARY_PREFIX).make_in(folder, |path| File::create_new(path))?;
     if let Some(permissions) = permissions {
         file.as_file().set_permissions(permissions)?;
     }

@@ -1,6 +1,6 @@
 //! The file system that the caller supplies.
 
-use std::io;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::control::Signal;
@@ -15,7 +15,8 @@ pub trait FileSystem: Send {
     /// All the bytes of a file. May give up once `signal` is raised.
     fn read(&self, path: &Path, signal: &Signal) -> io::Result<Vec<u8>>;
 
-    /// Writes the files whole or not at all, and makes missing folders.
+    /// Writes the files whole, and makes missing folders. After an error none has changed, or else the error
+    /// says which have.
     fn write(&self, files: &[(PathBuf, Vec<u8>)]) -> io::Result<()>;
 
     /// The same for every path to one file, whether or not the file exists yet.
@@ -42,4 +43,24 @@ pub trait FileSystem: Send {
     fn is_unrestricted(&self) -> bool {
         false
     }
+}
+
+/// What went wrong, in plain words that can follow a colon.
+pub fn reason(error: &io::Error) -> String {
+    match error.kind() {
+        ErrorKind::NotFound => "there is no such file".into(),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full".into(),
+        ErrorKind::NotADirectory | ErrorKind::AlreadyExists => {
+            "part of the path is a file, not a folder".into()
+        }
+        _ => {
+            let text = error.to_string();
+            text.split_once(" (os error").map_or(text.clone(), |(plain, _)| plain.to_lowercase())
+        }
+    }
+}
+
+/// The last part of a path, for a message.
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
 }

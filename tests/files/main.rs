@@ -8,6 +8,8 @@ mod faults;
 #[cfg(all(feature = "workbooks", feature = "parquet"))]
 mod formats;
 mod forms;
+#[cfg(feature = "sqlite")]
+mod overwriting;
 mod reloading;
 mod round_trip;
 mod safety;
@@ -15,6 +17,8 @@ mod safety;
 mod sqlite;
 mod suspicions;
 mod types;
+#[cfg(all(feature = "workbooks", feature = "parquet"))]
+mod workbooks_out;
 mod writing;
 
 use common::{Folder, Run};

@@ -137,3 +137,49 @@ mod unix {
         );
     }
 }
+
+#[test]
+fn a_store_that_fails_halfway_is_told_what_was_written() {
+    use std::io::{ErrorKind, Result};
+    use std::path::Path;
+
+    struct FullAtB;
+
+    impl repairlog::FileStore for FullAtB {
+        fn read(&self, _: &Path) -> Result<Vec<u8>> {
+            Err(ErrorKind::NotFound.into())
+        }
+
+        fn write(&self, path: &Path, _: &[u8]) -> Result<()> {
+            if path.ends_with("b.csv") { Err(ErrorKind::StorageFull.into()) } else { Ok(()) }
+        }
+    }
+
+    let mut engine = repairlog::Engine::new();
+    engine.set_files(FullAtB);
+    let error = engine.run(r#"a(1). b(1). repair to "out/"."#).unwrap_err();
+    assert_eq!(
+        error.messages()[0].text,
+        "cannot write out/: b.csv: the disk is full; only these were written: a.csv"
+    );
+}
+
+/// A spreadsheet lets others read its file, but not rename or replace it.
+#[cfg(windows)]
+#[test]
+fn a_file_that_is_open_in_a_spreadsheet_leaves_the_whole_folder_old() {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const FILE_SHARE_READ: u32 = 1;
+    let folder = Folder::new();
+    folder.write("out/a.csv", "old").write("out/c.csv", "old");
+    let _open =
+        fs::File::options().read(true).share_mode(FILE_SHARE_READ).open(folder.path().join("out/c.csv"));
+
+    folder
+        .script(r#"a(1). b(1). c(1). repair to "out/"."#, &[])
+        .exits(2)
+        .says(&["c.csv", "no file was changed"]);
+    assert_eq!(folder.read("out/a.csv"), "old");
+    assert_eq!(names(&folder, "out"), ["a.csv", "c.csv"]);
+}

@@ -155,3 +155,26 @@ fn what_sqlite_cannot_hold_is_refused_in_plain_words() {
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 }
+
+/// The library runs in this process, which holds the lock, and the command tries it from another.
+#[test]
+fn the_library_leaves_the_locks_of_its_host_alone() {
+    for start in ["CREATE TABLE t (a);", "PRAGMA journal_mode = wal; CREATE TABLE t (a);", ""] {
+        let folder = Folder::new();
+        let _host = database(&folder, "t.db", &format!("{start} BEGIN IMMEDIATE"));
+        fs::hard_link(folder.path().join("t.db"), folder.path().join("t.xlsx")).unwrap();
+
+        for script in [
+            r#"load t from "t.db". repair to "other.db"."#,
+            r#"load t from "t.db-*"."#,
+            r#"include "t.db"."#,
+            r#"t(1). raw t(A) to "t.xlsx"."#,
+        ] {
+            // Most of these are refused, which must do no harm either.
+            folder.write("inside.rules", script);
+            drop(repairlog::Engine::new().run_file(folder.path().join("inside.rules")));
+        }
+
+        folder.script(r#"t(1). repair to "t.db"."#, &[]).exits(2).says(&["in use"]);
+    }
+}

@@ -84,17 +84,41 @@ fn a_repair_keeps_the_headers_order_and_spelling_of_its_input() {
     let folder = Folder::new();
     folder.write("t.csv", "Staff\n\nName;Note;Pay\nzoe;\"two\nlines\";1.200,50\nal;=x;NA\nzoe;low;900,00\n\nbo;;7\nzoe;low;900\nbo;;7\n");
     let script = format!(r#"relation t(pay, name). load t from "t.csv". {HIGHER_PAY} repair to "clean/"."#);
-    folder.script(&script, &[]).ok().says(&["t.csv (4 rows)", "removed.csv (2 rows)"]);
-    assert_eq!(
-        folder.read("clean/t.csv"),
-        "Name;Note;Pay\nzoe;\"two\nlines\";1.200,50\nal;'=x;NA\nbo;;7\nbo;;7\n"
-    );
+    folder.script(&script, &[]).ok().says(&["t.csv (3 rows)", "removed.csv (3 rows)"]);
+    assert_eq!(folder.read("clean/t.csv"), "Name;Note;Pay\nzoe;\"two\nlines\";1.200,50\nal;'=x;NA\nbo;;7\n");
     let listed =
         r#"load r from "clean/removed.csv". raw r(relation: R, file: F, line: L, name: N, note: T, pay: P)."#;
-    let expected = json!([["t", "t.csv", 7, "zoe", "low", 900], ["t", "t.csv", 10, "zoe", "low", 900]]);
+    let expected = json!([
+        ["t", "t.csv", 7, "zoe", "low", 900],
+        ["t", "t.csv", 10, "zoe", "low", 900],
+        ["t", "t.csv", 11, "bo", null, 7]
+    ]);
     assert_eq!(rows(folder.script(listed, JSON)), expected);
     let removed = folder.read("clean/removed.csv");
     assert!(removed.contains("\"900,00\"") && removed.contains("key t(name)"), "{removed}");
+}
+
+#[test]
+fn of_equal_rows_only_the_first_stays_where_a_key_binds_them() {
+    let folder = Folder::new();
+    folder.write("a.csv", "k,v\n1,x\n,y\n1.0,x\n,y\n").write("b.csv", "k,v\n1,x\n");
+    let loads = r#"load t from "a.csv". load t from "b.csv"."#;
+
+    folder.script(&format!(r#"{loads} key t(k). repair to "out/"."#), &[]).ok();
+    assert_eq!(folder.read("out/t.csv"), "k,v\n1,x\n,y\n,y\n");
+    let reason = "repeats an earlier row, and `key t(k)` (main.rules:1) allows only one";
+    assert_eq!(
+        folder.read("out/removed.csv"),
+        format!("relation,file,line,reason,k,v\nt,a.csv,4,\"{reason}\",1.0,x\nt,b.csv,2,\"{reason}\",1,x\n")
+    );
+
+    // With no key they break nothing, and `mend` keeps every row.
+    folder
+        .script(&format!(r#"{loads} repair to "out/". key t(k). fd t: k -> v. mend t to "m.csv"."#), &[])
+        .ok();
+    for file in ["out/t.csv", "m.csv"] {
+        assert_eq!(folder.read(file), "k,v\n1,x\n,y\n1.0,x\n,y\n1,x\n");
+    }
 }
 
 #[test]

@@ -2,25 +2,25 @@
 
 use std::fs;
 use std::path::Path;
-use std::time::Duration;
 
-use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
+use rusqlite::{Connection, ErrorCode, MAIN_DB};
 
 use super::builder::ScanBuilder;
 use super::content::{Held, Opened, Origin, Request, column_label};
 use crate::diagnostic::{Diagnostic, Failure, Result, listed, nearest};
-use crate::files::disk::beside;
+use crate::files::database::{Access, Database};
+use crate::files::disk::{beside, first_bytes};
 use crate::store::Value;
-
-/// How long to wait for another program's lock.
-pub const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 
 pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
     let unreadable = |error| unreadable(request, error);
+    let signal = &request.control.signal;
     let (path, may_lock) = match origin {
-        Origin::Bytes(bytes) => return read(request, in_memory(bytes).map_err(unreadable)?),
+        Origin::Bytes(bytes) => {
+            let database = in_memory(bytes).and_then(|connection| Database::in_memory(connection, signal));
+            return read(request, database.map_err(unreadable)?);
+        }
         Origin::InPlace { path, may_lock } => (path, may_lock),
     };
     // To read a database in write-ahead mode, SQLite makes lock files beside it and leaves them there.
@@ -28,9 +28,9 @@ pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
     if is_in_wal_mode(path)
         && let Some(before) = quiet_state(path)
     {
-        let opened = connect(path, "?immutable=1")
+        let opened = Database::open(path, Access::ReadUnlocked, signal)
             .map_err(unreadable)
-            .and_then(|connection| read(request, connection));
+            .and_then(|database| read(request, database));
         if quiet_state(path) == Some(before) {
             return opened;
         }
@@ -42,13 +42,11 @@ pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
             .help("close the program that uses it, or run `PRAGMA wal_checkpoint(TRUNCATE)` on it")
             .into());
     }
-    read(request, connect(path, "").map_err(unreadable)?)
+    read(request, Database::open(path, Access::Read, signal).map_err(unreadable)?)
 }
 
 fn is_in_wal_mode(path: &Path) -> bool {
-    let mut header = [0; 20];
-    fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut header)).is_ok()
-        && header[19] == 2
+    first_bytes(path, 20).is_ok_and(|header| header.get(19) == Some(&2))
 }
 
 /// The file's size and time of change, unless its log holds anything.
@@ -56,18 +54,6 @@ fn quiet_state(path: &Path) -> Option<(u64, std::time::SystemTime)> {
     let has_log = fs::metadata(beside(path, "-wal")).is_ok_and(|log| log.len() > 0);
     let file = fs::metadata(path).ok().filter(|_| !has_log)?;
     Some((file.len(), file.modified().ok()?))
-}
-
-fn connect(path: &Path, parameters: &str) -> rusqlite::Result<Connection> {
-    let escape = |&byte: &u8| match byte.is_ascii_alphanumeric() || byte == b'/' {
-        true => char::from(byte).to_string(),
-        false => format!("%{byte:02X}"),
-    };
-    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(escape).collect();
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    let connection = Connection::open_with_flags(format!("file:{escaped}{parameters}"), flags)?;
-    connection.busy_timeout(LOCK_PATIENCE)?;
-    Ok(connection)
 }
 
 fn in_memory(mut bytes: Vec<u8>) -> rusqlite::Result<Connection> {
@@ -81,10 +67,16 @@ fn in_memory(mut bytes: Vec<u8>) -> rusqlite::Result<Connection> {
 }
 
 /// The names of the tables and views, each with which of the two it is.
-pub fn tables(connection: &Connection) -> rusqlite::Result<Vec<(String, String)>> {
-    let query = "SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view') \
-                 AND substr(name, 1, 7) != 'sqlite_' ORDER BY name";
-    connection.prepare(query)?.query_map([], |row| row.try_into())?.collect()
+pub fn tables(database: &mut Database) -> rusqlite::Result<Vec<[String; 2]>> {
+    database.texts(
+        "SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view') \
+         AND substr(name, 1, 7) != 'sqlite_' ORDER BY name",
+    )
+}
+
+/// A text, as SQL spells it.
+pub fn literal(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
 }
 
 pub fn quoted(name: &str) -> String {
@@ -108,30 +100,20 @@ fn unreadable(request: &Request, error: rusqlite::Error) -> Failure {
     })
 }
 
-fn read(request: &Request, mut connection: Connection) -> Result<Opened> {
+fn read(request: &Request, mut database: Database) -> Result<Opened> {
     let unreadable = |error| unreadable(request, error);
-    // A view can run for ever without giving a row.
-    let signal = request.control.signal.clone();
-    connection.progress_handler(1000, Some(move || signal.raised().is_some())).map_err(unreadable)?;
-    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false).map_err(unreadable)?;
-    connection.execute_batch("PRAGMA temp_store = memory; BEGIN").map_err(unreadable)?;
+    database.execute("BEGIN").map_err(unreadable)?;
     let names: Vec<String> =
-        tables(&connection).map_err(unreadable)?.into_iter().map(|(name, _)| name).collect();
+        tables(&mut database).map_err(unreadable)?.into_iter().map(|[name, _]| name).collect();
     let table = choose_table(request, &names)?;
-    let mut statement =
-        connection.prepare(&format!("SELECT * FROM {}", quoted(&table))).map_err(unreadable)?;
-    let mut query = connection
-        .prepare("SELECT name FROM pragma_table_xinfo(?1) WHERE hidden != 1")
-        .map_err(unreadable)?;
-    let headers: Vec<String> =
-        query.query_map([&table], |row| row.get(0)).and_then(Iterator::collect).map_err(unreadable)?;
+    let columns = format!("SELECT name FROM pragma_table_xinfo({}) WHERE hidden != 1", literal(&table));
+    let headers: Vec<String> = database.texts::<1>(&columns).map_err(unreadable)?.into_flattened();
     let mut builder = ScanBuilder::new(headers.len(), request.options);
-    let mut rows = statement.query([]).map_err(unreadable)?;
-    while !request.header_only
-        && let Some(row) = rows.next().map_err(unreadable)?
-    {
-        for column in 0..headers.len() {
-            match row.get_ref(column).map_err(unreadable)? {
+    let query =
+        format!("SELECT * FROM {}{}", quoted(&table), if request.header_only { " LIMIT 0" } else { "" });
+    database.for_each_row(&query, unreadable, |row| {
+        for (column, &cell) in row.iter().enumerate() {
+            match cell {
                 ValueRef::Null => builder.null(column),
                 ValueRef::Integer(integer) => builder.number(column, itoa::Buffer::new().format(integer)),
                 ValueRef::Real(real) => builder.float(column, real),
@@ -151,8 +133,8 @@ fn read(request: &Request, mut connection: Connection) -> Result<Opened> {
                 }
             }
         }
-        builder.end_row(request.control)?;
-    }
+        builder.end_row(request.control)
+    })?;
     let content = Held { headers, scan: builder.finish().into(), ..Held::default() };
     Ok(Opened { content: Box::new(content), part: Some(table), remarks: vec![] })
 }

@@ -104,8 +104,13 @@ impl TableWriter for CsvWriter<'_> {
     }
 }
 
+/// The error of a `TableWriter`. One of the kind `FileTooLarge` is a limit of its format.
 pub fn unwritable(error: io::Error) -> Failure {
-    Diagnostic::error(format!("cannot write the result: {error}")).into()
+    let message = format!("cannot write the result: {error}");
+    match error.kind() {
+        io::ErrorKind::FileTooLarge => Diagnostic::limit(message).into(),
+        _ => Diagnostic::error(message).into(),
+    }
 }
 
 pub fn guard_note(cells: usize) -> Option<Diagnostic> {

@@ -10,7 +10,7 @@ use super::workbook::WorkbookWriter;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
 use crate::files::access::Files;
-use crate::store::{Map, Pool, Set};
+use crate::store::{Map, Pool, Set, Value};
 use crate::syntax::ast::Destination;
 
 /// Most file systems allow 255.
@@ -47,6 +47,7 @@ pub fn write_folder(
         if table.respelled {
             notes.push(respelled_note(&name));
         }
+        notes.extend(table.losses());
         contents.push((path.join(name), bytes));
     }
     let name = file_name(if taken.contains("removed") { "removed-rows" } else { "removed" }, &mut taken);
@@ -84,18 +85,34 @@ pub fn write_workbook(
     let mut book = WorkbookWriter::new()?;
     let tables: Vec<Repaired> =
         relations.iter().map(|relation| Repaired::new(relation, pool, control)).collect::<Result<_>>()?;
-    let mut summary = vec![];
+
+    let mut counts = vec![];
     for table in &tables {
         table.write_kept(book.sheet(table.relation.name), pool, control)?;
-        summary.push(format!("{} ({})", table.relation.name, counted(table.counts().0, "row")));
+        counts.push(table.counts().0);
     }
     write_removed(&tables, book.sheet("removed"), pool, control)?;
-    summary.push(format!(
-        "removed ({})",
-        counted(tables.iter().map(|table| table.counts().1).sum::<usize>(), "row")
-    ));
+    counts.push(tables.iter().map(|table| table.counts().1).sum());
+
+    let sheets = book.names();
     book.save(path, &to.path, files)?;
-    Ok(vec![Diagnostic::remark(format!("wrote to {}: {}", to.path.text, summary.join(", ")))])
+
+    let summary =
+        sheets.iter().zip(counts).map(|(sheet, rows)| format!("{sheet} ({})", counted(rows, "row")));
+    let summary = format!("wrote to {}: {}", to.path.text, summary.collect::<Vec<_>>().join(", "));
+    let mut notes = vec![Diagnostic::remark(summary)];
+    for (table, sheet) in tables.iter().zip(&sheets) {
+        let relation = table.relation.name;
+        if sheet != relation {
+            let note =
+                format!("`{relation}` is in the sheet `{sheet}`, as this workbook cannot give one its name");
+            notes.push(
+                Diagnostic::remark(note).help(format!("load it with `(sheet: {})`", Value::text(sheet))),
+            );
+        }
+        notes.extend(table.losses());
+    }
+    Ok(notes)
 }
 
 /// Writes one relation as a .csv, .tsv or .xlsx file. The first note says so.
@@ -112,6 +129,7 @@ pub fn write_one(
     let mut table = Repaired::new(relation, pool, control)?;
     let mut notes =
         vec![Diagnostic::remark(format!("wrote {} to {}", counted(table.counts().0, "row"), to.path.text))];
+    notes.extend(table.losses());
     if is("xlsx") {
         let mut book = WorkbookWriter::new()?;
         table.write_kept(book.sheet(relation.name), pool, control)?;

@@ -3,10 +3,12 @@
 mod csv;
 mod folder;
 mod options;
+mod placeholders;
 mod repaired;
+#[cfg(feature = "workbooks")]
+mod sheet_name;
 #[cfg(feature = "sqlite")]
 mod sqlite;
-
 mod table;
 #[cfg(feature = "workbooks")]
 mod workbook;
@@ -31,6 +33,6 @@ pub fn write_database(
     _: &super::Files,
     _: &crate::store::Pool,
     _: &crate::control::Control,
-) -> crate::diagnostic::Result<()> {
+) -> crate::diagnostic::Result<Vec<crate::diagnostic::Diagnostic>> {
     Err(super::read::not_built_in("SQLite", "sqlite").into())
 }

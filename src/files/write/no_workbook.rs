@@ -19,6 +19,10 @@ impl WorkbookWriter {
         match *self {}
     }
 
+    pub fn names(&self) -> Vec<String> {
+        match *self {}
+    }
+
     pub fn save(self, _: &Path, _: &Name, _: &Files) -> Result<()> {
         match self {}
     }

@@ -8,9 +8,10 @@ use hashbrown::HashTable;
 
 use super::csv::{CsvWriter, unwritable};
 use super::options::WriteOptions;
+use super::placeholders::{Placeholders, may_be_placeholder};
 use super::table::TableWriter;
 use crate::control::Control;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::files::infer::{Declared, Loaded, read_tables};
 use crate::files::read::{Block, Cells, Input, Scan};
 use crate::store::{Date, Map, NULL, Number, Pool, Set, Type, Value, ValueId};
@@ -58,6 +59,8 @@ pub struct Repaired<'a> {
     loaded: Loaded,
     pub scans: Vec<Arc<Scan>>,
     pub headings: Vec<Heading>,
+    /// Per input: the cells that it could not read.
+    placeholders: Vec<Vec<Placeholders>>,
     /// By input and row: why one goes although its fact stays.
     surplus: Map<(usize, usize), String>,
     /// Per input, per row: the stored row, unless it was retracted.
@@ -132,6 +135,7 @@ impl<'a> Repaired<'a> {
             sources,
             headings,
             loaded,
+            placeholders: scans.iter().map(|scan| Placeholders::of(scan)).collect(),
             scans,
             stored,
             inline,
@@ -142,15 +146,18 @@ impl<'a> Repaired<'a> {
         Ok(table)
     }
 
-    /// Rows that differ only in left-out columns are one fact here, but two in the file, where they would break a key.
+    /// Rows that are equal in the declared columns are one fact here, but several in the file, where they
+    /// would break a key. So all but the first go. A key with a null in it binds no row, as in SQL.
     fn surplus_rows(&self) -> Map<(usize, usize), String> {
-        let left_out: Vec<&Heading> =
-            self.headings.iter().filter(|heading| heading.column.is_none()).collect();
+        let StoredRelation { keys, rows, len, mended, .. } = self.relation;
         let mut surplus = Map::default();
-        if left_out.is_empty() || self.relation.keys.is_empty() {
+        if keys.is_empty() || mended.is_some() {
             return surplus;
         }
-        let mut firsts: Vec<Option<Row>> = vec![None; self.relation.len];
+
+        let left_out: Vec<&Heading> =
+            self.headings.iter().filter(|heading| heading.column.is_none()).collect();
+        let mut firsts: Vec<Option<Row>> = vec![None; *len];
         for place in self.rows().filter(|&row| self.reason(row).is_none()) {
             let Row::Loaded { input, row, .. } = place else { break };
             let Some(fact) = self.stored[input][row].map(|fact| fact as usize) else { continue };
@@ -158,18 +165,27 @@ impl<'a> Repaired<'a> {
                 firsts[fact] = Some(place);
                 continue;
             };
-            let key = self
-                .relation
-                .keys
+
+            let binds = |key: &[usize]| key.iter().all(|&column| rows[column][fact] != NULL);
+            let Some((_, key)) = keys.iter().find(|(key, _)| binds(key)) else { continue };
+            let reason = match left_out
                 .iter()
-                .find(|(key, _)| key.iter().all(|&column| self.relation.rows[column][fact] != NULL));
-            let differing =
-                left_out.iter().find(|heading| heading.spelling(first) != heading.spelling(place));
-            if let Some(((_, key), heading)) = key.zip(differing) {
-                surplus.insert((input, row), format!("conflicts under {key} with an earlier row, from which it differs in the undeclared column `{}`", heading.header));
-            }
+                .find(|heading| heading.spelling(first) != heading.spelling(place))
+            {
+                Some(Heading { header, .. }) => format!(
+                    "conflicts under {key} with an earlier row, from which it differs in the undeclared column `{header}`"
+                ),
+                None => format!("repeats an earlier row, and {key} allows only one"),
+            };
+            surplus.insert((input, row), reason);
         }
         surplus
+    }
+
+    /// A warning for each column with cells that could not be read, and so are written empty.
+    pub fn losses(&self) -> impl Iterator<Item = Diagnostic> {
+        let inputs = self.relation.inputs.iter().zip(&self.placeholders);
+        inputs.flat_map(|(input, columns)| columns.iter().map(|column| column.warning(input)))
     }
 
     /// The kept rows, and how many cells were guarded.
@@ -312,11 +328,16 @@ impl<'a> Repaired<'a> {
     pub fn write_cell(&self, row: Row, heading: &Heading, writer: &mut dyn TableWriter, pool: &Pool) {
         let value = || pool.value(self.id(row, heading));
         if let Some((input, cells, at)) = self.source(row, heading) {
+            let unread =
+                self.placeholders[input].iter().find(|unread| Some(unread.column) == heading.cells[input]);
             let input = &self.relation.inputs[input];
             let typed =
                 heading.column.is_some_and(|column| self.loaded.columns[column].kind != Some(Type::Text));
             let has_types = input.delimiter().is_none() && cells.stated(at) != Some(Type::Text);
             match cells.spelling(at, &mut itoa::Buffer::new()) {
+                Some(spelling) if unread.is_some_and(|unread| unread.mark == spelling) => {
+                    return writer.null();
+                }
                 Some(spelling)
                     if heading.column.is_none()
                         && has_types
@@ -330,7 +351,7 @@ impl<'a> Repaired<'a> {
                 }
                 None if let Some(mark) = cells.null_mark(at).filter(|_| self.relation.mended.is_some()) => {
                     let mark = &input.options.nulls[mark];
-                    return if mark.is_empty() {
+                    return if mark.is_empty() || may_be_placeholder(mark, input) {
                         writer.null()
                     } else {
                         writer.spelt(mark, &Value::text(mark))

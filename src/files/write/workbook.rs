@@ -5,6 +5,7 @@ use std::path::Path;
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
+use super::sheet_name::sheet_name;
 use super::table::TableWriter;
 use crate::diagnostic::{Result, listed};
 use crate::files::access::{Files, cannot_write};
@@ -12,13 +13,13 @@ use crate::files::read::workbook::sheet_names;
 use crate::store::{Date, Number, Value};
 use crate::syntax::ast::Name;
 
-const MAX_NAME_CHARS: usize = 31;
-
 pub struct WorkbookWriter {
     sheets: Vec<SheetWriter>,
 }
 
 struct SheetWriter {
+    /// The name that it was to have.
+    wanted: String,
     sheet: Worksheet,
     row: u32,
     column: u16,
@@ -36,18 +37,11 @@ impl WorkbookWriter {
 
     /// Starts a sheet, with a name as near to this as a workbook allows. Its first row is the header.
     pub fn sheet(&mut self, wanted: &str) -> &mut dyn TableWriter {
-        let stem: String =
-            wanted.chars().map(|c| if c.is_control() || r"[]:*?/\'".contains(c) { '_' } else { c }).collect();
-        let numbered = |copy: usize| match copy {
-            1 => stem.chars().take(MAX_NAME_CHARS).collect(),
-            _ => format!("{}-{copy}", stem.chars().take(MAX_NAME_CHARS - 6).collect::<String>()),
-        };
         let mut sheet = Worksheet::new();
-        let is_free = |name: &String| {
-            self.sheets.iter().all(|other| other.sheet.name().to_lowercase() != name.to_lowercase())
-        };
-        (1..).map(numbered).filter(is_free).find(|name| sheet.set_name(name).is_ok());
+        sheet.set_name(sheet_name(wanted, &self.names())).expect("the name has been made valid");
+
         self.sheets.push(SheetWriter {
+            wanted: wanted.into(),
             sheet,
             row: 0,
             column: 0,
@@ -59,10 +53,17 @@ impl WorkbookWriter {
         self.sheets.last_mut().expect("just added")
     }
 
+    /// The name that each sheet got, in the order in which they were started.
+    pub fn names(&self) -> Vec<String> {
+        self.sheets.iter().map(|writer| writer.sheet.name()).collect()
+    }
+
+    /// Writes the workbook, unless it would replace one of several sheets and lose any of them.
     pub fn save(self, path: &Path, to: &Name, files: &Files) -> Result<()> {
         let old = files.old_bytes(path).map(|bytes| sheet_names(&bytes)).unwrap_or_default();
-        let lost: Vec<&String> =
-            old.iter().filter(|name| self.sheets.iter().all(|new| new.sheet.name() != **name)).collect();
+        let is_replaced =
+            |name: &str| self.sheets.iter().any(|new| new.sheet.name() == name || new.wanted == name);
+        let lost: Vec<&String> = old.iter().filter(|name| !is_replaced(name)).collect();
         if old.len() > 1 && !lost.is_empty() {
             return Err(cannot_write(to, &format!("it has sheets that would be lost: {}", listed(&lost)))
                 .help("choose another path")
@@ -161,8 +162,8 @@ impl TableWriter for SheetWriter {
             Some(XlsxError::MaxStringLengthExceeded) => {
                 format!("row {} has a text of more than 32,767 characters, which no sheet holds", self.row)
             }
-            Some(other) => other.to_string(),
+            Some(other) => return Err(io::Error::other(format!("{other}; write a .csv file"))),
         };
-        Err(io::Error::other(format!("{reason}; write a .csv file")))
+        Err(io::Error::new(io::ErrorKind::FileTooLarge, format!("{reason}; write a .csv file")))
     }
 }
