@@ -148,3 +148,15 @@ fn the_sandbox_is_the_folder_of_the_script() {
     sandboxed("p(1). show to \"out.rules\".").exits(2).says(&["sandbox"]);
     assert!(!folder.path().join("given/out.rules").exists());
 }
+
+/// There the shell leaves this to the program.
+#[cfg(windows)]
+#[test]
+fn wildcards_in_the_names_of_scripts_are_expanded() {
+    let folder = common::Folder::new();
+    folder.write("in/b.rules", "raw p(X).").write("in/a.rules", "p(1).").write("in/c.txt", "no script");
+
+    let records = folder.run(&[r"in\*.rules", "--format", "json", "-e", "?- p(1)"]).ok().records();
+    assert_eq!((records.len(), &records[0]["rows"][0][0]), (2, &1.into()));
+    folder.run(&["in/*.none"]).exits(2).says(&["no file matches"]);
+}

@@ -30,7 +30,17 @@ fn system_limits() -> Vec<u64> {
     [physical, address_space, limit(libc::RLIMIT_DATA)].into_iter().flatten().collect()
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+fn system_limits() -> Vec<u64> {
+    use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
+
+    let mut status = MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
+    // SAFETY: the call only fills the struct, whose size it is told.
+    let is_known = unsafe { GlobalMemoryStatusEx(&mut status) } != 0;
+    if is_known { vec![status.ullTotalPhys, status.ullTotalVirtual] } else { vec![] }
+}
+
+#[cfg(not(any(unix, windows)))]
 fn system_limits() -> Vec<u64> {
     vec![]
 }

@@ -28,10 +28,15 @@ struct Limits {
     signal: Signal,
 }
 
+/// Three quarters of what the system allows.
+pub fn default_limit() -> usize {
+    memory_ceiling().unwrap_or(usize::MAX) / 4 * 3
+}
+
 /// Starts to hold the heap to `requested` bytes, or to the default. Returns the limit.
 pub fn set_limit(requested: Option<usize>, signal: Signal) -> usize {
     let ceiling = memory_ceiling().unwrap_or(usize::MAX);
-    let stop = requested.unwrap_or(ceiling / 4 * 3);
+    let stop = requested.unwrap_or_else(default_limit);
     // A list that doubles overshoots the limit before the engine next looks at the signal.
     let exit = stop.saturating_mul(2).saturating_add(64 << 20).min(stop.max(ceiling / 10 * 9));
     LIMITS.get_or_init(|| Limits { stop, exit, signal }).stop

@@ -1,6 +1,7 @@
 //! The command: flags, scripts and the prompt.
 
 mod ceiling;
+mod console;
 mod converse;
 mod editor;
 mod flags;
@@ -14,6 +15,7 @@ mod step;
 mod teaching;
 mod tutorial;
 mod watchdog;
+mod wildcards;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -33,17 +35,28 @@ const STACK_BYTES: usize = 80 << 20;
 
 /// Runs the `repairlog` command.
 pub fn cli_main() -> ExitCode {
-    ExitCode::from(start(&Flags::parse()))
+    ExitCode::from(start(Flags::parse()))
 }
 
 /// The same inside another program, such as Python. `launcher` is the program and the arguments that start it anew.
 pub fn cli_hosted(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
-    start(&Flags { launcher, ..Flags::parse_from(["repairlog".into()].into_iter().chain(arguments)) })
+    start(Flags { launcher, ..Flags::parse_from(["repairlog".into()].into_iter().chain(arguments)) })
 }
 
-fn start(flags: &Flags) -> u8 {
+fn start(mut flags: Flags) -> u8 {
+    if cfg!(windows) {
+        match wildcards::expand(&flags.files) {
+            Ok(files) => flags.files = files,
+            Err(failure) => {
+                Session::new(&flags).report(&failure);
+                return Status::Fault as u8;
+            }
+        }
+    }
+
     let threads = Threads::new(flags.threads.unwrap_or(0));
-    stacker::grow(STACK_BYTES, || threads.serve(|| if flags.lsp { lsp::serve() } else { run(flags) })) as u8
+    let work = || if flags.lsp { lsp::serve(flags.max_memory) } else { run(&flags) };
+    stacker::grow(STACK_BYTES, || threads.serve(work)) as u8
 }
 
 fn run(flags: &Flags) -> Status {

@@ -7,6 +7,7 @@ use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
 use terminal_size::{Height, Width, terminal_size};
 
+use super::console::{Stream, takes_escapes};
 use super::flags::{Flags, Format};
 use super::status::Status;
 use crate::assist::{Class, Piece, highlight};
@@ -41,12 +42,14 @@ impl Output {
         if self.failed_expects > 0 { Status::ExpectFailed } else { Status::Done }
     }
 
-    pub fn look(&self, stream: impl IsTerminal) -> Look {
+    pub fn look(&self, stream: impl Stream + IsTerminal) -> Look {
         let is_terminal = stream.is_terminal();
+        // Asked in any case, as a Windows console needs it for `--color always` too.
+        let shows_color = takes_escapes(&stream);
         let color = match self.color {
             ColorChoice::Auto => {
                 let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-                is_terminal && !refused && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+                shows_color && !refused
             }
             choice => choice == ColorChoice::Always,
         };

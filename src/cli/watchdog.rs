@@ -1,9 +1,10 @@
 //! The thread that keeps time: it enforces `--timeout` and shows progress on a terminal.
 
-use std::io::{IsTerminal, Write, stderr};
+use std::io::{Write, stderr};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::console::takes_escapes;
 use super::status::Status;
 use crate::control::{Signal, Stop, lock, stopped};
 use crate::render::{self, Look};
@@ -118,5 +119,5 @@ impl Clocks {
 }
 
 fn can_redraw() -> bool {
-    stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    takes_escapes(&stderr())
 }

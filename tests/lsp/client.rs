@@ -8,11 +8,16 @@ use serde_json::{Value, json};
 
 use crate::common::{Folder, command};
 
+/// It is sent as the first half of a surrogate pair, which no Rust string can hold.
+pub const HALF_A_PAIR: char = '\u{e000}';
+
 pub struct Client {
     pub folder: Folder,
     server: Child,
     output: BufReader<ChildStdout>,
     published: HashMap<String, Vec<Value>>,
+    /// What stands before the path in a URI, less the path's first slash.
+    pub scheme: &'static str,
 }
 
 /// Where this first stands in the text.
@@ -23,16 +28,21 @@ pub fn place_of(text: &str, piece: &str) -> Value {
 
 impl Client {
     pub fn start() -> Client {
+        Client::start_with(&[])
+    }
+
+    pub fn start_with(flags: &[&str]) -> Client {
         let folder = Folder::new();
         let mut server = command()
             .arg("--lsp")
+            .args(flags)
             .current_dir(folder.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
-        let mut client = Client { folder, server, output, published: HashMap::new() };
+        let mut client = Client { folder, server, output, published: HashMap::new(), scheme: "file:///" };
         let greeting = client.request("initialize", json!({ "capabilities": {} }));
         assert_eq!(greeting["result"]["capabilities"]["positionEncoding"], "utf-16");
         client.send(json!({ "method": "initialized", "params": {} }));
@@ -41,7 +51,7 @@ impl Client {
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
-        let body = message.to_string();
+        let body = message.to_string().replace(HALF_A_PAIR, r"\ud83d");
         write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
     }
 
@@ -59,7 +69,11 @@ impl Client {
     }
 
     fn uri(&self, name: &str) -> String {
-        format!("file:///{}", self.folder.path().join(name).display().to_string().trim_start_matches('/'))
+        format!(
+            "{}{}",
+            self.scheme,
+            self.folder.path().join(name).display().to_string().trim_start_matches('/')
+        )
     }
 
     #[track_caller]

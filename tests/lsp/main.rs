@@ -5,7 +5,7 @@ mod client;
 mod common;
 mod headers;
 
-use client::{Client, place_of};
+use client::{Client, HALF_A_PAIR, place_of};
 use serde_json::{Value, json};
 
 fn labels(completion: &Value) -> Vec<&str> {
@@ -45,6 +45,42 @@ fn endless_work_in_a_definition_is_cut_short() {
     let found = client.open("main.rules", "store p(A, B) :- A in 1..1000000, B in 1..1000000, A * B = 7.");
     assert!(found[0]["message"].as_str().unwrap().contains("a run checks the rest"), "{found:?}");
     assert_eq!(found[0]["severity"], 3);
+}
+
+#[test]
+fn a_check_that_needs_much_memory_is_cut_short_and_the_next_is_whole() {
+    let mut client = Client::start_with(&["--max-memory", "20M"]);
+    let long = "x".repeat(1 << 20);
+
+    let found = client.open("main.rules", &format!("store p(concat({long:?}, I)) :- I in 1..40."));
+    assert!(found[0]["message"].as_str().unwrap().contains("a run checks the rest"), "{found:?}");
+
+    let found = client.change("main.rules", json!({ "text": "emp(1). ?- epm(X)." }));
+    assert!(found[0]["message"].as_str().unwrap().contains("did you mean `emp`?"), "{found:?}");
+    assert_eq!(client.stop(), 0);
+}
+
+#[test]
+fn half_a_surrogate_pair_counts_as_one_unit() {
+    let mut client = Client::start();
+    let at = |character: usize| json!({ "line": 0, "character": character });
+
+    let found = client.open("main.rules", &format!("p(\"{HALF_A_PAIR}😀\"). ?- q(X)."));
+    assert_eq!(found[0]["range"]["start"], at(13));
+
+    let edit = json!({ "range": { "start": at(4), "end": at(5) }, "text": HALF_A_PAIR });
+    assert_eq!(client.change("main.rules", edit)[0]["range"]["start"], at(13));
+    assert_eq!(client.stop(), 0);
+}
+
+#[test]
+fn every_form_of_a_file_uri_finds_the_scripts_folder() {
+    for scheme in ["file:/", "file://localhost/"] {
+        let mut client = Client::start();
+        client.scheme = scheme;
+        client.folder.write("below/other.rules", "p(1).");
+        assert_eq!(client.open("below/main.rules", "include \"other.rules\". ?- p(X)."), [] as [Value; 0]);
+    }
 }
 
 #[test]

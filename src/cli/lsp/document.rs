@@ -8,7 +8,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::buffers::Buffers;
-use super::places::{Text, path_of, uri_of};
+use super::places::Text;
+use super::uri::{path_of, uri_of};
 use crate::api::deadline::Deadline;
 use crate::assist::Inspection;
 use crate::control::Signal;
@@ -51,10 +52,11 @@ impl Document {
         self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
 
-    pub fn inspect(&mut self, buffers: Buffers, headers: &Headers) {
+    /// Checks the text anew. The check ends early if `signal` is raised meanwhile.
+    pub fn inspect(&mut self, buffers: Buffers, headers: &Headers, signal: &Signal) {
         self.is_stale = false;
         let earlier = self.known.take().map_or_else(Vocabulary::default, |known| known.inspection.words);
-        let signal = Signal::default();
+        signal.clear();
         let mut files = Files::new(Box::new(buffers));
         files.headers = Some(headers.clone());
         let mut core =
@@ -63,7 +65,7 @@ impl Document {
             core.mark_included(core.files.identity(path));
         }
         let source = core.sources.add(self.uri.as_str(), self.text.read.clone(), self.folder().into());
-        let _deadline = Deadline::start(Some(PATIENCE), &signal);
+        let _deadline = Deadline::start(Some(PATIENCE), signal);
         let inspection = Inspection::of(&mut core, source, &earlier);
         let places = Map::from_iter([(source, Some((self.uri.clone(), self.text.clone())))]);
         self.known = Some(Known { inspection, source, sources: core.sources, places: places.into() });

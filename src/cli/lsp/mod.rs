@@ -6,5 +6,7 @@ mod messages;
 mod places;
 mod requests;
 mod server;
+mod transport;
+mod uri;
 
 pub use server::serve;

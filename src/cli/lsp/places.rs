@@ -1,39 +1,11 @@
-//! The protocol's places: URIs, and lines with columns in UTF-16 units.
+//! The protocol's places: lines with columns in UTF-16 units.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 
 use crate::source::Span;
 use crate::store::composed;
-
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-
-/// `None` unless it is a file.
-pub fn path_of(uri: &str) -> Option<PathBuf> {
-    let rest = percent_decode_str(uri.strip_prefix("file://")?).decode_utf8_lossy();
-    let rest = rest.strip_prefix("localhost").filter(|path| path.starts_with('/')).unwrap_or(&rest);
-    Some(match rest.strip_prefix('/') {
-        Some(drive) if cfg!(windows) => drive.into(),
-        Some(_) => rest.into(),
-        None => format!("//{rest}").into(),
-    })
-}
-
-pub fn uri_of(path: &Path) -> String {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path).as_deref().unwrap_or(path) {
-        // After a symbolic link, `..` does not lead back.
-        match part == ".." && !plain.is_symlink() {
-            true => _ = plain.pop(),
-            false => plain.push(part),
-        }
-    }
-    let spelt = plain.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(spelt.trim_start_matches('/'), ESCAPED))
-}
 
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub struct Position {
@@ -115,10 +87,25 @@ impl Text {
         self.range(span.start as usize..span.end as usize)
     }
 
+    /// The text with a range replaced. Where that cuts a surrogate pair, the half that stays becomes U+FFFD.
     pub fn edited(&self, range: Range, new: &str) -> Text {
         let start = self.typed_offset(range.start);
         let end = self.typed_offset(range.end).max(start);
-        Text::new([&self.typed[..start], new, &self.typed[end..]].concat().into())
+
+        let first_half = if self.cuts_pair(range.start) { "\u{fffd}" } else { "" };
+        let mut after = self.typed[end..].chars();
+        let second_half = if self.cuts_pair(range.end) && after.next().is_some() { "\u{fffd}" } else { "" };
+
+        Text::new([&self.typed[..start], first_half, new, second_half, after.as_str()].concat().into())
+    }
+
+    /// Whether the place lies between the two UTF-16 units of one character.
+    fn cuts_pair(&self, Position { line, character }: Position) -> bool {
+        let unit = self
+            .lines
+            .get(line)
+            .and_then(|[typed, _]| self.typed[typed.clone()].encode_utf16().nth(character));
+        matches!(unit, Some(0xdc00..0xe000))
     }
 }
 
@@ -142,11 +129,19 @@ mod tests {
         }
     }
 
-    #[cfg(unix)]
     #[test]
-    fn a_path_survives_its_uri() {
-        let uri = uri_of(Path::new("/no such/x/../größe #1.rules"));
-        assert_eq!(uri, "file:///no%20such/gr%C3%B6%C3%9Fe%20%231.rules");
-        assert_eq!(path_of(&uri).unwrap(), Path::new("/no such/größe #1.rules"));
+    fn an_edit_inside_a_surrogate_pair_keeps_the_later_places() {
+        let at = |character| Position { line: 0, character };
+        let text = Text::new("a😀😀b".into());
+
+        for (start, end, new, expected) in [
+            (2, 3, "\u{fffd}", "a\u{fffd}\u{fffd}😀b"),
+            (2, 2, "x", "a\u{fffd}x\u{fffd}😀b"),
+            (0, 4, "", "\u{fffd}b"),
+            (1, 3, "", "a😀b"),
+            (6, 99, "c", "a😀😀bc"),
+        ] {
+            assert_eq!(&*text.edited(Range { start: at(start), end: at(end) }, new).typed, expected);
+        }
     }
 }

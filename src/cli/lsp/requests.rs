@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::document::{Document, Known};
-use super::places::{Range, Text, uri_of};
+use super::places::{Range, Text};
+use super::uri::uri_of;
 use crate::assist::{self, Candidate, Piece, Referent, Symbol, SymbolKind};
 use crate::cli::editor::list_folder;
 use crate::diagnostic::excerpt;

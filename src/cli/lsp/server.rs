@@ -13,11 +13,16 @@ use super::document::Document;
 use super::messages::published;
 use super::places::{Position, Range, Text};
 use super::requests;
+use super::transport::Transport;
+use crate::cli::memory;
 use crate::cli::status::Status;
+use crate::control::Signal;
 use crate::files::Headers;
 
 /// Scripts are checked once the typing has paused for this long.
 const PAUSE: Duration = Duration::from_millis(120);
+/// The default limit on memory. The server runs unasked, beside whatever else its user is doing.
+const MEMORY_BYTES: usize = 1 << 30;
 
 /// The fields that any of the protocol's messages may have.
 #[derive(Deserialize)]
@@ -48,10 +53,16 @@ struct Server<'a> {
     connection: &'a Connection,
     documents: BTreeMap<String, Document>,
     headers: Headers,
+    /// Ends the check under way, when time or memory runs out.
+    signal: Signal,
 }
 
-pub fn serve() -> Status {
-    let (connection, threads) = Connection::stdio();
+/// Serves the editor on the standard streams until it leaves. `max_memory` is in bytes.
+pub fn serve(max_memory: Option<usize>) -> Status {
+    let signal = Signal::default();
+    memory::set_limit(max_memory.or(Some(MEMORY_BYTES.min(memory::default_limit()))), signal.clone());
+
+    let (connection, threads) = Transport::start();
     let capabilities = json!({
         "positionEncoding": "utf-16",
         "textDocumentSync": { "openClose": true, "change": 2, "save": true },
@@ -69,7 +80,7 @@ pub fn serve() -> Status {
         return Status::Fault;
     }
     let was_shut_down =
-        Server { connection: &connection, documents: BTreeMap::new(), headers: Headers::default() }
+        Server { connection: &connection, documents: BTreeMap::new(), headers: Headers::default(), signal }
             .converse();
     drop(connection);
     match threads.join() {
@@ -168,7 +179,7 @@ impl Server<'_> {
         let buffers = Buffers::new(open);
         if let Some(document) = self.documents.get_mut(uri).filter(|document| document.is_stale) {
             // After a panic nothing is known of the text, until it changes.
-            catch_unwind(AssertUnwindSafe(|| document.inspect(buffers, &self.headers))).ok();
+            catch_unwind(AssertUnwindSafe(|| document.inspect(buffers, &self.headers, &self.signal))).ok();
             self.publish(&self.documents[uri]);
         }
     }
