@@ -1,4 +1,4 @@
-//! Generates the parser, and lists the lessons that `tutorial` embeds.
+//! Generates the parser, lists the lessons that `tutorial` embeds, and tells the tests which public data is there.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -10,6 +10,25 @@ fn main() {
     let mut generator = lalrpop::Configuration::new();
     generator.set_out_dir(&out).process_dir("grammar").expect("the grammar has no conflicts");
     fs::write(out.join("course.rs"), course(Path::new("examples/course"))).expect("OUT_DIR is writable");
+
+    declare_public_data();
+}
+
+/// Sets `cfg(public_data = NAME)` for each data set that is there. Only while a test is compiled can it be
+/// marked as ignored. `tests/common/mod.rs` looks in the same places.
+fn declare_public_data() {
+    println!(r#"cargo::rustc-check-cfg=cfg(public_data, values("flights", "hospital"))"#);
+    println!("cargo::rerun-if-env-changed=REPAIRLOG_DATA");
+    let folder = PathBuf::from(env::var_os("REPAIRLOG_DATA").unwrap_or("../shared/data".into()));
+
+    for name in ["flights", "hospital"] {
+        // A missing file cannot be watched, as Cargo would then build anew every time.
+        let table = folder.join(name).join("dirty.csv");
+        if table.exists() {
+            println!("cargo::rerun-if-changed={}", table.display());
+            println!(r#"cargo::rustc-cfg=public_data="{name}""#);
+        }
+    }
 }
 
 /// A slice of (file name, lesson, solution), as Rust source.

@@ -1,4 +1,4 @@
-//! Figures on public dirty data, as clingo computed them. Skipped where the data is absent.
+//! Figures on public dirty data, as clingo computed them. Ignored where the data is absent.
 
 mod common;
 
@@ -9,6 +9,8 @@ use serde_json::Value;
 
 const FLIGHTS: &str = r#"load report from "dirty.csv".
     fd report: flight -> sched_dep_time, act_dep_time, sched_arr_time, act_arr_time."#;
+const AIRLINE: &str =
+    concat!(r#"load report from "dirty.csv"."#, "\n", include_str!("cases/public/airline.rules"));
 const ARRIVALS: &str = "?- report(flight: F, act_arr_time: T), T != null.";
 const TRUTH: &str = r#"load truth from "clean.csv". raw truth(flight: F, act_arr_time: T)."#;
 const PREFERRED: [&str; 3] = ["pareto", "global", "completion"];
@@ -30,19 +32,21 @@ fn figures(answer: &Value, truth: &Value) -> (usize, usize, usize) {
 }
 
 #[test]
+#[cfg_attr(not(public_data = "flights"), ignore = "needs the flights data set")]
 fn flights_with_the_airline_trusted() {
-    let Some(folder) = public_data("flights") else { return };
+    let folder = public_data("flights");
     for family in PREFERRED.into_iter().chain(["none"]) {
-        let records = ask(&folder, &["airline.rules", "--prefer", family, "-e", TRUTH]);
+        let records = ask(&folder, &["--prefer", family, "-e", &format!("{AIRLINE} {ARRIVALS} {TRUTH}")]);
         let expected = if family == "none" { (0, 385, 0) } else { (96, 109, 90) };
         assert_eq!(figures(&records[0], &records[1]), expected, "{family}");
     }
-    assert_eq!(list(&ask(&folder, &["airline.rules", "-e", "conflicts."])[1], "conflicts").len(), 17_683);
+    assert_eq!(list(&ask(&folder, &["-e", &format!("{AIRLINE} conflicts.")])[0], "conflicts").len(), 17_683);
 }
 
 #[test]
+#[cfg_attr(not(public_data = "flights"), ignore = "needs the flights data set")]
 fn flights_by_majority() {
-    let Some(folder) = public_data("flights") else { return };
+    let folder = public_data("flights");
     let script = format!("{FLIGHTS} apply majority(report, flight, act_arr_time). {ARRIVALS} {TRUTH}");
     for family in PREFERRED {
         let records = ask(&folder, &["--prefer", family, "-e", &script]);
@@ -51,8 +55,9 @@ fn flights_by_majority() {
 }
 
 #[test]
+#[cfg_attr(not(public_data = "hospital"), ignore = "needs the hospital data set")]
 fn hospital_under_its_constraint_file() {
-    let Some(folder) = public_data("hospital") else { return };
+    let folder = public_data("hospital");
     let script = r#"load hospital from "dirty.csv". deny hospital from "constraints.txt".
                     conflicts. ?- hospital(hospital_name: H, city: C)."#;
     let records = ask(&folder, &["-e", script]);
@@ -63,8 +68,9 @@ fn hospital_under_its_constraint_file() {
 
 /// The ground truth of hospital has a row for each cell.
 #[test]
+#[cfg_attr(not(public_data = "hospital"), ignore = "needs the hospital data set")]
 fn mending_hospital_reaches_its_f1() {
-    let Some(folder) = public_data("hospital") else { return };
+    let folder = public_data("hospital");
     let scratch = common::Folder::new();
     let mended = scratch.path().join("mended.csv");
     let script = format!(

@@ -176,16 +176,17 @@ fn wide_facts_go_by_their_place_and_fall_together() {
 }
 
 #[test]
+#[cfg_attr(not(public_data = "flights"), ignore = "needs the flights data set")]
 fn the_reason_against_each_arrival_time_of_flights_is_short() {
-    let Some(script) = public_data("flights/airline.rules") else { return };
     let mut engine = repairlog::Engine::new();
-    engine.run_file(script).unwrap();
+    engine.run(&format!("load report from {:?}.", public_data("flights").join("dirty.csv"))).unwrap();
+    engine.run(include_str!("cases/public/airline.rules")).unwrap();
     let all = engine.run("raw report(flight: F, act_arr_time: T), T != null.").unwrap()[0].rows();
     let mut refuted = 0;
     for row in all.iter().step_by(5) {
         let why =
             &engine.run(&format!("why report(flight: {}, act_arr_time: {}).", row[0], row[1])).unwrap()[0];
-        let text = why.to_string().replace(&format!("{}/", public_data("flights").unwrap().display()), "");
+        let text = why.to_string().replace(&format!("{}/", public_data("flights").display()), "");
         let is_refuted = why.truth() == Some(repairlog::Truth::False);
         refuted += usize::from(is_refuted);
         assert!(text.len() < if is_refuted { 900 } else { 1_500 }, "{text}");

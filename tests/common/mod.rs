@@ -112,17 +112,14 @@ pub fn json(text: &str) -> Vec<Value> {
 }
 
 /// A path in the public data sets, which are kept outside the repository: in the folder that
-/// `REPAIRLOG_DATA` names, or else in `../shared/data`. Says that the test is skipped if it is absent.
-pub fn public_data(path: &str) -> Option<PathBuf> {
-    let folder =
-        std::env::var_os("REPAIRLOG_DATA").map_or_else(|| root().join("../shared/data"), PathBuf::from);
-    let path = folder.join(path);
-    if !path.exists() {
-        // Straight to the stream, as the harness hides what a passing test prints.
-        std::io::stderr().write_all(format!("skipped: {} is not there\n", path.display()).as_bytes()).ok();
-        return None;
-    }
-    Some(path)
+/// `REPAIRLOG_DATA` names, or else in `../shared/data`. It must exist, so mark the test with
+/// `#[cfg_attr(not(public_data = "NAME"), ignore = "…")]`, which `build.rs` provides for.
+#[track_caller]
+pub fn public_data(path: &str) -> PathBuf {
+    let folder = std::env::var_os("REPAIRLOG_DATA").unwrap_or("../shared/data".into());
+    let path = root().join(folder).join(path);
+    assert!(path.exists(), "{} is not there; see docs/architecture.md", path.display());
+    path
 }
 
 /// A temporary working folder.

@@ -72,8 +72,9 @@ fn in_a_majority_nulls_lose_however_many_they_are() {
 }
 
 #[test]
+#[cfg_attr(not(public_data = "flights"), ignore = "needs the flights data set")]
 fn majority_on_the_flights_data() {
-    let Some(data) = common::public_data("flights/dirty.csv") else { return };
+    let data = common::public_data("flights/dirty.csv");
     let script = format!(
         "load report from {data:?}. load truth from {:?}.
         fd report: flight -> sched_dep_time, act_dep_time, sched_arr_time, act_arr_time.
