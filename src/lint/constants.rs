@@ -1,6 +1,9 @@
 //! Constants that no fact holds, and variables that were meant as constants.
 
 use super::columns::Data;
+use super::folding::folding_term;
+use super::spellings::{mean_the_same, on_spellings};
+use super::unseen::{as_seen, with_escapes};
 use crate::diagnostic::Diagnostic;
 use crate::function::same_when_folded;
 use crate::program::TypeVar;
@@ -49,10 +52,11 @@ impl Supplied {
     }
 }
 
+/// The remarks on the values that a program and its facts spell out.
 pub fn on_constants(data: &Data) -> Vec<Diagnostic> {
     let supplied = Supplied::new(data);
     let mut texts = Map::default();
-    let mut remarks = vec![];
+    let mut remarks = on_spellings(data);
     for (position, usage) in data.program.usages.iter().enumerate() {
         for constant in
             usage.constants.iter().filter(|constant| supplied.is_absent(data, constant, Some(position)))
@@ -67,6 +71,7 @@ pub fn on_constants(data: &Data) -> Vec<Diagnostic> {
             let texts =
                 texts.entry(data.types.root(constant.class)).or_insert_with(|| data.texts(constant.class));
             let remark = in_another_case(data, constant, texts)
+                .or_else(|| in_another_spelling(data, constant, texts))
                 .or_else(|| as_variable(data, constant).filter(|_| is_suspect()));
             remarks.extend(remark.into_iter().flat_map(|remark| usage.blame(remark)));
         }
@@ -79,7 +84,9 @@ pub fn on_query_constants(data: &Data, usage: &Usage, is_expect: bool) -> Vec<Di
     let supplied = Supplied::new(data);
     let absent = usage.constants.iter().filter(|constant| supplied.is_absent(data, constant, None));
     let on_absent = |constant: &Constant| {
-        in_another_case(data, constant, &data.texts(constant.class))
+        let texts = data.texts(constant.class);
+        in_another_case(data, constant, &texts)
+            .or_else(|| in_another_spelling(data, constant, &texts))
             .or_else(|| as_variable(data, constant).filter(|_| !is_expect))
     };
     let meant_as_values = usage.capitalised.iter().filter_map(|(name, class, span)| {
@@ -90,16 +97,27 @@ pub fn on_query_constants(data: &Data, usage: &Usage, is_expect: bool) -> Vec<Di
         let warning = Diagnostic::warning(format!("`{name}` starts with a capital, so it is a variable"));
         Some(warning.at(*span, "this matches any value").help(format!("for the value, write `{value}`")))
     });
-    absent.filter_map(on_absent).chain(meant_as_values).collect()
+    absent.filter_map(on_absent).chain(meant_as_values).chain(on_spellings(data)).collect()
 }
 
 fn in_another_case(data: &Data, constant: &Constant, texts: &[&str]) -> Option<Diagnostic> {
     let text = data.pool.text(constant.value)?;
-    let twin = texts.iter().filter(|other| same_when_folded(text, other)).min()?;
-    let [text, twin] = [text, twin].map(Value::text);
+    let twin = texts.iter().filter(|other| same_when_folded(&as_seen(text), &as_seen(other))).min()?;
+    let folded = folding_term([text, twin].into_iter());
+    let [text, twin] = [text, twin].map(|text| with_escapes(&Value::text(text).to_string()));
     let warning = Diagnostic::warning(format!("no fact holds {text} here, but some hold {twin}"));
     let warning = warning.at(constant.span, "text is compared with its case and spaces");
-    Some(warning.of_absence().help(format!("write {twin}, or compare `lowercase(trim(X))`")))
+    Some(warning.of_absence().help(format!("write {twin}, or compare `{folded}`")))
+}
+
+/// A time of day, such as `"9:30:00"` where the facts hold `"09:30"`.
+fn in_another_spelling(data: &Data, constant: &Constant, texts: &[&str]) -> Option<Diagnostic> {
+    let text = data.pool.text(constant.value)?;
+    let twin = texts.iter().filter(|other| mean_the_same(text, other)).min()?;
+    let [text, twin] = [text, twin].map(Value::text);
+
+    let warning = Diagnostic::warning(format!("no fact holds {text} here, but some hold {twin}"));
+    Some(warning.at(constant.span, "a time is compared as text").of_absence().help(format!("write {twin}")))
 }
 
 fn as_variable(data: &Data, constant: &Constant) -> Option<Diagnostic> {

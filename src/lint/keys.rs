@@ -1,10 +1,12 @@
-//! Keys that agree only by being blank, and keys that differ only in case or spaces.
+//! Keys that agree only by being blank, and keys that differ only in case, spaces or what cannot be seen.
 
 use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
 use super::columns::Data;
+use super::folding::folding_term;
+use super::unseen::{as_seen, is_unseen, with_escapes};
 use crate::conflict::{FactId, Hypergraph};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, counted};
@@ -117,12 +119,12 @@ fn missing_mark(
     Some(remark.help(format!("if it stands for a missing value, add `({option})` to the load")))
 }
 
-/// For each text that equals an earlier one once case and spaces are folded: that earlier one.
+/// For each text that equals an earlier one once case, spaces and unseen characters are folded: that earlier one.
 fn twins_among(ids: &[ValueId], pool: &Pool) -> Map<ValueId, ValueId> {
     let mut folded = String::new();
     let mut any_changed = false;
     let hash = |(id, text): (ValueId, &str)| {
-        write_folded(text, &mut folded);
+        write_folded(&as_seen(text), &mut folded);
         any_changed |= folded != text;
         (FixedState::default().hash_one(&folded), id)
     };
@@ -134,7 +136,9 @@ fn twins_among(ids: &[ValueId], pool: &Pool) -> Map<ValueId, ValueId> {
     let runs = hashes.chunk_by(|a, b| a.0 == b.0);
     let pairs = runs.flat_map(|run| run[1..].iter().map(|&(_, id)| (id, run[0].1)));
     pairs
-        .filter(|&(a, b)| pool.text(a).zip(pool.text(b)).is_some_and(|(a, b)| same_when_folded(a, b)))
+        .filter(|&(a, b)| {
+            pool.text(a).zip(pool.text(b)).is_some_and(|(a, b)| same_when_folded(&as_seen(a), &as_seen(b)))
+        })
         .collect()
 }
 
@@ -191,12 +195,22 @@ fn near_keys(
     let near = repeats.chunk_by(|a, b| a.0 == b.0).filter_map(first_near).min_by(|a, b| order(&a.0, &b.0));
     let example = |rows: (u32, u32)| {
         let column = *equal.iter().find(|&&column| differs(column, rows))?;
-        let [a, b] = cells(column, rows).map(|id| data.pool.value(id));
+        let pair = cells(column, rows);
+        let has_unseen =
+            pair.iter().any(|&id| data.pool.text(id).is_some_and(|text| text.contains(is_unseen)));
+        let cause = if has_unseen { "characters that cannot be seen" } else { "case or spaces" };
+        let [a, b] = pair.map(|id| with_escapes(&data.pool.value(id).to_string()));
+
         let name = data.program.relations[*relation].schema.as_ref()?.describe(column);
-        let note = format!(
-            "some values of {name} differ only in case or spaces, such as {a} and {b}, so their facts do not conflict"
-        );
-        Some(Diagnostic::remark(note).help("to fold them, `store` a copy of the table with `lowercase(trim(X))` in that column, and constrain the copy"))
+        let note = Diagnostic::remark(format!(
+            "some values of {name} differ only in {cause}, such as {a} and {b}, so their facts do not conflict"
+        ));
+
+        let near_texts = twins[&(*relation, column)].iter().flat_map(|(&a, &b)| [a, b]);
+        let term = folding_term(near_texts.filter_map(|id| data.pool.text(id)));
+        Some(note.help(format!(
+            "to fold them, `store` a copy of the table with `{term}` in that column, and constrain the copy"
+        )))
     };
     Ok(near.and_then(example))
 }
