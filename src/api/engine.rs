@@ -15,7 +15,7 @@ use crate::files::{Disk, Files, Script};
 use crate::parallel::Threads;
 use crate::shortcuts::Shortcuts;
 use crate::source::{SourceId, Sources};
-use crate::store::Value;
+use crate::store::{Type, Value};
 use crate::syntax::ast::Family;
 use crate::syntax::parse;
 
@@ -219,6 +219,35 @@ impl Engine {
         let mut rows = as_values(rows);
         self.core.library();
         self.quietly(|core, parts, sink| parts.replace_rows(core, relation, columns, &mut rows, sink))
+    }
+
+    /// For the Python package. Not part of the stable interface.
+    ///
+    /// Whether a declaration gives this relation a column of numbers or dates.
+    #[doc(hidden)]
+    pub fn declares_types(&mut self, relation: &str) -> bool {
+        self.core
+            .declared_columns(relation)
+            .iter()
+            .any(|(_, kind)| kind.is_some_and(|kind| kind != Type::Text))
+    }
+
+    /// For the Python package. Not part of the stable interface.
+    ///
+    /// Reads the text in `rows` as a `load` with these options would, and by the types that are declared.
+    #[doc(hidden)]
+    pub fn read_text(
+        &mut self,
+        relation: &str,
+        columns: &[&str],
+        rows: &mut [Vec<Value>],
+        options: &[(&str, &str)],
+    ) -> Result<(), Error> {
+        self.quietly(|core, _, sink| {
+            let remarks = core.read_added_text(relation, columns, rows, options)?;
+            remarks.iter().for_each(|remark| sink(engine::Event::Diagnostic(remark), &core.sources));
+            Ok(())
+        })
     }
 
     /// The rows of a relation that `repair` keeps. Of equal rows, that is the first.

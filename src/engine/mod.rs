@@ -1,5 +1,6 @@
 //! Runs statements. It prints nothing, and a statement that fails leaves it as it was.
 
+mod added;
 mod analysis;
 mod cache;
 mod change;

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::added::doubt_added_text;
 use super::core::Core;
 use super::fingerprint::{FactsPrint, ItemPrint};
 use super::replay::StoredFacts;
-use super::state::{Change, ChangeKind};
+use super::state::{Change, ChangeKind, OpenLoad};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::Declared;
+use crate::files::{Declared, fit};
 use crate::program::{Column, ColumnType, Item, RelationId, Schema};
 use crate::source::Span;
 use crate::store::Type;
@@ -77,12 +78,39 @@ impl Core {
                 .insert(changes.partition_point(|earlier| earlier.serial <= change.serial), change.clone());
             facts.from_templates.push(change);
         }
+
+        fit_loads(&mut changes, facts.declared.as_deref());
         let control = &self.control;
         let pool = &mut self.pool;
-        control.phase("loading", || facts.replay(&changes, &dates, pool, control))?;
+        control.phase("loading", || {
+            facts.replay(&changes, &dates, pool, control)?;
+            doubt_added_text(&mut facts, &changes, pool, control)
+        })?;
+
         let facts = Arc::new(facts);
         self.cache.facts.insert(relation, facts.clone());
         Ok(facts)
+    }
+}
+
+/// Gives each load the view of its files that fits the relation's columns.
+fn fit_loads(changes: &mut Arc<Vec<Arc<Change>>>, declared: Option<&[Declared]>) {
+    let loads = changes.iter().filter_map(|change| change.kind.load());
+    let inputs: Vec<_> = loads.flat_map(|load| &load.inputs).cloned().collect();
+    let names: Option<Vec<&str>> =
+        declared.map(|columns| columns.iter().map(|column| &*column.name).collect());
+
+    let fitted = fit(&inputs, names.as_deref());
+    if inputs.iter().zip(&fitted).all(|(input, fitted)| Arc::ptr_eq(input, fitted)) {
+        return;
+    }
+
+    let mut fitted = fitted.into_iter();
+    for change in Arc::make_mut(changes) {
+        let Some(load) = change.kind.load() else { continue };
+        let inputs = fitted.by_ref().take(load.inputs.len()).collect();
+        let load = OpenLoad { statement: load.statement.clone(), span: load.span, inputs };
+        *change = Arc::new(Change { serial: change.serial, kind: ChangeKind::Load(Arc::new(load)) });
     }
 }
 

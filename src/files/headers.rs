@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
+use super::read::Shape;
 use crate::control::lock;
 use crate::diagnostic::Result;
 use crate::store::Map;
@@ -15,6 +16,7 @@ pub struct Header {
     pub filled: Vec<bool>,
     /// The table or sheet.
     pub part: Option<String>,
+    pub shape: Shape,
 }
 
 /// A file's size and time of change.

@@ -23,7 +23,7 @@ pub use disk::Disk;
 pub use headers::Headers;
 pub use infer::{Declared, Loaded, places_of, read_tables, told_apart};
 pub use notation::names::column_names;
-pub use read::{Input, LOAD_OPTIONS, Script, constraints, decode_script};
+pub use read::{Input, LOAD_OPTIONS, Script, constraints, decode_script, fit, input_of_values};
 
 pub use system::{FileSystem, STANDARD_INPUT, name_of, reason};
 pub use write::{

@@ -9,17 +9,30 @@ use crate::{JSON, rows};
 
 fn copy(name: &str) -> Folder {
     let folder = Folder::new();
-    for entry in fs::read_dir(root().join("tests/cases/faults").join(name)).unwrap().map(Result::unwrap) {
-        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
+    let case = root().join("tests/cases/faults").join(name);
+
+    let mut pending = vec![case.clone()];
+    while let Some(path) = pending.pop() {
+        match fs::read_dir(&path) {
+            Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => {
+                _ = folder
+                    .write(path.strip_prefix(&case).unwrap().to_str().unwrap(), fs::read(&path).unwrap())
+            }
+        }
     }
     folder
 }
 
 /// Reports quote the script, whose comment must not count as the message.
+fn attempt(folder: &Folder, before: &str) -> Run {
+    let script = folder.read("main.rules");
+    let lines: Vec<&str> = script.lines().filter(|line| !line.starts_with('%')).collect();
+    folder.write("run.rules", before.to_string() + &lines.join("\n")).run(&[&["run.rules"], JSON].concat())
+}
+
 fn run(folder: &Folder) -> Run {
-    let script: Vec<String> =
-        folder.read("main.rules").lines().filter(|line| !line.starts_with('%')).map(String::from).collect();
-    folder.script(&script.join("\n"), JSON).ok()
+    attempt(folder, "").ok()
 }
 
 #[test]
@@ -153,4 +166,138 @@ fn a_dangling_link_is_written_through() {
     assert_eq!(folder.read("sub/real.csv"), "X\n1\n");
     folder.script(r#"p(1). raw p(X) to "loop.csv"."#, &[]).exits(2).says(&["cannot write"]);
     assert!(["first.csv", "second.csv", "loop.csv"].iter().all(|link| folder.path().join(link).is_symlink()));
+}
+
+#[cfg(all(feature = "workbooks", feature = "parquet"))]
+mod of_other_formats {
+    use super::*;
+
+    /// Runs the script of a case with another ending in place of its last line.
+    fn asking(name: &str, before: &str, question: &str) -> Run {
+        let folder = copy(name);
+        let script = folder.read("main.rules");
+        folder.write("main.rules", format!("{}\n{question}", script.trim_end().rsplit_once('\n').unwrap().0));
+        attempt(&folder, before)
+    }
+
+    #[test]
+    fn each_has_its_right_rows() {
+        for (name, question, expected) in [
+            ("read-array-formula-cells-not-rounded", "raw t.", json!([[1, 0.3]])),
+            ("read-caret-in-a-pattern-does-not-negate", "raw t.", json!([[2]])),
+            (
+                "read-json-files-with-an-optional-key-are-refused",
+                "raw event.",
+                json!([[1, "in", null], [2, "out", "late"]]),
+            ),
+            ("read-json-with-nan-is-refused", "raw test.", json!([["ada", null], ["bo", 2.5]])),
+            ("read-long-durations-cannot-be-ordered", "certain job.", json!([["a", "120:05"]])),
+            ("read-merged-cells-become-null", "raw seat(red, P, R).", json!([["ada", 1], ["bo", 2]])),
+            ("read-ods-drawing-text-joins-the-cell", "raw t.", json!([["ann", 1], ["ann", 2]])),
+            (
+                "read-ods-drawing-text-joins-the-cell",
+                r#"load u from "shape.ods". raw u."#,
+                json!([[1, "ann"]]),
+            ),
+            ("read-ods-repeats-escape-the-unpack-limit", r#"load t from "far.ods". raw t."#, json!([[1, 2]])),
+            ("read-parquet-column-of-nan-is-text", "raw test(score: S).", json!([[null]])),
+            ("read-parquet-durations-become-bare-integers", "certain job.", json!([["a", "01:30"]])),
+            ("read-parquet-durations-become-bare-integers", "raw bill(month: M).", json!([["2026-03"]])),
+            ("read-pasted-values-keep-float-noise", "certain price.", json!([["tea", 0.3]])),
+            (
+                "read-spaces-and-line-ends-differ-between-sheet-and-csv",
+                "certain home.",
+                json!([[1, "4 Mill Lane"], [2, "7 Quay\nLeeds"]]),
+            ),
+            ("read-truth-values-differ-between-formats", "certain user.", json!([[1, "true"], [2, "false"]])),
+            (
+                "read-workbook-part-with-another-name",
+                "raw t.",
+                json!([["hr", "cy", "z"], ["it", "ann", "x"], ["it", "bob", "y"]]),
+            ),
+            ("read-workbook-refused-over-a-zip-timestamp", "raw firm.", json!([["Ash Ltd", 12]])),
+            ("read-wrapped-json-is-refused", "raw user.", json!([[1, "ada"], [2, "bo"]])),
+            (
+                "read-zeros-of-a-number-format-are-lost",
+                r#"raw town("02134", N)."#,
+                json!([["Ash"], ["Ashe"]]),
+            ),
+        ] {
+            assert_eq!(rows(asking(name, "", question)), expected, "{name}");
+        }
+    }
+
+    #[test]
+    fn each_remark_or_refusal_names_its_cause() {
+        for (name, code, pieces) in [
+            (
+                "read-amounts-held-as-text-pick-the-lower-row",
+                2,
+                &["would order", "`999.50`", "(decimal: \".\")"][..],
+            ),
+            ("read-compressed-file-is-only-called-binary", 2, &["zstd", "unpack"]),
+            ("read-footnote-loads-as-a-fact", 0, &["warning", "row 5", "a note below the table"]),
+            ("read-formulas-never-computed-read-as-zero", 2, &["row 2", "never saved"]),
+            ("read-html-named-xls-loads-as-one-column", 2, &["HTML"]),
+            (
+                "read-invisible-characters-split-a-key",
+                0,
+                &[r#""bo\u{200b}""#, r#"replace(X, "\u{a0}", " ")"#],
+            ),
+            ("read-json-after-a-comment-gets-a-csv-error", 2, &["line 1", "not valid JSON"]),
+            (
+                "read-pandas-row-numbers-make-false-conflicts",
+                0,
+                &["warning", "`relation person(name, age).`"],
+            ),
+            ("read-parquet-checksum-ignored", 2, &["no whole and sound", "checksum"]),
+            ("read-partition-column-is-dropped", 0, &["warning", "`relation price(item, price, year).`"]),
+        ] {
+            attempt(&copy(name), "").exits(code).says(pieces);
+        }
+        asking("read-ods-repeats-escape-the-unpack-limit", "", r#"load t from "rep.ods"."#)
+            .exits(3)
+            .says(&["expands past"]);
+    }
+
+    #[test]
+    fn dates_held_as_text_are_not_ordered_until_they_are_read() {
+        let folder = copy("read-dates-held-as-text-pick-the-older-row");
+        let newest = |before: &str, source: &str| {
+            folder.script(
+                &format!(
+                    "{before} load t from {source}. key t(id). apply newest(t, seen). certain t(city: C)."
+                ),
+                JSON,
+            )
+        };
+
+        for file in [r#""offsets.parquet""#, r#""weekdays.json""#, r#""short_years.xlsx""#] {
+            newest("", file).exits(2).says(&["would order a column as text"]);
+        }
+        for (before, source) in [
+            ("relation t(id, city, seen: date).", r#""offsets.parquet""#),
+            ("", r#""offsets.parquet" (dates: ymd)"#),
+            ("relation t(id, city, seen: date).", r#""weekdays.json""#),
+            ("", r#""short_years.xlsx" (dates: dmy)"#),
+        ] {
+            assert_eq!(rows(newest(before, source)), json!([["York"]]), "{source}");
+        }
+    }
+
+    #[test]
+    fn the_advised_declarations_give_the_right_rows() {
+        let run = asking(
+            "read-pandas-row-numbers-make-false-conflicts",
+            "relation person(name, age).",
+            "certain person(ada, A).",
+        );
+        assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+        assert_eq!(rows(run).as_array().unwrap().len(), 1);
+
+        let years = json!([[2025], [2026]]);
+        let name = "read-partition-column-is-dropped";
+        assert_eq!(rows(asking(name, "relation price(item, price, year).", "raw price(year: Y).")), years);
+        assert_eq!(rows(copy(name).script(r#"load price from "prices". raw price(year: Y)."#, JSON)), years);
+    }
 }

@@ -7,18 +7,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde_json::json;
 
-use crate::common::{Folder, Run, command, finish, root};
-use crate::{JSON, rows};
-
-fn sample(name: &str) -> Vec<u8> {
-    fs::read(root().join("tests/files/samples").join(name)).unwrap()
-}
-
-fn load(name: &str, content: impl AsRef<[u8]>, before: &str, options: &str) -> Run {
-    Folder::new()
-        .write(name, content)
-        .script(&format!("{before} load t from \"{name}\" {options}. raw t."), JSON)
-}
+use crate::common::{Folder, command, finish};
+use crate::{JSON, load, rows, sample};
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(vec![], Compression::default());
@@ -199,7 +189,7 @@ fn a_written_workbook_loads_again_with_its_text_as_text() {
     assert_eq!(fs::read(folder.path().join("out.xlsx")).unwrap(), first);
     folder
         .script(&format!("t(\"{}\"). raw t to \"long.xlsx\".", "x".repeat(40_000)), &[])
-        .exits(2)
+        .exits(3)
         .says(&["32,767"]);
     folder
         .write("theirs.xlsx", sample("staff.xlsx"))

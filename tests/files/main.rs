@@ -1,5 +1,8 @@
 //! Files in and out, through the real binary.
 
+mod advice;
+#[cfg(all(feature = "workbooks", feature = "parquet", feature = "sqlite"))]
+mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
 mod constraints;
@@ -8,15 +11,21 @@ mod faults;
 #[cfg(all(feature = "workbooks", feature = "parquet"))]
 mod formats;
 mod forms;
+#[cfg(all(feature = "workbooks", feature = "parquet", feature = "sqlite"))]
+mod making;
 #[cfg(feature = "sqlite")]
 mod overwriting;
 mod reloading;
 mod round_trip;
 mod safety;
+#[cfg(feature = "parquet")]
+mod services;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod suspicions;
 mod types;
+#[cfg(all(feature = "workbooks", feature = "parquet", feature = "sqlite"))]
+mod workbooks;
 #[cfg(all(feature = "workbooks", feature = "parquet"))]
 mod workbooks_out;
 mod writing;
@@ -34,6 +43,18 @@ fn with_table(content: impl AsRef<[u8]>, script: &str) -> Run {
 /// Loads `t.csv` with these options, and lists its `width` columns.
 fn listing(content: impl AsRef<[u8]>, options: &str, width: usize) -> Run {
     with_table(content, &format!("load t from \"t.csv\" {options}. raw t({}).", variables(width)))
+}
+
+/// Loads one file into `t`, and lists it.
+fn load(name: &str, content: impl AsRef<[u8]>, before: &str, options: &str) -> Run {
+    Folder::new()
+        .write(name, content)
+        .script(&format!("{before} load t from \"{name}\" {options}. raw t."), JSON)
+}
+
+#[cfg(feature = "parquet")]
+fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(common::root().join("tests/files/samples").join(name)).unwrap()
 }
 
 fn variables(width: usize) -> String {

@@ -157,13 +157,19 @@ fn placeholders_do_not_outvote_numbers_or_dates() {
 }
 
 #[test]
+fn one_time_in_two_spellings_draws_a_warning() {
+    listing("a\n09:30\n09:30:00\n", "", 1).ok().says(&["meets both", "(times: yes)"]);
+    with_table("a\n09:30\n", r#"?- t("9:30:00")."#).ok().says(&[r#"some hold "09:30""#]);
+}
+
+#[test]
 fn times_and_amounts_load_quietly_and_cannot_be_ordered() {
     for (cells, culprit, as_text) in [
         ("9:30\n10:15", "`9:30`", "9:30"),
         ("10:15\n9:30", "line 3", "9:30"),
         ("07:16 p.m.\n11:00 a.m.", "`07:16 p.m.`", "11:00 a.m."),
         ("9am\n10am", "`9am`", "9am"),
-        ("09:30\n09:30:00", "`09:30:00`", "09:30:00"),
+        ("09:30\n09:31:00", "`09:31:00`", "09:31:00"),
         ("9 kg\n10 kg", "`9 kg`", "9 kg"),
         ("9k\n10k\n500", "`9k`", "9k"),
         ("Jan-24\nFeb-24", "`Jan-24`", "Jan-24"),

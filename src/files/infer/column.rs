@@ -22,6 +22,8 @@ pub struct Column {
     pub missing_marks: Vec<ValueId>,
     /// Why its numbers may be versions.
     pub versions: Option<String>,
+    /// The note that it is stored as text, and looks like numbers or dates.
+    pub lookalike: Option<Diagnostic>,
 }
 
 /// Why a column that looks like numbers or dates was loaded as text.

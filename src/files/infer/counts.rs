@@ -6,7 +6,7 @@ use super::measures::Measure;
 use crate::control::Control;
 use crate::diagnostic::Result;
 use crate::files::notation::dates::{self, Fields, Order};
-use crate::files::notation::missing::{is_missing, is_placeholder};
+use crate::files::notation::missing::{is_missing, is_missing_mark, is_placeholder};
 use crate::files::notation::numbers::{self, Decimal};
 use crate::files::notation::{amounts, times};
 use crate::files::read::{Cells, Scan};
@@ -17,8 +17,12 @@ use crate::store::{Date, Number, Type, Value};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
     Text,
-    /// Times of day, as text that sorts.
-    Time,
+    /// Times of day or durations, as text that sorts.
+    Time {
+        hour_digits: usize,
+    },
+    /// Truth values, as text in lower case.
+    Truth,
     Number(Decimal),
     Date(Order),
 }
@@ -35,16 +39,22 @@ impl Reading {
     pub fn read(self, cell: &str, Lenience { declared, amounts }: Lenience) -> Option<Value> {
         let cell = cell.trim();
         match self {
+            Reading::Truth if is_missing_mark(cell) => Some(Value::text(cell)),
+            Reading::Truth => Some(cell.to_ascii_lowercase().into()),
             _ if is_missing(cell) => Some(Value::Null),
             Reading::Text => None,
-            Reading::Time => times::read(cell).map(Value::from),
+            Reading::Time { hour_digits } => {
+                times::read(cell).map(|time| times::spell_padded(time, hour_digits).into())
+            }
             Reading::Number(decimal) => numbers::read(cell, decimal)
                 .or_else(|| declared.then(|| Number::parse_ratio(cell))?)
                 .or_else(|| amounts.then(|| amounts::read(cell, decimal))?)
                 .map(Value::Number),
-            Reading::Date(order) => dates::read(cell, order)
-                .or_else(|| declared.then(|| dates::read_compact(cell))?)
-                .map(Value::Date),
+            Reading::Date(order) => {
+                dates::read(if declared { dates::without_weekday(cell) } else { cell }, order)
+                    .or_else(|| declared.then(|| dates::read_compact(cell))?)
+                    .map(Value::Date)
+            }
         }
     }
 }
@@ -87,7 +97,7 @@ pub struct Counts {
     /// How many cells are neither null nor a mark such as `NA`.
     pub values: usize,
     pub marks: usize,
-    /// How many of the values are like `-` or `?`.
+    /// How many of the values are like `-` or `?`, or are infinite.
     placeholders: usize,
     /// How many are like `9:30` or `9 kg`.
     measures: usize,
@@ -95,6 +105,8 @@ pub struct Counts {
     addresses: usize,
     /// How many the file itself states to be text.
     pub texts: usize,
+    /// Whether one of those is more than a row of digits.
+    pub has_marked_text: bool,
     pub numbers: Tally,
     pub dates: Tally,
     pub has_code: bool,
@@ -147,13 +159,13 @@ impl Counts {
             if stated == Some(Type::Number) && declared != Some(Type::Date) {
                 counts.values += uses;
                 counts.numbers.count_plain(uses);
-            } else if stated == Some(Type::Text) && declared.is_none() && !is_missing(cell.trim()) {
-                counts.values += uses;
-                counts.texts += uses;
-                counts.placeholders += if is_placeholder(cell.trim()) { uses } else { 0 };
-                counts.measures += if Measure::of(cell.trim()).is_some() { uses } else { 0 };
             } else {
-                counts.count(cell.trim(), uses, declared, amounts);
+                let cell = cell.trim();
+                if stated == Some(Type::Text) && declared.is_none() && !is_missing(cell) {
+                    counts.texts += uses;
+                    counts.has_marked_text |= !cell.bytes().all(|byte| byte.is_ascii_digit());
+                }
+                counts.count(cell, uses, declared, amounts);
             }
         }
         Ok(counts)
@@ -171,6 +183,10 @@ impl Counts {
         {
             return;
         }
+        let whole = cell;
+        let cell = if declared == Some(Type::Date) { dates::without_weekday(cell) } else { cell };
+        self.dates.unusual |= cell != whole;
+
         if Date::parse(cell).is_some() {
             self.dates.count_plain(uses);
         } else if dates::is_span_of_hours(cell)
@@ -187,7 +203,7 @@ impl Counts {
             self.dates.unusual = true;
         } else if dates::is_unread_form(cell) {
             self.dates.alike += uses;
-        } else if is_placeholder(cell) {
+        } else if is_placeholder(cell) || numbers::is_infinity(cell) {
             self.placeholders += uses;
         } else if Measure::of(cell).is_some() {
             self.measures += uses;
@@ -218,6 +234,7 @@ impl Counts {
         self.placeholders += other.placeholders;
         self.measures += other.measures;
         self.texts += other.texts;
+        self.has_marked_text |= other.has_marked_text;
         self.addresses += other.addresses;
         self.numbers.add(other.numbers);
         self.dates.add(other.dates);

@@ -98,6 +98,9 @@ impl Offer {
                 None => error.at(first.span, "this file has it"),
             };
             let help = match origins.is_empty() && names.iter().all(|name| finder.find(name).is_empty()) {
+                true if !input.shape.has_header_row => {
+                    "declare the columns by the names that the file gives them".into()
+                }
                 true => "if the file has no header, or one with other names, add `(header: no)` or \
                          `(header: no, skip: 1)` to take its columns in order"
                     .into(),
@@ -134,8 +137,9 @@ impl Offer {
             (Some(name), None) => {
                 let error =
                     input.error(format!("{} has a column `{name}`, but {} has not", input.name, first.name));
+                let load = if first.span == input.span { "load" } else { "first load" };
                 let help = format!(
-                    "declare the columns to keep with `relation`, or add `with {name} = null` to the first load"
+                    "declare the columns to keep with `relation`, or add `with {name} = null` to the {load}"
                 );
                 return Err(error.at(first.span, "the first load").help(help).into());
             }

@@ -16,7 +16,7 @@ const UNITS: [&str; 20] = [
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Measure {
-    /// `9:30`, `7:16 a.m.`
+    /// `9:30`, `7:16 a.m.`, `120:05`
     Clock,
     /// `9 kg`, `10k`
     Quantity,
@@ -35,13 +35,16 @@ impl Measure {
         {
             return Some(Measure::PartialDate);
         }
+        if cell.contains(" day") && times::read(cell).is_some() {
+            return Some(Measure::Clock);
+        }
         let unsigned = cell.strip_prefix('-').unwrap_or(cell);
         let (number, rest) = unsigned.split_at(unsigned.find(|c| !matches!(c, '0'..='9' | '.' | ','))?);
         if number.is_empty() {
             return None;
         }
         if let Some(minutes) = rest.strip_prefix(':') {
-            return (number.len() <= 3 && minutes.get(..2).is_some_and(is_pair)).then_some(Measure::Clock);
+            return (number.len() <= 6 && minutes.get(..2).is_some_and(is_pair)).then_some(Measure::Clock);
         }
         let word = rest.trim_start();
         if is_small(number) && ["am", "pm", "a.m.", "p.m."].iter().any(|half| half.eq_ignore_ascii_case(word))
@@ -66,7 +69,14 @@ pub fn doubt(parts: &[Place]) -> Option<Doubt> {
         })
     };
     let (place, first) = find(&|cell| Measure::of(cell.trim()).is_some())?;
-    let padded = "to read times of day in their order, add `(times: yes)` to the load";
+    let fix_for_time = |cell: &str| match times::read(cell.trim()) {
+        Some(_) => "to read times in their order, add `(times: yes)` to the load".into(),
+        None if is_placeholder(cell) || is_missing(cell) => {
+            format!("read it as missing with `(null: {:?})`", excerpt(cell))
+        }
+        None => String::from("write the times as `9:30`, or as plain numbers"),
+    };
+
     let (note, fix) = match Measure::of(first.trim())? {
         Measure::Quantity => {
             (format!("{place} is a number with a unit"), "write the amounts as plain numbers".into())
@@ -74,16 +84,26 @@ pub fn doubt(parts: &[Place]) -> Option<Doubt> {
         Measure::PartialDate => {
             (format!("{place} is only part of a date"), "write whole dates, such as 2026-03-01".into())
         }
-        Measure::Clock if first.find(':') != Some(2) || first.contains(['m', 'M', '+']) => {
-            (format!("{place} is a time that does not sort as text"), padded.into())
+        Measure::Clock
+            if first.find(':').is_none_or(|hours| hours < 2)
+                || first.starts_with('-')
+                || first.contains(['m', 'M', '+'])
+                || first.contains(" day") =>
+        {
+            (format!("{place} is a time that does not sort as text"), fix_for_time(&first))
         }
         Measure::Clock => {
-            let (place, cell) = find(&|cell| !shape(cell).eq(shape(&first)))?;
-            let fix = match is_placeholder(&cell) || is_missing(&cell) {
-                true => format!("read it as missing with `(null: {:?})`", excerpt(&cell)),
-                false => padded.into(),
+            // Times in the one spelling that `times` gives also sort, with or without seconds.
+            let hour_digits = first.find(':')?;
+            let is_plain = |cell: &str| {
+                cell.find(':') == Some(hour_digits)
+                    && times::read(cell).is_some_and(|time| times::spell_padded(time, hour_digits) == cell)
             };
-            (format!("{place} is not written like the time `{}`", excerpt(&first)), fix)
+            find(&|cell| !is_plain(cell))?;
+
+            let is_odd = |cell: &str| !shape(cell).eq(shape(&first));
+            let (place, cell) = find(&|cell| is_odd(cell) && !is_plain(cell)).or_else(|| find(&is_odd))?;
+            (format!("{place} is not written like the time `{}`", excerpt(&first)), fix_for_time(&cell))
         }
     };
     Some(Doubt { note, help: format!("{fix}, or declare the column as `text`") })
@@ -129,6 +149,7 @@ pub fn mixed_units(parts: &[Option<Place>]) -> Option<(usize, Obstacle)> {
     ))
 }
 
-fn shape(cell: &str) -> impl Iterator<Item = u8> {
+/// The cell with every digit as 0.
+pub fn shape(cell: &str) -> impl Iterator<Item = u8> {
     cell.bytes().map(|byte| if byte.is_ascii_digit() { b'0' } else { byte })
 }

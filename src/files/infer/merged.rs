@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::surplus::is_row_index;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, excerpt};
 use crate::files::read::Input;
@@ -16,12 +17,17 @@ pub fn told_apart(
     let left_out = |input: usize| {
         (0..inputs[input].headers().len()).filter(move |&cell| !cells[input].contains(&Some(cell)))
     };
-    let left_out: Vec<Vec<usize>> = (0..inputs.len()).map(|input| left_out(input).collect()).collect();
+    let mut left_out: Vec<Vec<usize>> = (0..inputs.len()).map(|input| left_out(input).collect()).collect();
     let mut merged = merged.peekable();
     if left_out.iter().all(Vec::is_empty) || merged.peek().is_none() {
         return Ok(None);
     }
     let scans = inputs.iter().map(|input| input.scan(control)).collect::<Result<Vec<_>>>()?;
+    // Row numbers tell all rows apart, and are left out for just that reason.
+    for ((input, scan), columns) in inputs.iter().zip(&scans).zip(&mut left_out) {
+        columns.retain(|&column| !is_row_index(input, scan, column));
+    }
+
     for [(first, first_row), (second, second_row)] in merged {
         control.check()?;
         for &cell in &left_out[second] {

@@ -2,13 +2,17 @@
 
 mod column;
 mod counts;
+mod invisible;
+mod lookalikes;
 mod matching;
 mod measures;
 mod merged;
 mod places;
 mod reading;
+mod respelling;
 mod sheet;
 mod spellings;
+mod surplus;
 mod suspicions;
 mod tables;
 mod unused;

@@ -9,6 +9,7 @@ use crate::files::notation::dates::{self, Fields, Order};
 use crate::files::notation::missing::is_missing;
 use crate::files::notation::numbers::{self, Decimal};
 use crate::files::read::{Input, Scan};
+use crate::lint::{as_seen, is_unseen, with_escapes};
 use crate::store::{Date, Type};
 
 /// One column of one file.
@@ -30,9 +31,21 @@ impl Part<'_> {
         }
     }
 
+    /// Whether the file states some cell to be text, and no option asks to read it. Rows of digits
+    /// alone are more likely ids, so an option for numbers leaves a column of those as it is.
+    pub fn believes_text(&self) -> bool {
+        let Part { counts, input, .. } = self;
+        let is_ids = counts.texts == counts.values && !counts.has_marked_text;
+        let is_asked = match self.kind {
+            Type::Date => input.options.dates.is_some(),
+            _ => (input.options.decimal.is_some() || input.options.amounts) && !is_ids,
+        };
+        counts.texts > 0 && !is_asked
+    }
+
     /// `evidence` is that of all the file's columns.
     pub fn reading(&self, evidence: &[Reading]) -> Result<Reading, Obstacle> {
-        if self.counts.texts > 0 {
+        if self.believes_text() {
             let (row, cell) = self
                 .scan
                 .find_stated(self.cell, |cell, stated| stated == Some(Type::Text) && !is_missing(cell.trim()))
@@ -50,6 +63,11 @@ impl Part<'_> {
                 ),
             });
         }
+        self.reading_of_text(evidence)
+    }
+
+    /// The reading that the same cells would have in a CSV file.
+    pub fn reading_of_text(&self, evidence: &[Reading]) -> Result<Reading, Obstacle> {
         if self.kind == Type::Date && self.counts.has_short_year && self.input.options.dates.is_none() {
             let fix = "give the order with `(dates: dmy)`, `mdy` or `ymd`; years 69 to 99 are then 19xx, and others 20xx";
             let is_short = |cell: &str| Fields::split(cell).is_some_and(|fields| fields.has_short_year());
@@ -170,6 +188,9 @@ impl Part<'_> {
         };
         let problem = |cell: &str| match best {
             _ if all.iter().all(|reading| reading.read(cell, self.lenience()).is_none()) => match self.kind {
+                kind if cell.contains(is_unseen) && best.read(&as_seen(cell), self.lenience()).is_some() => {
+                    format!("is not a {}, as it holds a character that cannot be seen", kind.name())
+                }
                 Type::Date if dates::is_span_of_hours(cell) => {
                     "is a span of hours, as no time zone is so far from UTC".into()
                 }
@@ -190,17 +211,31 @@ impl Part<'_> {
             Reading::Number(decimal) => {
                 format!("is not a number under `decimal: \"{}\"`, as the column is read", decimal.symbol())
             }
-            Reading::Text | Reading::Time => String::new(),
+            Reading::Text | Reading::Time { .. } | Reading::Truth => String::new(),
         };
         let fails = |cell: &str| best.read(cell, self.lenience()).is_none();
+        let is_amount = |cell: &str| {
+            let is_read = |&decimal: &Decimal| {
+                numbers::read(cell, decimal).is_none() && amounts::read(cell, decimal).is_some()
+            };
+            numbers::is_decorated(cell) && Decimal::ALL.iter().any(is_read)
+        };
+        let has_weekday = |cell: &str| {
+            let rest = dates::without_weekday(cell);
+            rest != cell && Order::ALL.iter().any(|&order| dates::read(rest, order).is_some())
+        };
         let fix = |cell: &str| {
-            match !self.input.options.amounts && Decimal::ALL.iter().any(|&decimal| numbers::read(cell, decimal).is_none() && amounts::read(cell, decimal).is_some()) && numbers::is_decorated(cell) {
-true => "to read amounts as numbers, add `(amounts: yes)` to the load; or declare the column as `text`".into(),
-            false => format!(
-                "mend the cell, read it as missing with `(null: {:?})`, or declare the column as `text`",
-                excerpt(cell)
-            ),
-        }
+            if !self.input.options.amounts && is_amount(cell) {
+                "to read amounts as numbers, add `(amounts: yes)` to the load; or declare the column as `text`".into()
+            } else if self.kind == Type::Date && !self.declared && has_weekday(cell) {
+                "to read dates that start with their weekday, declare the column as `date`; or else as `text`"
+                    .into()
+            } else {
+                format!(
+                    "mend the cell, read it as missing with `(null: {:?})`, or declare the column as `text`",
+                    excerpt(cell)
+                )
+            }
         };
         self.obstacle(fails, |cell| (problem(cell), fix(cell)))
     }
@@ -221,7 +256,7 @@ true => "to read amounts as numbers, add `(amounts: yes)` to the load; or declar
             sentence: format!(
                 "{}: `{}` {problem}",
                 self.input.place(self.scan, row, self.cell),
-                excerpt(&cell)
+                with_escapes(&excerpt(&cell))
             ),
             fix,
         }

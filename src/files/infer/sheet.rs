@@ -30,6 +30,13 @@ pub struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
+    /// Adds a guess to the file's note, unless another column has.
+    pub fn detect(&mut self, guess: String) {
+        if !self.detected.contains(&guess) {
+            self.detected.push(guess);
+        }
+    }
+
     /// `None` for a `with` column.
     pub fn place(&self, column: usize) -> Option<Place<'_>> {
         let Origin::Cell(cell) = self.origins[column] else { return None };
@@ -110,7 +117,11 @@ impl Sheet<'_> {
                     || self.input.options.nulls.iter().any(|mark| mark == cell);
                 is_missing_mark(cell) && !is_decided
             };
-            for (mark, _) in cells.spellings().take_while(|_| reading == Reading::Text).filter(is_mark) {
+            for (mark, _) in cells
+                .spellings()
+                .take_while(|_| matches!(reading, Reading::Text | Reading::Truth))
+                .filter(is_mark)
+            {
                 let id = pool.intern_text(mark);
                 missing_marks.extend((!missing_marks.contains(&id)).then_some(id));
             }

@@ -6,7 +6,7 @@ use super::measures::Place;
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, excerpt};
 use crate::files::notation::numbers::{self, Decimal};
-use crate::store::Map;
+use crate::store::{Map, Type};
 
 /// A note on the first such pair. Only cells with a shorter spelling are remembered, so a column of
 /// plain integers is never walked.
@@ -26,7 +26,7 @@ pub fn note_merged(
     let mut longer: Map<Cow<str>, &str> = Map::default();
     for cells in scan.column(column) {
         control.check()?;
-        for (cell, ..) in cells.stated_spellings().filter(|(_, stated, _)| stated.is_none()) {
+        for (cell, ..) in cells.stated_spellings().filter(|(_, stated, _)| *stated != Some(Type::Number)) {
             if let Some(short) = shortest(cell.trim(), decimal).filter(|short| short != cell.trim())
                 && let Some(other) = longer.insert(short, cell).filter(|other| other.trim() != cell.trim())
             {

@@ -139,7 +139,7 @@ pub fn on_column((input, scan, column): Place, reading: Reading, declared: bool)
                 )
             }));
         }
-        Reading::Text | Reading::Time => {}
+        Reading::Text | Reading::Time { .. } | Reading::Truth => {}
     }
     remarks
 }

@@ -6,10 +6,9 @@ use super::column::{Column, Declared, Doubt, Loaded, Obstacle};
 use super::counts::{Counts, Reading};
 use super::matching::{Offer, Origin};
 use super::measures::{self, Place};
-
 use super::sheet::Sheet;
 use super::spellings::note_merged;
-use super::{suspicions, unused};
+use super::{invisible, lookalikes, respelling, surplus, suspicions, unused};
 use crate::control::Control;
 use crate::diagnostic::{Diagnostic, Result, excerpt};
 use crate::files::notation::numbers::{self, Decimal};
@@ -27,6 +26,7 @@ pub fn read_tables(
     let (names, mut sheets) = match_columns(inputs, declared, control)?;
     let typed =
         |column: usize| declared.map(|declared| &declared[column]).filter(|declared| declared.kind.is_some());
+
     let mut totals = vec![Counts::default(); names.len()];
     for sheet in &mut sheets {
         for (column, total) in totals.iter_mut().enumerate() {
@@ -44,6 +44,7 @@ pub fn read_tables(
             sheet.counts.push(counts);
         }
     }
+
     let kinds: Vec<Option<Type>> = (0..names.len())
         .map(|column| typed(column).map_or(totals[column].likely(), |typed| typed.kind))
         .collect();
@@ -52,19 +53,32 @@ pub fn read_tables(
             |column: usize| sheet.part(column, kinds[column]?, typed(column).is_some())?.evidence();
         sheet.evidence = (0..names.len()).filter_map(evidence).collect();
     }
+
     let mut loaded = Loaded::default();
     for (column, name) in names.into_iter().enumerate() {
         control.check()?;
         let mut found = Column { name, kind: kinds[column], ..Column::default() };
-        choose_readings(&mut sheets, column, &mut found, typed(column))?;
-        if found.kind == Some(Type::Text) {
-            read_times(&mut sheets, column, &mut found);
+        let total = &totals[column];
+        if !lookalikes::keep_as_text(&mut sheets, column, &mut found, total) {
+            choose_readings(&mut sheets, column, &mut found, typed(column))?;
         }
-        if totals[column].is_codes() {
+
+        if found.kind == Some(Type::Text) {
+            respelling::read_times(&mut sheets, column, &mut found);
+            respelling::read_truths(&mut sheets, column);
+
+            let places: Vec<Option<Place>> = sheets.iter().map(|sheet| sheet.place(column)).collect();
+            if let Some((position, note)) = invisible::note_twins(&places) {
+                sheets[position].remarks.push(note);
+            }
+        }
+
+        // Where the file itself calls the codes text, nothing was guessed.
+        if total.is_codes() && total.texts < total.values {
             note_codes(&mut sheets, column, &found);
         }
         if typed(column).is_none() {
-            second_thoughts(&mut sheets, column, &mut found, &totals[column], control)?;
+            second_thoughts(&mut sheets, column, &mut found, total, control)?;
         }
         for sheet in &mut sheets {
             let declared = typed(column).is_some();
@@ -73,8 +87,9 @@ pub fn read_tables(
                 .map(|place| suspicions::on_column(place, sheet.readings[column], declared));
             sheet.remarks.extend(remarks.into_iter().flatten());
         }
+
         let is_plain = |sheet: &Sheet| match sheet.readings[column] {
-            Reading::Text | Reading::Time => true,
+            Reading::Text | Reading::Time { .. } | Reading::Truth => true,
             Reading::Number(decimal) => decimal == Decimal::Point && !sheet.counts[column].numbers.unusual,
             Reading::Date(_) => !sheet.counts[column].dates.unusual,
         };
@@ -84,6 +99,7 @@ pub fn read_tables(
         loaded.commas.push(sheets.first().is_some_and(has_commas));
         loaded.columns.push(found);
     }
+
     for (position, mut sheet) in sheets.into_iter().enumerate() {
         sheet.remarks.extend(unused::on_options(sheet.input, &sheet.scan, &sheet.readings));
         let convert = |(column, found): (usize, &mut Column)| {
@@ -133,7 +149,17 @@ fn match_columns<'a>(
                 .help(&flaw.fix)
                 .into());
         }
+
         offer.remarks.extend(suspicions::on_rows(input, &scan));
+        offer.remarks.extend(surplus::footnote(input, &scan, control)?);
+        if declared.is_none() && sheets.is_empty() {
+            offer.remarks.extend(surplus::row_index(
+                input,
+                &scan,
+                names.as_deref().unwrap_or_default(),
+                &origins,
+            ));
+        }
         let detected = suspicions::on_cells(input, &scan);
         let remarks = offer.remarks;
         sheets.push(Sheet {
@@ -171,7 +197,7 @@ fn choose_readings(
             for (sheet, reading) in sheets.iter_mut().zip(readings) {
                 let detected =
                     sheet.part(column, kind, declared.is_some()).and_then(|part| part.detected(reading));
-                sheet.detected.extend(detected.filter(|detected| !sheet.detected.contains(detected)));
+                detected.into_iter().for_each(|guess| sheet.detect(guess));
                 sheet.readings.push(reading);
             }
         }
@@ -199,25 +225,6 @@ fn choose_readings(
     Ok(())
 }
 
-/// Under `times`, gives a text column of times of day their one spelling. If a cell is none, it is left as it is, and in doubt.
-fn read_times(sheets: &mut [Sheet], column: usize, found: &mut Column) {
-    for sheet in sheets.iter_mut().filter(|sheet| sheet.input.options.times) {
-        let Some(place) = sheet.place(column).filter(|&place| measures::is_mostly_times(place)) else {
-            continue;
-        };
-        let Some((place, cell)) = measures::first_non_time(place) else {
-            sheet.readings[column] = Reading::Time;
-            continue;
-        };
-        let note = format!("{place}: `{cell}` is not a time of day");
-        let help = format!("mend the cell, or read it as missing with `(null: {cell:?})`");
-        let warning =
-            sheet.input.warning(format!("`{}` looks like times, but is loaded as it is spelt", found.name));
-        sheet.remarks.push(warning.note(&note).help(&help));
-        found.doubt = Some(Doubt { note, help });
-    }
-}
-
 /// What an undeclared type may have lost: the order of times and amounts, or a difference in spelling.
 fn second_thoughts(
     sheets: &mut [Sheet],
@@ -228,7 +235,7 @@ fn second_thoughts(
 ) -> Result<()> {
     // No warning: these cells would be text under any option, and most are never ordered.
     if found.kind == Some(Type::Text) && found.doubt.is_none() && total.is_mostly_measures() {
-        let as_spelt = sheets.iter().filter(|sheet| sheet.readings[column] != Reading::Time);
+        let as_spelt = sheets.iter().filter(|sheet| sheet.readings[column] == Reading::Text);
         found.doubt =
             measures::doubt(&as_spelt.filter_map(|sheet| sheet.place(column)).collect::<Vec<Place>>());
     }

@@ -35,7 +35,7 @@ pub fn on_options(input: &Input, scan: &Scan, readings: &[Reading]) -> Vec<Diagn
     }
     if options.times && !(0..input.headers().len()).any(|column| is_mostly_times((input, scan, column))) {
         remarks.push(Diagnostic::remark(format!(
-            "{}: `times` has no effect, as no column holds times of day",
+            "{}: `times` has no effect, as no column holds times",
             input.name
         )));
     }

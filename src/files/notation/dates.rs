@@ -140,6 +140,20 @@ impl<'a> Fields<'a> {
     }
 }
 
+/// Mail and web services start a date with its weekday: `Mon, 02 Mar 2026 10:00:00 GMT`.
+/// Only a column that is declared to hold dates is read past it.
+pub fn without_weekday(cell: &str) -> &str {
+    const WEEKDAYS: [&str; 7] =
+        ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+    let Some((word, rest)) = cell.split_once([',', ' ']).filter(|(word, _)| word.len() >= 3) else {
+        return cell;
+    };
+
+    let begins =
+        |weekday: &&str| weekday.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    if WEEKDAYS.iter().any(begins) { rest.trim_start() } else { cell }
+}
+
 fn is_word(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
 }

@@ -83,6 +83,11 @@ pub fn is_code(cell: &str) -> bool {
     }
 }
 
+/// `inf` or `-Infinity`. It stands among numbers, and no fact can hold it as one.
+pub fn is_infinity(cell: &str) -> bool {
+    matches!(cell.strip_prefix(SIGNS).unwrap_or(cell), "inf" | "Inf" | "Infinity")
+}
+
 pub fn is_padded(cell: &str) -> bool {
     let mut digits = cell.strip_prefix(SIGNS).unwrap_or(cell).chars().map(narrow);
     digits.next() == Some('0') && digits.next().is_some_and(|c| c.is_ascii_digit())

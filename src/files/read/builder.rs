@@ -85,10 +85,38 @@ impl<'a> ScanBuilder<'a> {
         self.push(column, plain, Some(Type::Number));
     }
 
-    /// As the shortest decimal that reads back as this float, which is what was typed.
+    /// As the shortest decimal that reads back as this float, which is what was typed. NaN is null.
     #[cfg(any(feature = "sqlite", feature = "read-workbooks", feature = "parquet"))]
     pub fn float(&mut self, column: usize, float: impl Into<f64> + ToString + Copy) {
-        self.push(column, &float.to_string(), float.into().is_finite().then_some(Type::Number));
+        let spelling = float.to_string();
+        if float.into().is_nan() && !self.options.nulls.contains(&spelling) {
+            return self.null(column);
+        }
+        self.push(column, &spelling, float.into().is_finite().then_some(Type::Number));
+    }
+
+    /// A time of day, or a duration.
+    #[cfg(any(feature = "read-workbooks", feature = "parquet"))]
+    pub fn time(&mut self, column: usize, time: jiff::SignedDuration) {
+        if !self.scan.time_columns.contains(&column) {
+            self.scan.time_columns.push(column);
+        }
+        self.push(column, &crate::files::notation::times::spell(time), Some(Type::Text));
+    }
+
+    /// A cell that is null, but keeps a column with no header from being skipped as empty.
+    #[cfg(feature = "read-workbooks")]
+    pub fn blank(&mut self, column: usize) {
+        self.occupy(column);
+        self.null(column);
+    }
+
+    /// Like `blank`, for a row that is not stored.
+    #[cfg(feature = "read-workbooks")]
+    pub fn occupy(&mut self, column: usize) {
+        let unread = &mut self.scan.unread;
+        unread.resize(unread.len().max(column + 1), false);
+        unread[column] = true;
     }
 
     #[cfg(any(feature = "sqlite", feature = "parquet"))]

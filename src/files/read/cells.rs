@@ -15,8 +15,11 @@ pub struct Scan {
     pub empty_is_null: bool,
     /// For some columns, the first cell that holds no value which a fact could. It matters only if the column is used.
     pub flaws: Vec<Flaw>,
-    /// Where only the header was read: by column, whether the file has cells in it.
+    /// By column, as far as it goes: whether the file has cells there that the blocks do not hold.
+    /// Either only the header was read, or they are nothing but spaces.
     pub unread: Vec<bool>,
+    /// The columns in which the file states a cell to be a time of day or a duration.
+    pub time_columns: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]

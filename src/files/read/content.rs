@@ -80,6 +80,37 @@ pub trait Content: Send + Sync {
     fn delimiter(&self) -> Option<u8> {
         None
     }
+
+    fn shape(&self) -> Shape;
+}
+
+/// What a format knows about a table's columns, besides their headers.
+#[derive(Clone, Default)]
+pub struct Shape {
+    /// Whether the header is a row like the others, so that the options `header` and `skip` apply.
+    pub has_header_row: bool,
+    /// Whether a row may leave out a column, which is then null. So a whole file may.
+    pub has_optional_columns: bool,
+    pub implied: Vec<Implied>,
+    /// Where the table was found inside a JSON object: that object, as a table of one row.
+    pub wrapper: Option<Arc<Held>>,
+}
+
+/// A column that belongs to a table, though the file holds no cells for it.
+#[derive(Clone)]
+pub struct Implied {
+    pub header: String,
+    pub cells: Filling,
+    /// Where its values are kept: "the names of its folders".
+    pub source: &'static str,
+}
+
+#[derive(Clone)]
+pub enum Filling {
+    /// One spelling in every row, or null.
+    Constant(Option<String>),
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+    Count { start: i64, step: i64 },
 }
 
 /// A table whose cells were all read when it was opened.
@@ -91,6 +122,7 @@ pub struct Held {
     pub row_numbers: Vec<usize>,
     /// Whether those are lines of text.
     pub in_lines: bool,
+    pub shape: Shape,
 }
 
 impl Held {
@@ -114,6 +146,10 @@ impl Content for Held {
 
     fn row_label(&self, _: &Scan, row: usize, _: &LoadOptions) -> String {
         format!("{} {}", if self.in_lines { "line" } else { "row" }, self.row_number(row))
+    }
+
+    fn shape(&self) -> Shape {
+        self.shape.clone()
     }
 }
 

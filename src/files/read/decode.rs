@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::foreign::refuse_binary;
 use crate::control::{Signal, stopped};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::files::system::SQLITE_HEADER;
 use crate::store::{Set, composed};
 
 /// Spans are 32 bits wide, and a syntax tree is many times the size of its text.
@@ -53,9 +53,8 @@ pub fn decode(
     given: Option<&'static Encoding>,
     signal: &Signal,
 ) -> Result<Decoded> {
-    if let Some(format) = binary_format(&bytes) {
-        let error = Diagnostic::error(format!("{name} is {format}, not a text file"));
-        return Err(error.help("a table must be CSV, JSON, .xlsx, .ods, Parquet or SQLite, with no password, and a script plain text").into());
+    if let Some(refusal) = refuse_binary(name, &bytes) {
+        return Err(refusal.into());
     }
     let (mut text, found) = if let Some(text) = utf32(&bytes) {
         (text, Some(Found::Marked("UTF-32")))
@@ -103,23 +102,9 @@ fn unquoted_nul(bytes: &[u8]) -> Option<usize> {
 }
 
 fn binary(name: &str, bytes: &[u8], offset: usize) -> Diagnostic {
-    Diagnostic::error(format!("{name} is a binary file, not text")).note(format!(
-        "line {} holds the byte {:#04x}",
-        line_at(bytes, offset),
-        bytes[offset]
-    ))
-}
-
-fn binary_format(bytes: &[u8]) -> Option<&'static str> {
-    const SIGNATURES: [(&[u8], &str); 6] = [
-        (b"PK\x03\x04", "a spreadsheet workbook or a zip archive"),
-        (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook, or another Office document"),
-        (b"\x1f\x8b", "compressed with gzip"),
-        (b"PAR1\x15", "a Parquet file"),
-        (b"%PDF-1.", "a PDF document"),
-        (SQLITE_HEADER, "a binary SQLite database"),
-    ];
-    SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|&(_, format)| format)
+    Diagnostic::error(format!("{name} is a binary file, not text"))
+        .note(format!("line {} holds the byte {:#04x}", line_at(bytes, offset), bytes[offset]))
+        .help("a table must be CSV, JSON, .xlsx, .ods, Parquet or SQLite, and a script plain text")
 }
 
 fn utf32(bytes: &[u8]) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use super::content::{Opened, Origin, Request};
 use super::{csv, json};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, one_of};
 use crate::files::system::SQLITE_HEADER;
 
 /// How many of a file's first bytes tell its format.
@@ -69,7 +69,7 @@ const FORMATS: &[Format] = &[
     Format {
         noun: "JSON",
         recognises: json::recognises,
-        options: &[],
+        options: &["table"],
         reads_in_place: false,
         header: HeaderPlace::FirstObjects,
         open: json::open,
@@ -103,13 +103,16 @@ impl Format {
     pub fn open(&self, request: &Request, origin: Origin) -> Result<Opened> {
         let applies = |option: &str| COMMON_OPTIONS.contains(&option) || self.options.contains(&option);
         if let Some((option, _)) = request.load.options.iter().find(|(option, _)| !applies(&option.text)) {
-            let owner = FORMATS.iter().rfind(|format| format.options.contains(&option.text.as_str()));
-            let owner = owner.expect("every option belongs to a format").noun;
+            let owners = FORMATS.iter().filter(|format| format.options.contains(&option.text.as_str()));
+            let owner = one_of(owners.map(|format| format.noun.into()).collect());
             let error = Diagnostic::error(format!(
                 "`{}` does not apply to {}, which is not {owner}",
                 option.text, request.name
             ));
-            return Err(error.at(option.span, format!("the file is {}", self.noun)).into());
+            return Err(error
+                .at(option.span, format!("the file is {}", self.noun))
+                .help("leave the option out")
+                .into());
         }
         (self.open)(request, origin)
     }

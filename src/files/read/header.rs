@@ -27,18 +27,19 @@ pub fn open_header(request: &Request, path: &Path, files: &mut Files, known: &He
     let options = request.load.options.iter().map(|(name, value)| format!("{name}: {value}"));
     let reading =
         [request.load.relation.text.clone()].into_iter().chain(options).collect::<Vec<_>>().join(", ");
-    let Header { names, filled, part } = known.get_or_read(real.clone(), reading, || {
+    let Header { names, filled, part, shape } = known.get_or_read(real.clone(), reading, || {
         let Opened { content, part, .. } = open_start(request, &real, &start)?;
         let names = content.headers().to_vec();
         // A fault in a row is for a run to report.
         let scan = content.scan(request.options, request.control).ok().filter(|scan| scan.rows() > 0);
         let filled =
             (0..names.len()).map(|column| scan.as_ref().is_some_and(|scan| !scan.is_blank(column))).collect();
-        Ok(Header { names, filled, part })
+        Ok(Header { names, filled, part, shape: content.shape() })
     })?;
     let content = Held {
         headers: names,
         scan: Arc::new(Scan { unread: filled, ..Scan::default() }),
+        shape,
         ..Held::default()
     };
     Ok(Opened { content: Box::new(content), part, remarks: vec![] })
@@ -62,7 +63,7 @@ fn open_start(request: &Request, path: &Path, start: &[u8]) -> Result<Opened> {
         }
         _ if !is_cut => {}
         HeaderPlace::FirstLines => bytes.truncate(whole_lines(&bytes)),
-        HeaderPlace::FirstObjects => close_objects(&mut bytes),
+        HeaderPlace::FirstObjects if close_objects(&mut bytes) => {}
         HeaderPlace::Footer if !is_packed => append_footer(&file, &mut bytes).map_err(unreadable)?,
         _ => _ = stream.take(MOST_BYTES).read_to_end(&mut bytes).map_err(unreadable)?,
     }
@@ -90,8 +91,8 @@ fn whole_lines(bytes: &[u8]) -> usize {
     }
 }
 
-/// Cuts JSON after its last whole row.
-fn close_objects(bytes: &mut Vec<u8>) {
+/// Cuts JSON after its last whole row, and says whether it could. An object that wraps the table must be read whole.
+fn close_objects(bytes: &mut Vec<u8>) -> bool {
     let is_array = bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'[');
     let mut depth = 0usize;
     let mut in_string = false;
@@ -110,8 +111,11 @@ fn close_objects(bytes: &mut Vec<u8>) {
             _ => {}
         }
     }
-    bytes.truncate(end.unwrap_or(bytes.len()));
+
+    let Some(end) = end else { return false };
+    bytes.truncate(end);
     bytes.extend(is_array.then_some(b']'));
+    true
 }
 
 /// A Parquet file ends with its schema, the length of that, and four letters.

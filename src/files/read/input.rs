@@ -6,20 +6,25 @@ use std::sync::Arc;
 
 use super::archive::{GZIP_HEADER, gunzip};
 use super::cells::Scan;
-use super::content::{Content, Held, Opened, Origin, Request, column_label};
+use super::content::{Content, Held, Opened, Origin, Request, Shape, column_label};
 use super::formats::{Format, SIGNATURE_BYTES};
 use super::header::open_header;
 use super::options::LoadOptions;
+use super::paths;
 use crate::control::Control;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Failure, Result};
 use crate::files::access::Files;
+use crate::files::notation::names::{Finder, column_names};
 use crate::files::setting::constant;
 use crate::files::system::STANDARD_INPUT;
 use crate::source::Span;
 use crate::store::Value;
 use crate::syntax::ast::{Load, Name};
 
+#[derive(Clone)]
 pub struct Input {
+    /// The relation that it fills.
+    relation: String,
     /// The path as the script spells it.
     pub name: String,
     /// Where the script does so.
@@ -31,7 +36,11 @@ pub struct Input {
     pub remarks: Vec<Diagnostic>,
     /// The file, however its path is spelt, and the table or sheet in it.
     identity: (PathBuf, Option<String>),
-    content: Box<dyn Content>,
+    content: Arc<dyn Content>,
+    /// That of the content, with the columns that the file's folders imply.
+    pub shape: Shape,
+    /// Whether the script names a folder, and this is one of the files in it.
+    pub is_part_of_folder: bool,
 }
 
 impl fmt::Debug for Input {
@@ -48,19 +57,22 @@ impl Input {
         files: &mut Files,
         control: &Control,
     ) -> Result<Vec<Arc<Input>>> {
-        let opened = files.matching(folder, &load.path.text).and_then(|names| {
-            names.iter().map(|name| Input::open(load, folder, name, files, control)).collect()
-        });
-        opened.map_err(|failure| failure.located(load.path.span, "loaded here"))
+        let located = |failure: Failure| failure.located(load.path.span, "loaded here");
+        let found = match load.path.text.as_str() {
+            STANDARD_INPUT => paths::Found { names: vec![STANDARD_INPUT.into()], is_folder: false },
+            spelt => paths::find(files, folder, spelt).map_err(located)?,
+        };
+
+        let mut inputs = vec![];
+        for name in &found.names {
+            let input = Input::open(load, folder, name, files, control).map_err(located)?;
+            inputs.push(Input { is_part_of_folder: found.is_folder, ..input });
+        }
+        fill_only_gaps(&mut inputs);
+        Ok(inputs.into_iter().map(Arc::new).collect())
     }
 
-    fn open(
-        load: &Load,
-        folder: &Path,
-        spelt: &str,
-        files: &mut Files,
-        control: &Control,
-    ) -> Result<Arc<Input>> {
+    fn open(load: &Load, folder: &Path, spelt: &str, files: &mut Files, control: &Control) -> Result<Input> {
         let options = LoadOptions::new(&load.options)?;
         let constants = load
             .with
@@ -81,16 +93,42 @@ impl Input {
             }
             None => open_bytes(&request, files.read_standard_input(name)?)?,
         };
+
         let identity = (path.map(|path| files.identity(&path)).unwrap_or_default(), part);
-        Ok(Arc::new(Input {
+        let mut input = Input::of_content(&load.relation.text, name, load.path.span, options, content.into());
+        input.shape.implied.extend(paths::partitions(spelt));
+        Ok(Input { constants, remarks, identity, ..input })
+    }
+
+    /// An input that comes from no file.
+    pub(super) fn of_content(
+        relation: &str,
+        name: &str,
+        span: Span,
+        options: LoadOptions,
+        content: Arc<dyn Content>,
+    ) -> Input {
+        Input {
+            relation: relation.into(),
             name: name.into(),
-            span: load.path.span,
-            constants,
+            span,
+            constants: vec![],
             options,
-            remarks,
-            identity,
+            remarks: vec![],
+            identity: Default::default(),
+            shape: content.shape(),
             content,
-        }))
+            is_part_of_folder: false,
+        }
+    }
+
+    pub(super) fn content(&self) -> Arc<dyn Content> {
+        self.content.clone()
+    }
+
+    /// The same load, with another view of its file.
+    pub(super) fn with_content(&self, content: Arc<dyn Content>, remarks: Vec<Diagnostic>) -> Arc<Input> {
+        Arc::new(Input { content, remarks, ..self.clone() })
     }
 
     /// Other CSV text with a header, read as this input's numbers and dates are.
@@ -102,15 +140,8 @@ impl Input {
         let request =
             Request { load: &load, name: &self.name, options: &options, control, header_only: false };
         let Opened { content, remarks, .. } = super::csv::open(&request, Origin::Bytes(bytes))?;
-        Ok(Arc::new(Input {
-            name: self.name.clone(),
-            span: self.span,
-            constants: vec![],
-            options,
-            remarks,
-            identity: Default::default(),
-            content,
-        }))
+        let input = Input::of_content(&self.relation, &self.name, self.span, options, content.into());
+        Ok(Arc::new(Input { remarks, ..input }))
     }
 
     /// Whether both read the same rows, though perhaps with other options.
@@ -125,6 +156,18 @@ impl Input {
 
     pub fn headers(&self) -> &[String] {
         self.content.headers()
+    }
+
+    /// The names of its columns where none are declared, those of `with` included.
+    pub fn column_names(&self) -> Vec<String> {
+        let own = column_names(self.headers().iter().map(String::as_str)).into_iter().map(|(name, _)| name);
+        own.chain(self.constants.iter().map(|(name, _)| name.text.clone())).collect()
+    }
+
+    /// The statement that gives its relation these columns.
+    pub fn declaration(&self, columns: impl Iterator<Item = String>) -> String {
+        let columns: Vec<String> = columns.map(|name| Value::text(&name).to_string()).collect();
+        format!("relation {}({}).", self.relation, columns.join(", "))
     }
 
     /// `None` unless it is delimited text.
@@ -162,6 +205,24 @@ impl Input {
 
     pub fn warning(&self, message: String) -> Diagnostic {
         Diagnostic::warning(message).at(self.span, "loaded here")
+    }
+}
+
+/// `with note = null` fills a gap. So where only some files of a pattern lack the column, the others keep their own.
+fn fill_only_gaps(inputs: &mut [Input]) {
+    let has = |input: &Input, name: &Name| {
+        let own = column_names(input.headers().iter().map(String::as_str));
+        !Finder::new(own.iter().map(|(name, _)| name.as_str())).find(&name.text).is_empty()
+    };
+
+    let constants = inputs.first().map(|first| first.constants.clone()).unwrap_or_default();
+    for (name, _) in constants.iter().filter(|(_, value)| *value == Value::Null) {
+        if inputs.iter().all(|input| has(input, name)) {
+            continue;
+        }
+        for input in inputs.iter_mut().filter(|input| has(input, name)) {
+            input.constants.retain(|(other, _)| other.text != name.text);
+        }
     }
 }
 

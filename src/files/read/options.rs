@@ -30,7 +30,7 @@ pub const LOAD_OPTIONS: &[&str] = &[
 ];
 
 /// `None` leaves the matter to be detected.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
     pub delimiter: Option<u8>,
     pub header: Option<bool>,

@@ -1,4 +1,4 @@
-"""Makes the samples with other programs' writers. Needs openpyxl, xlsxwriter, odfpy and pyarrow."""
+"""Makes the samples with other programs' writers. Needs openpyxl, xlsxwriter, odfpy, pandas and pyarrow."""
 
 import datetime as dt
 import decimal
@@ -6,6 +6,7 @@ import uuid
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
@@ -90,3 +91,21 @@ for codec in ["snappy", "zstd", "gzip", "brotli"]:
         columns, HERE / f"{codec}.parquet", compression=codec, row_group_size=2, store_schema=False
     )
 pq.write_table(pa.table({"tags": [["a"], []], "id": [1, 2]}), HERE / "nested.parquet", store_schema=False)
+
+moments = pd.to_datetime(["1968-12-31 23:15", "1970-01-01 00:00", "2024-02-29 12:00", "2026-03-02 09:30"])
+frequencies = ["Y", "Q", "Q-MAR", "M", "2M", "W", "W-MON", "W-THU", "D", "h", "min", "s"]
+frame = pd.DataFrame({f"p{number}": moments.to_period(each) for number, each in enumerate(frequencies)})
+for unit in ["s", "ms", "us", "ns"]:
+    frame[unit] = pd.to_timedelta(["90min", None, "99h 1s", "120h 5min"]).as_unit(unit)
+frame.to_parquet(HERE / "periods.parquet")
+frame.to_csv(HERE / "periods.csv", index=False)
+
+sizes = pd.Categorical(["low", "high"], ["low", "high"], ordered=True)
+pd.DataFrame({"size": sizes}, pd.RangeIndex(10, 20, 5, name="id")).to_parquet(HERE / "range.parquet")
+
+# The metadata has the form that Spark gives it.
+interval = pa.table({"took": [90 * 60 * 10**6]})
+with pq.ParquetWriter(HERE / "interval.parquet", interval.schema, store_schema=False) as writer:
+    writer.write_table(interval)
+    schema = '{"type":"struct","fields":[{"name":"took","type":"interval day to second"}]}'
+    writer.add_key_value_metadata({"org.apache.spark.sql.parquet.row.metadata": schema})

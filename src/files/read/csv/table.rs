@@ -10,9 +10,10 @@ use crate::control::{Control, lock};
 use crate::diagnostic::{Diagnostic, Result, counted, excerpt};
 use crate::files::read::cells::Scan;
 use crate::files::read::content::{
-    Content, Held, MAX_COLUMNS, Opened, Origin, Request, check_width, column_label,
+    Content, Held, MAX_COLUMNS, Opened, Origin, Request, Shape, check_width, column_label,
 };
 use crate::files::read::decode::{Decoded, decode, line_at};
+use crate::files::read::foreign::refuse_text;
 use crate::files::read::options::LoadOptions;
 
 struct CsvTable {
@@ -34,6 +35,13 @@ pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
     let &Request { name, options, .. } = request;
     let Decoded { text, found } =
         decode(origin.into_bytes(), name, options.encoding, &request.control.signal)?;
+    if options.delimiter.is_none()
+        && options.quote.is_none()
+        && let Some(refusal) = refuse_text(name, &text)
+    {
+        return Err(refusal.into());
+    }
+
     let Some(layout) =
         layout::detect(&text, options).map_err(|broken| broken_quote(name, &text, &[], broken))?
     else {
@@ -62,6 +70,10 @@ impl Content for CsvTable {
 
     fn delimiter(&self) -> Option<u8> {
         Some(self.layout.dialect.delimiter)
+    }
+
+    fn shape(&self) -> Shape {
+        Shape { has_header_row: true, ..Shape::default() }
     }
 
     fn scan(&self, options: &LoadOptions, control: &Control) -> Result<Arc<Scan>> {

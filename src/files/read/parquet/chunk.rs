@@ -1,19 +1,16 @@
-//! A Parquet file, column by column.
+//! Turns the stored values of one Parquet column into cells.
 
 use jiff::SignedDuration;
 use num_bigint::BigInt;
-use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
-use super::archive::check_expansion;
-use super::builder::{BLOCK_ROWS, ScanBuilder};
-use super::content::{Held, Opened, Origin, Request, check_width};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::files::notation::times;
+use super::annotations::Unit;
+use super::periods::Period;
+use crate::files::read::builder::ScanBuilder;
 use crate::store::{Date, Number};
 
 const SECOND: i128 = 1_000_000_000;
@@ -21,21 +18,25 @@ const DAY: i128 = 86_400 * SECOND;
 
 /// What the integers or bytes of a column stand for.
 #[derive(Clone, Copy)]
-enum Meaning {
+pub enum Meaning {
     Plain,
     Unsigned,
     Decimal {
         scale: i32,
     },
-    /// In units of so many nanoseconds, since 1970 and since midnight.
+    /// In units of so many nanoseconds, since 1970.
     Instant(i128),
+    /// A time of day or a duration, in such units.
     Time(i128),
+    /// `None` for a frequency that is not known.
+    Period(Option<Period>),
     Uuid,
     Unknown,
 }
 
 impl Meaning {
-    fn of(column: &ColumnDescriptor) -> Meaning {
+    /// `unit` is what the file's metadata says of the column. Parquet's own type comes first.
+    pub fn of(column: &ColumnDescriptor, unit: Option<&Unit>) -> Meaning {
         let nanoseconds = |unit: &TimeUnit| match unit {
             TimeUnit::MILLIS => 1_000_000,
             TimeUnit::MICROS => 1_000,
@@ -53,92 +54,25 @@ impl Meaning {
             (_, ConvertedType::TIME_MILLIS) => Meaning::Time(1_000_000),
             (_, ConvertedType::TIME_MICROS) => Meaning::Time(1_000),
             (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => Meaning::Unsigned,
-            _ => Meaning::Plain,
+            _ => match unit {
+                Some(Unit::Duration(nanoseconds)) => Meaning::Time(*nanoseconds),
+                Some(Unit::Period(frequency)) => Meaning::Period(Period::named(frequency)),
+                None => Meaning::Plain,
+            },
         }
     }
-}
-
-pub fn open(request: &Request, origin: Origin) -> Result<Opened> {
-    request.guarded("Parquet file", || read(request, origin.into_bytes()))
-}
-
-fn read(request: &Request, bytes: Vec<u8>) -> Result<Opened> {
-    let &Request { name, options, control, .. } = request;
-    let damaged = |error| request.damaged("Parquet file", error);
-    let packed = bytes.len() as u64;
-    let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
-    let metadata = file.metadata();
-    let groups = if request.header_only { 0 } else { file.num_row_groups() };
-    let chunks = || metadata.row_groups()[..groups].iter().flat_map(|group| group.columns());
-    check_expansion(
-        name,
-        packed,
-        chunks().fold(0, |total: u64, chunk| total.saturating_add(chunk.uncompressed_size() as u64)),
-    )?;
-    control.check_rows(metadata.file_metadata().num_rows().try_into().unwrap_or(0), "the table")?;
-    let is_known = |codec| {
-        matches!(
-            codec,
-            Compression::UNCOMPRESSED | Compression::SNAPPY | Compression::GZIP(_) | Compression::ZSTD(_)
-        )
-    };
-    if let Some(codec) = chunks().map(|chunk| chunk.compression()).find(|&codec| !is_known(codec)) {
-        let codec = codec.to_string().to_lowercase();
-        let error = Diagnostic::error(format!(
-            "{name} is compressed with {}",
-            codec.split('(').next().unwrap_or_default()
-        ));
-        return Err(error.help("write it with snappy, zstd or gzip").into());
-    }
-    let schema = metadata.file_metadata().schema_descr();
-    let fields = schema.root_schema().get_fields();
-    check_width(name, fields.len())?;
-    let is_flat = |&leaf: &usize| {
-        schema.get_column_root(leaf).is_primitive() && schema.column(leaf).max_rep_level() == 0
-    };
-    let leaves: Vec<usize> = (0..schema.num_columns()).filter(is_flat).collect();
-    let nested: Vec<usize> = (0..fields.len())
-        .filter(|&field| leaves.iter().all(|&leaf| schema.get_column_root_idx(leaf) != field))
-        .collect();
-    let mut builder = ScanBuilder::new(fields.len(), options);
-    for group in 0..groups {
-        let group = file.get_row_group(group).map_err(damaged)?;
-        let mut readers = leaves
-            .iter()
-            .map(|&leaf| group.get_column_reader(leaf).map_err(damaged))
-            .collect::<Result<Vec<_>>>()?;
-        let rows: usize = group.metadata().num_rows().try_into().unwrap_or(0);
-        for count in (0..rows).step_by(BLOCK_ROWS).map(|start| BLOCK_ROWS.min(rows - start)) {
-            for (&leaf, reader) in leaves.iter().zip(&mut readers) {
-                let column = schema.get_column_root_idx(leaf);
-                Chunk { builder: &mut builder, column, meaning: Meaning::of(&schema.column(leaf)), count }
-                    .read(reader)
-                    .map_err(damaged)?;
-            }
-            nested.iter().for_each(|&column| {
-                (0..count).for_each(|_| builder.nested(column, "…", "a list, a map or a structure"))
-            });
-            builder.end_rows(count, control)?;
-        }
-    }
-    let headers = fields.iter().map(|field| field.name().into()).collect();
-    Ok(Opened {
-        content: Box::new(Held { headers, scan: builder.finish().into(), ..Held::default() }),
-        part: None,
-        remarks: vec![],
-    })
 }
 
 /// The next `count` cells of one column.
-struct Chunk<'a, 'b> {
-    builder: &'a mut ScanBuilder<'b>,
-    column: usize,
-    meaning: Meaning,
-    count: usize,
+pub struct Chunk<'a, 'b> {
+    pub builder: &'a mut ScanBuilder<'b>,
+    pub column: usize,
+    pub meaning: Meaning,
+    pub count: usize,
 }
 
 impl Chunk<'_, '_> {
-    fn read(&mut self, reader: &mut ColumnReader) -> std::result::Result<(), ParquetError> {
+    pub fn read(&mut self, reader: &mut ColumnReader) -> Result<(), ParquetError> {
         let is_unsigned = matches!(self.meaning, Meaning::Unsigned);
         match reader {
             ColumnReader::BoolColumnReader(reader) => {
@@ -175,7 +109,7 @@ impl Chunk<'_, '_> {
         &mut self,
         reader: &mut ColumnReaderImpl<T>,
         add: impl Fn(&mut Self, &T::T),
-    ) -> std::result::Result<(), ParquetError> {
+    ) -> Result<(), ParquetError> {
         let mut levels = vec![];
         let mut values = vec![];
         if reader.read_records(self.count, Some(&mut levels), None, &mut values)?.0 != self.count {
@@ -197,8 +131,14 @@ impl Chunk<'_, '_> {
             Meaning::Decimal { scale } => self.decimal(&integer, scale),
             Meaning::Instant(unit) => self.instant(integer * unit),
             Meaning::Time(unit) => {
-                self.builder.text(self.column, &times::spell(SignedDuration::from_nanos_i128(integer * unit)))
+                self.builder.time(self.column, SignedDuration::from_nanos_i128(integer * unit))
             }
+            Meaning::Period(period) => match period.and_then(|period| period.spell(integer)) {
+                Some(spelling) => self.builder.untyped(self.column, &spelling),
+                None => {
+                    self.unreadable("…", "is a period of an unknown length, or outside the years 0 to 9999")
+                }
+            },
             _ => self.builder.number(self.column, itoa::Buffer::new().format(integer)),
         }
     }
