@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from datetime import timedelta
+from typing import Any, NamedTuple, TypeAlias
 
 from . import _native
 from ._lists import Lists, of_plain
 from ._messages import Error, notes
 from ._table import Table
-from ._values import Speller
+from ._values import Speller, duration_texts
+
+Nulls: TypeAlias = str | int | float | Sequence[str | int | float]
 
 
 class Added(NamedTuple):
@@ -58,7 +61,9 @@ def native_columns(relation: str, added: Added, speller: Speller) -> list[_nativ
                 speller.forms.add(cells.ticks[1])
                 columns.append(_native.Column.of_ticks(cells.values, cells.ticks[0]))
             else:
-                columns.append(_native.Column.of_objects(cells.values, cells.are_single, speller))
+                columns.append(
+                    _native.Column.of_objects(_with_durations(cells.values), cells.are_single, speller)
+                )
         except ValueError as error:
             row, problem = error.args
             raise Error(f"`{relation}`, row {row + 1}, column {name}: {problem}") from None
@@ -69,6 +74,27 @@ def native_columns(relation: str, added: Added, speller: Speller) -> list[_nativ
                 name,
             )
     return columns
+
+
+def _with_durations(values: list[Any]) -> list[Any]:
+    """Spells a column that holds nothing but durations. Their spelling depends on the longest of them."""
+    if not all(value is None or isinstance(value, timedelta) for value in values):
+        return values
+
+    def nanoseconds(length: timedelta) -> int:
+        microseconds = (length.days * 86_400 + length.seconds) * 10**6 + length.microseconds
+        return microseconds * 1000 + int(getattr(length, "nanoseconds", 0))
+
+    return duration_texts([None if value is None else nanoseconds(value) for value in values])
+
+
+def load_options(null: Nulls, **others: str | bool | None) -> list[tuple[str, str]]:
+    """The arguments of `add`, as a `load` would spell them."""
+    marks = [null] if isinstance(null, str | int | float) else null
+    options = [("null", str(mark)) for mark in marks]
+    return options + [
+        (name, "yes" if value is True else str(value)) for name, value in others.items() if value
+    ]
 
 
 def rebuilt(

@@ -11,11 +11,11 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from . import _native
-from ._adding import Added, copy_of, native_columns, rebuilt
+from ._adding import Added, Nulls, copy_of, load_options, native_columns, rebuilt
 from ._answer import Answer, Answers
 from ._databases import protect_databases
-from ._lists import Lists
-from ._messages import Error, conclude, faults_as_errors
+from ._lists import Fetched, Lists
+from ._messages import Error, conclude, faults_as_errors, notes
 from ._values import DateForm, Reader, Speller
 
 if TYPE_CHECKING:
@@ -59,24 +59,53 @@ class Engine:
             native.set_family(family)
 
     def add(
-        self, relation: str, data: Any, *, columns: Sequence[str] | None = None, replace: bool = False
+        self,
+        relation: str,
+        data: Any,
+        *,
+        columns: Sequence[str] | None = None,
+        replace: bool = False,
+        dates: Literal["dmy", "mdy", "ymd"] | None = None,
+        decimal: Literal[".", ","] | None = None,
+        amounts: bool = False,
+        times: bool = False,
+        null: Nulls = (),
+        empty: Literal["null", "text"] | None = None,
     ) -> None:
-        """Stores rows as facts: a pandas or polars frame, a list of tuples or dicts, or a dict of columns.
+        """Stores rows as facts: a pandas or polars frame, a list of tuples or dicts, a dict of columns, or a cursor.
 
         `columns` names the columns, in place of the table's own headers. With `replace`, the rows take the place of
-        all that were added to the relation before.
+        all that were added to the relation before. The other arguments read text as the options of `load` do.
         """
         relation = unicodedata.normalize("NFC", relation)
+        options = load_options(null, dates=dates, decimal=decimal, amounts=amounts, times=times, empty=empty)
         added = copy_of(data, columns)
+
+        stands, said, raised = self._add(relation, added, options, replace)
+        if not stands and not raised and isinstance(added.table, Fetched) and columns is None:
+            stands, by_position, raised = self._add(relation, added._replace(names=[]), options, replace)
+            if stands:
+                notes.warning(
+                    "note: `%s` has other columns than the cursor, so they go by position", relation
+                )
+                said = by_position
+        conclude(said, raised)
+
+    def _add(
+        self, relation: str, added: Added, options: list[tuple[str, str]], replace: bool
+    ) -> tuple[bool, list[Said], BaseException | None]:
+        """Gives whether the rows stand, the messages, and what a signal handler raised."""
         speller = Speller()
         cells = native_columns(relation, added, speller)
+
         with self._turn() as native:
             earlier = self._added.get(relation, [])
-            done, said, raised = native.add(relation, added.names, cells, replace)
-            if done or (replace and earlier and _blames_others(said)):
+            done, said, raised = native.add(relation, added.names, cells, options, replace)
+            stands = bool(done or (replace and earlier and _blames_others(said)))
+            if stands:
                 self._added[relation] = ([] if replace else earlier) + ([added] if cells else [])
                 self._date_forms |= speller.forms
-        conclude(said, raised)
+        return stands, said, raised
 
     def run(self, text: str, *, part: str | None = None) -> list[Answer]:
         """Runs statements, and returns the answer to each question.

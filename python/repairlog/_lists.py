@@ -50,9 +50,28 @@ class Lists:
         return self._build([column(position) for position in range(self.width)])
 
 
+class Fetched(Lists):
+    """The rows of a database cursor. Their headers are the query's, and need not be the relation's."""
+
+
+def _cursor_headers(data: Any) -> list[str] | None:
+    """The names of a DB-API cursor's columns, or those of a result of SQLAlchemy."""
+    if not hasattr(data, "fetchall"):
+        return None
+    if hasattr(data, "description"):
+        if data.description is None:
+            raise Error("this cursor has no rows to give; execute a query on it first")
+        return [str(column[0]) for column in data.description]
+    return [*map(str, data.keys())] if hasattr(data, "keys") else None
+
+
 def of_plain(data: Any) -> Lists:
     if isinstance(data, Mapping):
         return _of_columns(data)
+    if (headers := _cursor_headers(data)) is not None:
+        data = data.fetchall()
+        if not data:
+            return Fetched(headers, [[] for _ in headers])
     if isinstance(data, str | bytes) or not isinstance(data, Iterable) or hasattr(data, "schema"):
         raise Error(f"a table is {_KINDS}, and this is a {type(data).__name__}")
     rows = list(data)
@@ -74,9 +93,13 @@ def of_plain(data: Any) -> Lists:
         number, row = next((number, row) for number, row in enumerate(rows, 1) if len(row) != len(rows[0]))
         raise Error(f"row {number} has a length of {len(row)}, and row 1 of {len(rows[0])}")
     columns = [list(map(itemgetter(position), rows)) for position in range(max(widths, default=0))]
-    if len(kinds) == 1 and hasattr(named := type(rows[0]), "_fields"):
+    if len(kinds) == 1 and hasattr(named := type(rows[0]), "_make"):
         return Lists(list(named._fields), columns, lambda new: [named._make(row) for row in as_tuples(new)])
-    return Lists(None, columns)
+    # The rows of `sqlite3` and SQLAlchemy know their columns, even once they are fetched.
+    if headers is None and len(kinds) == 1:
+        keys = rows[0].keys() if hasattr(rows[0], "keys") else getattr(rows[0], "_fields", [])
+        headers = [*map(str, keys)]
+    return Fetched(headers, columns) if headers else Lists(None, columns)
 
 
 def _is_row(kind: type) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +12,7 @@ import numpy
 import pandas
 
 from ._table import NANOSECONDS, Cells, Table
+from ._values import duration_texts, mean_the_same, meaning
 
 
 class Frame:
@@ -32,20 +34,18 @@ class Frame:
         return map(_cells_of, self._series())
 
     def objects(self) -> list[list[Any]]:
-        return [
-            [None if gap else cell for cell, gap in zip(one.tolist(), one.isna().tolist(), strict=True)]
-            for one in self._series()
-        ]
+        return [_objects_of(series) for series in self._series()]
 
     def followed_by(self, other: Table, order: list[int]) -> Table:
         if isinstance(other, Frame):
-            more = other.data.iloc[:, order]
+            more, labels = other._series(), other.data.index
         else:
-            cells = other.objects()
-            columns = [_like(own, cells[at]) for own, at in zip(self._series(), order, strict=True)]
-            more = pandas.concat(columns, axis=1)
-            more.index = self._new_labels(len(more))
-        return Frame(pandas.concat([self.data, more.set_axis(self.data.columns, axis=1)]))
+            more = [pandas.Series(cells, dtype=object) for cells in other.objects()]
+            labels = self._new_labels(len(more[0]))
+
+        columns = [_joined(own, more[at]) for own, at in zip(self._series(), order, strict=True)]
+        frame = pandas.concat(columns, axis=1).set_axis(self.data.columns, axis=1)
+        return Frame(frame.set_axis(self.data.index.append(labels)))
 
     def _new_labels(self, count: int) -> pandas.Index[Any]:
         index = self.data.index
@@ -79,6 +79,13 @@ def _cells_of(series: pandas.Series[Any]) -> Cells:
         moments = (series.dt.tz_convert(None) if is_aware else series).to_numpy()
         unit = NANOSECONDS[numpy.datetime_data(moments.dtype)[0]]
         return Cells(moments.view("int64").tolist(), ticks=(unit, "aware" if is_aware else "naive"))
+    if dtype.kind == "m":
+        lengths = series.to_numpy(
+            dtype=getattr(dtype, "numpy_dtype", dtype), na_value=numpy.timedelta64("NaT", "s")
+        )
+        unit = NANOSECONDS[numpy.datetime_data(lengths.dtype)[0]]
+        ticks = zip(lengths.view("int64").tolist(), series.isna().tolist(), strict=True)
+        return Cells(duration_texts([None if gap else count * unit for count, gap in ticks]))
     if dtype.kind == "f" and (narrow := getattr(dtype, "subtype", dtype)).itemsize != 8:
         floats = series.to_numpy(dtype=getattr(narrow, "numpy_dtype", narrow), na_value=numpy.nan)
         return Cells(floats.tolist(), are_single=True) if narrow.itemsize == 4 else Cells(list(floats))
@@ -97,22 +104,81 @@ def _series_of(cells: list[Any], floats: bool) -> pandas.Series[Any]:
     return pandas.Series(cells, dtype=object)
 
 
-def _like(model: pandas.Series[Any], cells: list[Any]) -> pandas.Series[Any]:
-    """In the type of the model, if that loses nothing."""
-    dtype: Any = model.dtype
-    if dtype.kind == "b" and set(cells) <= {"true", "false", None}:
-        return pandas.Series(
-            [cell and cell == "true" for cell in cells], dtype="boolean" if None in cells else dtype
+def _objects_of(series: pandas.Series[Any]) -> list[Any]:
+    """Python's values, with `None` for a gap. A narrow float becomes the float that is spelt as it is."""
+    dtype: Any = series.dtype
+    if isinstance(dtype, pandas.CategoricalDtype):
+        categories = [*_objects_of(pandas.Series(dtype.categories)), None]
+        return [categories[code] for code in series.cat.codes.tolist()]
+
+    cells: Any = series.tolist()
+    if dtype.kind == "f" and (narrow := getattr(dtype, "subtype", dtype)).itemsize < 8:
+        cells = series.to_numpy(dtype=getattr(narrow, "numpy_dtype", narrow), na_value=numpy.nan)
+
+    def plain(cell: Any) -> Any:
+        if isinstance(cell, numpy.floating):
+            return float(str(cell))
+        return cell.item() if isinstance(cell, numpy.integer | numpy.bool_) else cell
+
+    return [None if gap else plain(cell) for cell, gap in zip(cells, series.isna().tolist(), strict=True)]
+
+
+def _joined(top: pandas.Series[Any], bottom: pandas.Series[Any]) -> pandas.Series[Any]:
+    """One column below the other, in the type of the first if that changes no value.
+
+    `pandas.concat` alone would pick a common type that rounds large integers and lengthens 32-bit floats.
+    """
+    fitted = bottom if bottom.dtype == top.dtype else _exactly_as(top.dtype, _objects_of(bottom))
+    if fitted is not None:
+        return pandas.concat([top, fitted], ignore_index=True)
+
+    cells = _objects_of(top) + _objects_of(bottom)
+    for dtype in _wider_types(top, bottom):
+        if (column := _exactly_as(dtype, cells)) is not None:
+            return column
+    return pandas.Series(cells, dtype=object)
+
+
+def _wider_types(top: pandas.Series[Any], bottom: pandas.Series[Any]) -> Iterator[Any]:
+    """The types to try for both, the nearest first."""
+    dtype: Any = top.dtype
+    if isinstance(dtype, pandas.CategoricalDtype):
+        dtype = dtype.categories.dtype
+        yield dtype
+    if not pandas.api.types.is_object_dtype(bottom.dtype):
+        yield bottom.dtype
+
+    if dtype.kind == "b":
+        yield "boolean"
+    elif dtype.kind == "M":
+        zone = getattr(dtype, "tz", None)
+        yield from (
+            pandas.DatetimeTZDtype(unit, zone) if zone else f"datetime64[{unit}]" for unit in ("us", "ns")
         )
-    if dtype.kind == "M" and not isinstance(dtype, pandas.ArrowDtype):
-        moments = pandas.to_datetime(pandas.Series(cells, dtype=object), utc=True)
-        return moments.dt.tz_convert(model.dt.tz)
-    numbers: list[Any] = [cell for cell in cells if isinstance(cell, int | Decimal | Fraction)]
-    if dtype.kind == "f" and all(
-        abs(cell) < 1e308 and Decimal(repr(float(cell))) == cell for cell in numbers
-    ):
-        return pandas.Series([None if cell is None else float(cell) for cell in cells], dtype="float64")
-    return _series_of(cells, floats=False)
+    elif dtype.kind in "iuf":
+        has_floats = "f" in (dtype.kind, bottom.dtype.kind)
+        yield from ["float64"] * has_floats + ["int64", "Int64", "uint64", "UInt64"]
+
+
+def _exactly_as(wanted: Any, cells: list[Any]) -> pandas.Series[Any] | None:
+    """The cells in this type, unless that changes one of them."""
+    dtype: Any = pandas.api.types.pandas_dtype(wanted)
+
+    def converted(cell: Any) -> Any:
+        if dtype.kind == "b":
+            return meaning(cell) == "true"
+        if dtype.kind == "M":
+            return pandas.Timestamp(meaning(cell)).tz_convert(getattr(dtype, "tz", None))
+        return float(cell) if dtype.kind == "f" else int(meaning(cell)) if dtype.kind in "iu" else cell
+
+    try:
+        # Whatever pandas would warn of shows in the comparison.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            column = pandas.Series([None if cell is None else converted(cell) for cell in cells], dtype=dtype)
+    except (ArithmeticError, NotImplementedError, TypeError, ValueError):
+        return None
+    return column if mean_the_same(_objects_of(column), cells) else None
 
 
 def frame_of(headers: list[str], columns: list[list[Any]], floats: bool) -> pandas.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timezone
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import polars
 
 from ._table import NANOSECONDS, Cells, Table
-from ._values import time_text
+from ._values import Reader, duration_texts, mean_the_same, meaning, time_text
 
 _DECIMAL_DIGITS = 38
 
@@ -26,20 +26,12 @@ class Frame:
         return map(_cells_of, self.data.get_columns())
 
     def objects(self) -> list[list[Any]]:
-        return [series.to_list() for series in self.data.get_columns()]
+        return [_objects_of(series) for series in self.data.get_columns()]
 
     def followed_by(self, other: Table, order: list[int]) -> Table:
+        more = other.data.get_columns() if isinstance(other, Frame) else other.objects()
         own = self.data.get_columns()
-        if isinstance(other, Frame):
-            more = [other.data.to_series(at) for at in order]
-        else:
-            cells = other.objects()
-            more = [_like(series, cells[at]) for series, at in zip(own, order, strict=True)]
-        return Frame(
-            polars.DataFrame(
-                [_joined(top, bottom.alias(top.name)) for top, bottom in zip(own, more, strict=True)]
-            )
-        )
+        return Frame(polars.DataFrame([_joined(top, more[at]) for top, at in zip(own, order, strict=True)]))
 
     def rebuilt(self, kept: list[int], copies: dict[int, dict[int, int]]) -> polars.DataFrame:
         rows = polars.Series(kept, dtype=polars.UInt32)
@@ -64,6 +56,9 @@ def _cells_of(series: polars.Series) -> Cells:
         return Cells(series.to_physical().to_list(), ticks=(NANOSECONDS["D"], "date"))
     if dtype == polars.Time:
         return Cells([text and time_text(text) for text in series.dt.to_string("%H:%M:%S%.9f").to_list()])
+    if isinstance(dtype, polars.Duration):
+        unit = NANOSECONDS[dtype.time_unit]
+        return Cells(duration_texts([count and count * unit for count in series.to_physical().to_list()]))
     order = dtype.categories.to_list() if isinstance(dtype, polars.Enum) else ()
     return Cells(series.to_list(), are_single=dtype == polars.Float32, order=order)
 
@@ -94,24 +89,85 @@ def _has_nanoseconds(kinds: set[type]) -> bool:
     return any(kind is not datetime and issubclass(kind, datetime) for kind in kinds)
 
 
-def _like(model: polars.Series, cells: list[Any]) -> polars.Series:
-    if model.dtype == polars.Boolean and set(cells) <= {"true", "false", None}:
-        cells = [cell and cell == "true" for cell in cells]
-    return _series_of(model.name, cells, floats=False)
+def _objects_of(series: polars.Series) -> list[Any]:
+    """Python's values. A 32-bit float becomes the float that is spelt as it is, and nanoseconds are kept."""
+    dtype = series.dtype
+    if dtype == polars.Float32:
+        return [None if text is None else float(text) for text in series.cast(polars.String).to_list()]
+
+    cells = series.to_list()
+    if isinstance(dtype, polars.Datetime) and dtype.time_unit == "ns":
+        reader = Reader(frozenset(["aware" if dtype.time_zone else "naive"]))
+        ticks = series.to_physical()
+        texts = ticks.cast(polars.Datetime("ns")).dt.to_string("%Y-%m-%dT%H:%M:%S%.9f")
+        for row in (ticks % 1000 != 0).arg_true():
+            cells[row] = reader.date(texts[row], True)
+    return cells
 
 
-def _joined(top: polars.Series, bottom: polars.Series) -> polars.Series:
-    """In the type of the first, if that loses nothing."""
+def _joined(top: polars.Series, bottom: polars.Series | list[Any]) -> polars.Series:
+    """One column below the other, in the type of the first if that changes no value."""
+    if isinstance(bottom, polars.Series) and bottom.dtype == top.dtype:
+        return polars.concat([top, bottom.alias(top.name)])
+
+    more = _objects_of(bottom) if isinstance(bottom, polars.Series) else bottom
+    if (fitted := _exactly_as(top.name, top.dtype, more)) is not None:
+        return polars.concat([top, fitted])
+
+    cells = _objects_of(top) + more
+    wider: list[Any] = [bottom.dtype] if isinstance(bottom, polars.Series) else []
+    if top.dtype.is_float():
+        wider.append(polars.Float64)
+    elif top.dtype.is_temporal():
+        wider.append(polars.Datetime("us", getattr(top.dtype, "time_zone", None)))
+    for dtype in wider:
+        if (column := _exactly_as(top.name, dtype, cells)) is not None:
+            return column
+
+    exact = [meaning(cell) if isinstance(cell, float) else cell for cell in cells]
+    is_whole = all(cell is None or isinstance(cell, int | Decimal) and cell == int(cell) for cell in exact)
+    return _series_of(
+        top.name, [cell if cell is None or not is_whole else int(cell) for cell in exact], floats=False
+    )
+
+
+def _exactly_as(name: str, dtype: Any, cells: list[Any]) -> polars.Series | None:
+    """The cells in this type, unless that changes one of them."""
+
+    def converted(cell: Any) -> Any:
+        if dtype == polars.Boolean:
+            return meaning(cell) == "true"
+        if dtype == polars.Date:
+            return meaning(cell).date()
+        if isinstance(dtype, polars.Datetime):
+            moment = meaning(cell).astimezone(timezone.utc)
+            return moment if dtype.time_zone else moment.replace(tzinfo=None)
+        if dtype.is_decimal():
+            return Decimal(meaning(cell))
+        return float(cell) if dtype.is_float() else int(meaning(cell)) if dtype.is_integer() else cell
+
     try:
-        cast = bottom.cast(top.dtype)
-        if cast.cast(bottom.dtype).equals(bottom):
-            return polars.concat([top, cast])
-    except polars.exceptions.PolarsError:
-        pass
-    return _series_of(top.name, top.to_list() + bottom.to_list(), floats=False)
+        values = [None if cell is None else converted(cell) for cell in cells]
+        # Made in the type that polars picks and then cast, since it does not check what overflows on the way in.
+        column = polars.Series(name, values, dtype if dtype == polars.Object else None).cast(dtype)
+        return column if mean_the_same(_objects_of(column), cells) else None
+    except (ArithmeticError, AttributeError, TypeError, ValueError, polars.exceptions.PolarsError):
+        return None
 
 
 def frame_of(headers: list[str], columns: list[list[Any]], floats: bool) -> polars.DataFrame:
     return polars.DataFrame(
-        [_series_of(name, cells, floats) for name, cells in zip(headers, columns, strict=True)]
+        [_series_of(name, cells, floats) for name, cells in zip(_distinct(headers), columns, strict=True)]
     )
+
+
+def _distinct(headers: list[str]) -> list[str]:
+    """polars takes no name twice, so a second `status` is `status_2`."""
+    names: list[str] = []
+    for header in headers:
+        name, copy = header, 1
+        while name in names or (copy > 1 and name in headers):
+            copy += 1
+            name = f"{header}_{copy}"
+        names.append(name)
+    return names

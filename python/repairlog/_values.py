@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+import re
 import sys
+from collections.abc import Sequence
 from datetime import date, datetime, time, timezone
 from decimal import Decimal
 from fractions import Fraction
@@ -21,8 +24,43 @@ def _digits(integer: int) -> str:
 
 
 def time_text(text: str) -> str:
-    """One spelling for each time of day, whose order is that of the clock."""
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    """`09:30:00.000` as a file's time is spelt: with seconds and their fraction only where there are some."""
+    whole, _, fraction = text.partition(".")
+    if fraction := fraction.rstrip("0"):
+        return f"{whole}.{fraction}"
+    return whole.removesuffix(":00")
+
+
+def duration_texts(nanoseconds: Sequence[int | None]) -> list[str | None]:
+    """Durations as a file's are spelt. All get as many digits of hours as the longest, so that they sort."""
+    longest = max((abs(length) for length in nanoseconds if length is not None), default=0)
+    width = max(2, len(str(longest // (3600 * 10**9))))
+
+    def spell(length: int) -> str:
+        seconds, fraction = divmod(abs(length), 10**9)
+        clock = f"{seconds // 3600:0{width}}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
+        return "-" * (length < 0) + time_text(clock)
+
+    return [None if length is None else spell(length) for length in nanoseconds]
+
+
+def meaning(cell: Any) -> Any:
+    """A value that equals another's just if the engine takes both cells for the same. A gap must be `None`."""
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    if isinstance(cell, float):
+        return None if math.isnan(cell) else Decimal(repr(float(cell)))
+    if isinstance(cell, datetime):
+        return cell if cell.tzinfo else cell.replace(tzinfo=timezone.utc)
+    if isinstance(cell, date):
+        return datetime.combine(cell, time(), timezone.utc)
+    if isinstance(cell, time):
+        return time_text(cell.isoformat())
+    return cell
+
+
+def mean_the_same(cells: Sequence[Any], others: Sequence[Any]) -> bool:
+    return [*map(meaning, cells)] == [*map(meaning, others)]
 
 
 class Speller:
@@ -48,6 +86,8 @@ class Speller:
             return "text", str(value)
         if (pandas := sys.modules.get("pandas")) and value is pandas.NA:
             return _NULL
+        if pandas and isinstance(value, pandas.Period):
+            return self._period(str(value))
         if (numpy := sys.modules.get("numpy")) and isinstance(value, numpy.generic):
             return self._from_numpy(numpy, value)
         raise _refusal(value)
@@ -67,6 +107,13 @@ class Speller:
             except OverflowError:
                 return "date", value.isoformat()
         return "date", value.isoformat()
+
+    def _period(self, text: str) -> tuple[str, str]:
+        """As in a file, a year is a number, a day or less a date, and a month, quarter or week text."""
+        if re.fullmatch(r"\d{4}-\d\d-\d\d( .*)?", text):
+            self.forms.add("naive" if " " in text else "date")
+            return "date", text
+        return "number" if text.isdigit() else "text", text
 
     def _from_numpy(self, numpy: Any, value: Any) -> tuple[str, str]:
         kind = value.dtype.kind

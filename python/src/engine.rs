@@ -157,13 +157,14 @@ impl Engine {
         })
     }
 
-    /// Empties the columns.
+    /// Empties the columns. `options` are those of `load`.
     fn add(
         &mut self,
         py: Python,
         relation: &str,
         names: Vec<String>,
         columns: Vec<PyRefMut<Column>>,
+        options: Vec<(String, String)>,
         replace: bool,
     ) -> PyResult<Done<bool>> {
         let mut columns: Vec<_> =
@@ -171,7 +172,19 @@ impl Engine {
         self.work(py, move |engine| {
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
             let count = columns.iter().map(ExactSizeIterator::len).min().unwrap_or(0);
-            let rows = (0..count).map(|_| columns.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>());
+            let mut rows =
+                (0..count).map(|_| columns.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>());
+
+            // Most tables need no reading, and are stored row by row with no second copy.
+            let options: Vec<(&str, &str)> =
+                options.iter().map(|(name, value)| (&**name, &**value)).collect();
+            let mut read = vec![];
+            if !options.is_empty() || engine.declares_types(relation) {
+                read.extend(&mut rows);
+                engine.read_text(relation, &names, &mut read, &options)?;
+            }
+
+            let rows = read.into_iter().chain(rows);
             if replace {
                 engine.replace_facts(relation, &names, rows)
             } else {

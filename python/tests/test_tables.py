@@ -1,7 +1,13 @@
 """Repairs and mended tables, in the kind that was added."""
 
+import itertools
 import random
+import sqlite3
+from datetime import datetime, timezone
+from decimal import Decimal
+from fractions import Fraction
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -98,3 +104,103 @@ def test_they_are_what_the_language_gives(seed, tmp_path):
 
     assert rows(engine.repair("t")) == set(engine.run("in repair: t.")[0].rows)
     assert rows(engine.mend("t")) == rows(pd.read_csv(tmp_path / "m.csv", na_values=["\\N"], dtype="Int64"))
+
+
+def exactly(cell):
+    """What the engine takes a cell of a frame for."""
+    if cell is None or pd.isna(cell):
+        return None
+    return Decimal(str(cell)) if isinstance(cell, float | np.floating) else cell
+
+
+NUMBERS = [
+    ("int64", [2**53 + 1, -1]),
+    ("uint64", [2**64 - 1]),
+    ("uint8", [7]),
+    ("float32", [0.1]),
+    ("float64", [None, 1.0]),
+    ("float64", [0.1 + 0.2, 1e300]),
+]
+
+
+def frame_of(library, dtype, cells):
+    frame = pd.DataFrame({"a": pd.Series(cells, dtype=dtype)})
+    return frame if library is pd else pl.from_pandas(frame)
+
+
+def cells_of(frame):
+    column = frame["a"]
+    return [*column.to_numpy()] if str(column.dtype).lower() == "float32" else column.to_list()
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [*itertools.product([pd, pl], repeat=2)], ids=lambda one: one.__name__
+)
+def test_no_number_changes_beside_those_of_another_type(first, second):
+    for top, bottom in itertools.permutations(NUMBERS, 2):
+        engine = repairlog.Engine()
+        engine.add("t", frame_of(first, *top))
+        engine.add("t", frame_of(second, *bottom))
+        assert [*map(exactly, cells_of(engine.repair("t")))] == [*map(exactly, top[1] + bottom[1])], (
+            top,
+            bottom,
+        )
+
+
+@pytest.mark.parametrize("library", [pd, pl], ids=lambda one: one.__name__)
+@pytest.mark.parametrize(
+    ("fact", "value"),
+    [
+        ("0.2", Decimal("0.2")),
+        ("0.123456789012", Decimal("0.123456789012")),
+        ("1/3", Fraction(1, 3)),
+        ("300", 300),
+    ],
+)
+def test_no_number_changes_beside_a_fact_of_a_script(library, fact, value):
+    for dtype, cells in NUMBERS:
+        engine = repairlog.Engine()
+        engine.add("t", frame_of(library, dtype, cells))
+        engine.run(f"t({fact}).")
+        assert [*map(exactly, cells_of(engine.repair("t")))] == [*map(exactly, cells), value], dtype
+
+
+def test_a_column_keeps_its_type_where_that_holds_the_new_rows(engine):
+    frame = pd.DataFrame(
+        {"a": np.array([0.1], "float32"), "b": np.array([1], "uint8"), "c": [True], "d": ["x"]}
+    )
+    engine.add("t", frame)
+    engine.run('t(0.2, 2, "false", y).')
+    assert engine.repair("t").dtypes.equals(frame.dtypes)
+
+
+@pytest.mark.parametrize("library", [pd, pl], ids=lambda one: one.__name__)
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+@pytest.mark.parametrize("moment", ["2026-01-01", "2026-01-01 00:00:00.000000001"])
+def test_a_far_date_stands_beside_nanoseconds(engine, library, zone, moment):
+    first = pd.Timestamp(moment, tz=zone).as_unit("ns")
+    engine.add("t", frame_of(library, None, [first]))
+    engine.run('t("9999-12-31").')
+    assert engine.repair("t")["a"].to_list() == [first, datetime(9999, 12, 31, tzinfo=zone and timezone.utc)]
+
+
+def test_polars_numbers_a_repeated_heading(engine):
+    (answer,) = engine.run("relation p(status). p(1). ?- p.")
+    assert answer.to_polars().to_dicts() == [{"status": 1, "status_2": "certain"}]
+
+
+def test_a_cursor_gives_its_names_or_else_its_order(engine, caplog):
+    database = sqlite3.connect(":memory:")
+    query = 'SELECT 1 AS "Zip Code", 2 AS b'
+    engine.run("relation swapped(b, zip_code). relation other(x, y).")
+    for relation in ("fresh", "swapped", "other"):
+        engine.add(relation, database.execute(query))
+    engine.add("empty", database.execute(f"{query} WHERE 0"))
+    database.row_factory = sqlite3.Row
+    engine.add("fetched", database.execute(query).fetchall())
+
+    for relation in ("fresh", "swapped", "fetched"):
+        assert engine.run(f"raw {relation}(zip_code: Z).")[0].rows == [(1,)]
+    assert engine.run("raw empty(zip_code: Z).")[0].rows == []
+    assert engine.repair("other") == [(1, 2)]
+    assert "`other` has other columns than the cursor" in caplog.text

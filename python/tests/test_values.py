@@ -116,7 +116,7 @@ def test_other_values_have_their_stated_meaning(value, expected):
         (pl.Series([date(1, 1, 1), None]), date(1, 1, 1)),
         (pl.Series([MOMENT, None]), MOMENT),
         (pl.Series([AWARE, None]).dt.convert_time_zone("Asia/Tokyo"), AWARE),
-        (pl.Series([time(9, 30), None]), "09:30:00"),
+        (pl.Series([time(9, 30), None]), "09:30"),
         (pl.Series(["a", None], dtype=pl.Categorical), "a"),
     ],
 )
