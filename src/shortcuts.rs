@@ -100,7 +100,9 @@ shortcuts! {
     // Listing, which takes turns with all of the above.
     /// A lineage that holds up the other methods is worked out in each repair behind it.
     Listing = "listing",
-    /// Those methods have the first turn. Off, listing has it, however long it takes.
+    /// A small piece whose conflicts have two facts is listed by backtracking, with no solver.
+    Backtracking = "backtracking",
+    /// The other methods have the first turn. Off, listing has it, however long it takes.
     HeadStart = "head_start",
     /// A query whose lineage grows too large is evaluated in each repair behind it.
     EachRepair = "each_repair",

@@ -16,6 +16,9 @@ use crate::syntax::ast::Family;
 
 type Pair = (Node, Node);
 
+/// Where the repairs are few, listing's turn is so many times as long. It nearly always wins, and it cannot be resumed.
+const LEAD_OF_LISTING: usize = 64;
+
 /// The components that the lineage reads, and nothing else.
 struct Trial<'a> {
     graph: Arc<Hypergraph>,
@@ -64,11 +67,16 @@ pub fn pairs_to_add(
         shortcuts,
         control,
     };
-    if trial.suffices(&[])? {
+
+    // Both ends ask about the repairs as they are, so those are listed at most once.
+    let unchanged = trial.space(trial.family, &[])?;
+    let pieces = Pieces::new(&unchanged, control);
+    if pieces.witness(&trial.circuit, !trial.tag)?.is_none() {
         return Ok(Some(vec![]));
     }
     let Some(candidates) = trial.total_order()? else { return Ok(None) };
-    let needed = trial.fewest_of(&candidates)?;
+    let needed = trial.fewest_of(&candidates, &pieces)?;
+
     Ok(Some(
         needed
             .into_iter()
@@ -127,10 +135,8 @@ impl Trial<'_> {
     }
 
     /// A part of the candidates that suffices, and of which none can be left out. All of them suffice, and none do not.
-    fn fewest_of(&self, candidates: &[Pair]) -> Result<Vec<Pair>> {
-        let space = self.space(self.family, &[])?;
-        let mut job =
-            Shrinking { trial: self, pieces: Pieces::new(&space, self.control), candidates, needed: None };
+    fn fewest_of(&self, candidates: &[Pair], pieces: &Pieces) -> Result<Vec<Pair>> {
+        let mut job = Shrinking { trial: self, pieces, candidates, needed: None };
         let size = self.graph.len() + candidates.len();
         take_turns(&mut job, size, self.shortcuts, [Shortcut::Listing, Shortcut::HeadStart], self.control)
     }
@@ -139,7 +145,8 @@ impl Trial<'_> {
 /// Either each trial is a search of its own, or the repairs against the lineage are listed once, and each trial checks those.
 struct Shrinking<'a> {
     trial: &'a Trial<'a>,
-    pieces: Pieces<'a>,
+    /// Those of the repairs with no further pair.
+    pieces: &'a Pieces<'a>,
     candidates: &'a [Pair],
     /// What listing has found.
     needed: Option<Vec<Pair>>,
@@ -157,6 +164,7 @@ impl Job for Shrinking<'_> {
         let all = self.pieces.holding(self.trial.graph.nodes());
         let outlook = self.pieces.outlook(&all)?;
         if let Some(share) = share_of_turn(steps, outlook, tries_many) {
+            let share = if outlook == Outlook::Few { share.saturating_mul(LEAD_OF_LISTING) } else { share };
             self.needed = self.trial.control.within(share, || self.by_counter_examples(&all))?.flatten();
         }
         Ok(if self.needed.is_some() { Outlook::Progress } else { outlook })

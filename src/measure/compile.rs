@@ -144,7 +144,8 @@ impl Compiler<'_> {
             let steps = state.as_ref().map_or(1, State::size);
             let Some(left) = self.budget.checked_sub(steps) else { return Ok(None) };
             self.budget = left;
-            self.meter.spend(steps)?;
+            // Hashing and storing a state take as long again.
+            self.meter.spend(2 * steps)?;
             if let Some(state) = state {
                 let node = *nodes.entry(state).or_insert_with(|| self.diagram.node());
                 self.diagram.add(node, factors, variable);

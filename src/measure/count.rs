@@ -38,6 +38,9 @@ impl Pieces<'_> {
 
         // Compiling and listing take turns, but listing comes last where the repairs look many.
         let looks_few = budget > 0 && self.outlook(&[piece])? == Outlook::Few;
+        if looks_few && let Some(repairs) = self.backtracked(nodes, self.most_options(piece))? {
+            return Ok((repairs.len().into(), true));
+        }
         let turns: &[usize] = if looks_few { &[budget / 16, budget / 4, budget] } else { &[budget] };
         for &steps in turns {
             if can_compile

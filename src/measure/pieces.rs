@@ -7,13 +7,15 @@ use crate::conflict::{Fate, Group, Node};
 use crate::control::{Control, lock};
 use crate::diagnostic::Result;
 use crate::eval::Circuit;
-use crate::repair::{Enumeration, Space, families_coincide, pieces};
+use crate::repair::{Enumeration, Space, backtrack, families_coincide, pieces};
 use crate::shortcuts::Shortcut;
 use crate::store::{Lists, Map, Set};
 
 /// The solver's decisions for each fact of a small piece, so that any number of those are listed.
 const DECISIONS_PER_FACT: usize = 2_000;
 const SMALL_PIECE: usize = 100;
+/// About what backtracking takes for one repair.
+const STEPS_PER_BACKTRACKED: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Piece {
@@ -47,15 +49,13 @@ pub struct Findings {
 /// Each entry has a lock of its own, which a thread holds while it works on that entry.
 pub(super) type Shared<K, V> = Mutex<Map<K, Arc<Mutex<V>>>>;
 
-enum Listed {
-    Partly(Enumeration),
-    Wholly(Options),
-}
-
-impl Default for Listed {
-    fn default() -> Self {
-        Listed::Partly(Enumeration::default())
-    }
+/// How far a piece has been listed.
+#[derive(Default)]
+struct Listed {
+    all: Option<Options>,
+    /// Until then: the most repairs that backtracking has been allowed, and what the solver has found.
+    backtracked: usize,
+    enumeration: Enumeration,
 }
 
 impl<'a> Pieces<'a> {
@@ -142,26 +142,40 @@ impl<'a> Pieces<'a> {
         let listed = &mut *lock(&entry);
         let patience = patience.max(Pieces::first_patience(nodes));
         let most = self.most_options(piece);
-        if let Listed::Partly(found) = listed
-            && patience > nodes.len()
-            && found.repairs.len() < most
-        {
-            found.resume(self.space, nodes, most, patience as u64, self.control)?;
-            if found.is_complete() {
-                *listed = Listed::Wholly(Arc::new(std::mem::take(&mut found.repairs)));
-            }
+        if listed.all.is_some() || patience <= nodes.len() {
+            return Ok(listed.all.clone());
         }
-        Ok(if let Listed::Wholly(options) = listed { Some(options.clone()) } else { None })
+
+        let allowed = most.min(patience / STEPS_PER_BACKTRACKED);
+        if allowed > listed.backtracked {
+            listed.all = self.backtracked(nodes, allowed)?.map(Arc::new);
+            listed.backtracked = allowed;
+        }
+
+        let found = &mut listed.enumeration;
+        if listed.all.is_none() && found.repairs.len() < most {
+            found.resume(self.space, nodes, most, patience as u64, self.control)?;
+            listed.all = found.is_complete().then(|| Arc::new(std::mem::take(&mut found.repairs)));
+        }
+        Ok(listed.all.clone())
+    }
+
+    /// All repairs of a tangled piece, if they are at most `most` and can be had with no solver.
+    pub(super) fn backtracked(&self, nodes: &[Node], most: usize) -> Result<Option<Lists<Node>>> {
+        if !self.space.shortcuts.has(Shortcut::Backtracking) {
+            return Ok(None);
+        }
+        let repairs = backtrack(self.space, nodes, self.is_as_pareto(nodes), most, self.control)?;
+        Shortcut::Backtracking.report_if(repairs.is_some(), self.control);
+        Ok(repairs)
     }
 
     /// How many repairs of the piece are known so far, and whether those are all.
     pub(super) fn known_options(&self, piece: Piece) -> (usize, bool) {
         let Piece::Tangled(number) = piece else { return (self.nodes(piece).len(), true) };
         let Some(entry) = lock(&self.findings.listed).get(&number).cloned() else { return (1, false) };
-        match &*lock(&entry) {
-            Listed::Partly(found) => (found.repairs.len().max(1), false),
-            Listed::Wholly(options) => (options.len(), true),
-        }
+        let listed = lock(&entry);
+        listed.all.as_ref().map_or((listed.enumeration.repairs.len().max(1), false), |all| (all.len(), true))
     }
 
     /// The leaders among these stand for their whole parts.

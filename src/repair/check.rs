@@ -59,7 +59,9 @@ pub fn is_preferred(
     control.spend(graph.members.items().len())?;
     Ok(match family.criterion().construction {
         Construction::Greedy => true,
-        _ if is_built_by_winnow(graph, priority, kept) => true,
+        // The linear tests come first: every preferred repair is Pareto-optimal, and what the winnow builds is preferred.
+        _ if pareto_improvement(graph, priority, kept).is_some() => false,
+        _ if family.criterion().is_pareto_test_enough() || is_built_by_winnow(graph, priority, kept) => true,
         Construction::Winnow => false,
         Construction::Restart(improve) | Construction::Improve(improve) => {
             improve(graph, priority, kept, control)?.is_none()

@@ -3,6 +3,7 @@
 //! What sets a family apart stands in the module of its name, as a `Criterion`. The rest serves all four.
 
 mod adder;
+mod backtrack;
 mod check;
 mod circles;
 mod claims;
@@ -28,6 +29,7 @@ mod space;
 mod sums;
 mod unfounded;
 
+pub use backtrack::backtrack;
 pub use check::{Verdict, check, is_preferred};
 pub use claims::Premise;
 pub use coincide::families_coincide;

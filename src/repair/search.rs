@@ -140,7 +140,7 @@ impl<'a> Search<'a> {
     pub(super) fn encode(&mut self, count: usize) -> Result<()> {
         for _ in 0..count {
             let Some((claim, literal)) = self.claims.frontier.pop_front() else { break };
-            self.control.check()?;
+            self.claims.solver.check_turn()?;
             let circuit = self.claims.circuit;
             match claim {
                 _ if self.claims.solver.is_refuted(literal) => {}

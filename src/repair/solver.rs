@@ -100,7 +100,20 @@ impl<'a> Solver<'a> {
     pub fn add(&mut self, literals: impl IntoIterator<Item = Lit>) {
         self.clause.clear();
         self.clause.extend(literals);
+        self.charge_turn(1 + self.clause.len() / 2);
         self.inner.add_clause_reuse(&mut self.clause);
+    }
+
+    /// Patience is for searching, but the turn under way also pays for the encoding.
+    fn charge_turn(&self, steps: usize) {
+        let unreported = &self.inner.cb().unreported;
+        unreported.set(unreported.get() + steps as u64);
+    }
+
+    /// Fails, a little late, once the turn under way is over. For work between two calls of `solve`.
+    pub fn check_turn(&self) -> Result<()> {
+        let watch = self.inner.cb();
+        if watch.unreported.get() < STEPS_PER_REPORT { watch.control.check() } else { watch.report() }
     }
 
     /// A literal that implies all of these.

@@ -84,9 +84,13 @@ impl Claims<'_> {
             .map(|(literal, loss)| Ok((*literal, whole(in_units(loss))?)))
             .collect::<Result<Vec<_>>>()?;
 
-        match (slack + 1).saturating_pow(2).saturating_mul(weighted.len() as u64) <= TOTALIZER_CLAUSES {
-            true => self.at_most_by_totalizer(&weighted, slack as usize, claim),
-            false => self.solver.at_most_by_adders(&weighted, slack, claim),
+        let most_clauses = (slack + 1).saturating_pow(2).saturating_mul(weighted.len() as u64);
+        if most_clauses > TOTALIZER_CLAUSES {
+            self.solver.at_most_by_adders(&weighted, slack, claim);
+        } else {
+            // The encoding cannot be interrupted, so a turn pays for some of it beforehand.
+            self.solver.control().spend(most_clauses as usize / 16)?;
+            self.at_most_by_totalizer(&weighted, slack as usize, claim);
         }
         Ok(())
     }
