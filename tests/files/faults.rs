@@ -251,7 +251,7 @@ mod of_other_formats {
                 &["warning", "`relation person(name, age).`"],
             ),
             ("read-parquet-checksum-ignored", 2, &["no whole and sound", "checksum"]),
-            ("read-partition-column-is-dropped", 0, &["warning", "`relation price(item, price, year).`"]),
+            ("read-partition-column-is-dropped", 0, &["warning", "`relation price(item, amount, year).`"]),
         ] {
             attempt(&copy(name), "").exits(code).says(pieces);
         }
@@ -297,7 +297,7 @@ mod of_other_formats {
 
         let years = json!([[2025], [2026]]);
         let name = "read-partition-column-is-dropped";
-        assert_eq!(rows(asking(name, "relation price(item, price, year).", "raw price(year: Y).")), years);
+        assert_eq!(rows(asking(name, "relation price(item, amount, year).", "raw price(year: Y).")), years);
         assert_eq!(rows(copy(name).script(r#"load price from "prices". raw price(year: Y)."#, JSON)), years);
     }
 }

@@ -159,7 +159,7 @@ fn placeholders_do_not_outvote_numbers_or_dates() {
 #[test]
 fn one_time_in_two_spellings_draws_a_warning() {
     listing("a\n09:30\n09:30:00\n", "", 1).ok().says(&["meets both", "(times: yes)"]);
-    with_table("a\n09:30\n", r#"?- t("9:30:00")."#).ok().says(&[r#"some hold "09:30""#]);
+    with_table("a\n09:30\n", r#"load t from "t.csv". ?- t("9:30:00")."#).ok().says(&[r#"some hold "09:30""#]);
 }
 
 #[test]
