@@ -17,6 +17,12 @@ use crate::repair::Space;
 use crate::shortcuts::Shortcut;
 use crate::store::Map;
 
+/// A lineage whose thresholds have more terms than this is worth replacing, at up to so many steps for each term.
+const MANY_TERMS: usize = 50_000;
+const STEPS_PER_TERM: usize = 16;
+/// Where the repairs are few, their turn is so many times as long, since the lineage starts anew in each of its own.
+const LEAD_OF_LISTING: usize = 4;
+
 struct Evaluation<'a, 'db> {
     db: &'a mut Database<'db>,
     clause: &'a Clause,
@@ -50,6 +56,13 @@ pub fn evaluate(
 }
 
 impl Evaluation<'_, '_> {
+    /// `None` until the query has been evaluated in every repair.
+    fn of_each_repair(&mut self) -> Option<Lineages> {
+        let each_repair = self.each_repair.take_if(|each_repair| each_repair.is_complete())?;
+        Shortcut::EachRepair.report_if(true, self.db.control);
+        Some(each_repair.into_lineages(self.db, self.space.clone(), self.findings.clone()))
+    }
+
     fn once_for_all(&mut self) -> Result<Lineages> {
         let Evaluation { clause, wanted, space, .. } = *self;
         let pieces = Pieces::knowing(space, self.findings.clone(), self.db.control);
@@ -77,14 +90,27 @@ impl Job for Evaluation<'_, '_> {
     type Output = Lineages;
 
     fn finish(&mut self) -> Result<Lineages> {
-        if let Some(each_repair) = self.each_repair.take_if(|each_repair| each_repair.is_complete()) {
-            Shortcut::EachRepair.report_if(true, self.db.control);
-            return Ok(each_repair.into_lineages(self.db, self.space.clone(), self.findings.clone()));
+        if let Some(lineages) = self.of_each_repair() {
+            return Ok(lineages);
         }
 
         // A turn that comes to nothing leaves no warnings behind.
         let earlier_warnings = self.db.warnings.len();
-        self.once_for_all().inspect_err(|_| self.db.warnings.truncate(earlier_warnings))
+        let lineages = self.once_for_all();
+        let warnings = self.db.warnings.split_off(earlier_warnings);
+        let lineages = lineages?;
+
+        // Thresholds are quick to make and slow to decide, and a total that is listed has two for each value.
+        let terms = lineages.circuit.terms_of_thresholds();
+        if terms > MANY_TERMS && self.db.shortcuts.has(Shortcut::EachRepair) {
+            self.list(terms.saturating_mul(STEPS_PER_TERM), false)?;
+            if let Some(lighter) = self.of_each_repair() {
+                return Ok(lighter);
+            }
+        }
+
+        self.db.warnings.extend(warnings);
+        Ok(lineages)
     }
 
     fn list(&mut self, steps: usize, tries_many: bool) -> Result<Outlook> {
@@ -97,6 +123,7 @@ impl Job for Evaluation<'_, '_> {
 
         let outlook = each_repair.outlook(&pieces)?;
         let Some(share) = share_of_turn(steps, outlook, tries_many) else { return Ok(outlook) };
+        let share = if outlook == Outlook::Few { share.saturating_mul(LEAD_OF_LISTING) } else { share };
         control.within(share, || each_repair.resume(self.db, self.clause, &pieces))?;
         if each_repair.is_complete() { Ok(Outlook::Progress) } else { each_repair.outlook(&pieces) }
     }

@@ -177,6 +177,11 @@ impl Circuit {
         Some((cases, [0, 1].map(|side| case(&new, tag, side)), Threshold { terms, ..threshold.clone() }))
     }
 
+    /// How many terms all thresholds have together. Those that they share count each time.
+    pub fn terms_of_thresholds(&self) -> usize {
+        self.thresholds.values().map(|threshold| threshold.terms.len()).sum()
+    }
+
     /// The thresholds that a tag reads, but for those that only other thresholds do.
     pub fn thresholds_of(&self, tag: Tag) -> Vec<Tag> {
         let mut found = vec![];

@@ -111,7 +111,7 @@ impl Pieces<'_> {
             Fate::Rejected => FALSE,
         };
         let (excerpt, rename) = circuit.excerpt(&cone, places.len(), leaf);
-        self.control.spend(cone.len())?;
+        self.control.spend(cone.iter().map(|&gate| 1 + circuit.reads(gate).count()).sum())?;
 
         let mut columns: Map<Tag, Vec<u64>> = tags.iter().map(|tag| (tag.positive(), vec![])).collect();
         let mut renamed: Vec<_> = columns.iter_mut().map(|(&gate, column)| (rename(gate), column)).collect();

@@ -179,7 +179,7 @@ impl<'a> Prover<'a> {
 
     /// Adds the lemmas by which no preferred repair makes the lineage false. Says whether it could.
     fn search(&mut self, tag: Tag) -> Result<bool> {
-        if !self.may_search() {
+        if self.searches == MOST_SEARCHES {
             return Ok(false);
         }
         self.add_premises(premises(self.space, self.circuit, !tag, self.control)?);
@@ -191,7 +191,7 @@ impl<'a> Prover<'a> {
 
     /// Adds the lemmas by which no preferred repair is in this case, whose facts make the lineage false. Says whether it could.
     fn rule_out(&mut self, case: &Grounds) -> Result<bool> {
-        if !self.may_search() {
+        if self.searches == MOST_SEARCHES {
             return Ok(false);
         }
         let mut leaves = vec![];
@@ -203,11 +203,6 @@ impl<'a> Prover<'a> {
         Ok(true)
     }
 
-    fn may_search(&mut self) -> bool {
-        self.searches += 1;
-        self.searches <= MOST_SEARCHES
-    }
-
     /// If so, a search about the whole lineage may take far longer than one about each case that goes against it.
     fn has_few_repairs(&self, tag: Tag) -> Result<bool> {
         let pieces = Pieces::new(self.space, self.control);
@@ -216,7 +211,9 @@ impl<'a> Prover<'a> {
         Ok(self.space.shortcuts.has(Shortcut::Listing) && pieces.outlook(&behind)? == Outlook::Few)
     }
 
+    /// Takes the result of one search. A search that was cut short does not count towards the limit.
     fn add_premises(&mut self, premises: Vec<Premise>) {
+        self.searches += 1;
         for premise in premises {
             if let Premise::Keeping(node) = premise {
                 self.variable(node);
