@@ -15,6 +15,7 @@ use crate::oracle::print::{list, name};
 use crate::oracle::program::{Atom, Formula, Program, Query, Row, Value, Variable};
 use crate::proofs::check_proof;
 use crate::session::{Session, Verdict, items, require, row, same};
+use crate::shortcuts::{OF_EVALUATION, OF_HYPERGRAPHS, OF_TABLES, assert_taken};
 use crate::steps;
 
 /// A query, with its rows in each world of a case.
@@ -112,12 +113,19 @@ impl<'a> Evaluated<'a> {
                 self.check_witness(&reply[field], family, holds)?;
             }
         }
-        if truth != "undetermined" && !reply["proof"].is_null() {
+        if truth != "undetermined" {
             let pairs = session.aside("priorities.")?;
             let verdict_in = |world: &Database| {
                 Some(world.rows(&self.formula, &[]).ok()?.is_empty() == (truth == "false"))
             };
-            check_proof(self.oracle, family, &reply["proof"], items(&pairs["pairs"]), verdict_in)?;
+            check_proof(
+                self.oracle,
+                family,
+                &self.formula,
+                &reply["proof"],
+                items(&pairs["pairs"]),
+                verdict_in,
+            )?;
         }
         items(&reply["reasons"]).iter().try_for_each(|it| steps::reason(self.oracle, it, family))
     }
@@ -193,11 +201,13 @@ pub fn answers(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {
 #[test]
 fn on_hypergraphs() {
     check(HYPERGRAPHS, 14, answers);
+    assert_taken(OF_HYPERGRAPHS);
 }
 
 #[test]
 fn on_tables() {
     check(TABLES, 14, answers);
+    assert_taken(OF_TABLES);
 }
 
 #[test]
@@ -264,6 +274,7 @@ fn the_evaluator_agrees_with_nested_loops() {
         with_rows += case.queries.iter().filter(holds).count();
     });
     assert_enough("queries with rows", with_rows, queries, 30);
+    assert_taken(OF_EVALUATION);
 }
 
 #[test]

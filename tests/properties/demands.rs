@@ -8,6 +8,7 @@ use crate::harness::*;
 use crate::oracle::families::FAMILIES;
 use crate::oracle::program::*;
 use crate::session::{Session, Verdict};
+use crate::shortcuts::{OF_DEMANDS, assert_taken};
 
 fn is_printable(value: &Value) -> bool {
     match value {
@@ -76,6 +77,7 @@ fn narrow_queries(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict 
 #[test]
 fn over_repairs() {
     check_watching(PROGRAMS, 25, narrow_queries, |_| {});
+    assert_taken(OF_DEMANDS);
 }
 
 #[test]

@@ -20,6 +20,7 @@ pub const HYPERGRAPHS: &Generators = &[
     ("wide", hypergraphs::wide),
     ("components", hypergraphs::components),
     ("paths", hypergraphs::paths),
+    ("partly_settled", hypergraphs::partly_settled),
 ];
 pub const TABLES: &Generators = &[
     ("dependencies", tables::dependencies),
@@ -54,23 +55,39 @@ pub fn seeds(cases: u64) -> Range<u64> {
     }
 }
 
+/// Whether one seed is run alone, so that nothing can be asked of the cases as a whole.
+pub fn is_replaying() -> bool {
+    seeds(2).count() == 1
+}
+
 /// Guards against generators that have stopped meeting a kind of case.
 #[track_caller]
 pub fn assert_enough(kind: &str, met: usize, of: usize, percent: usize) {
     println!("{kind}: {met} of {of}");
-    let replaying = seeds(2).count() == 1;
-    assert!(replaying || met * 100 >= of * percent && met > 0, "{kind}: only {met} of {of}");
+    assert!(is_replaying() || met * 100 >= of * percent && met > 0, "{kind}: only {met} of {of}");
 }
+
+/// The paths for large inputs. With the other shortcuts off, small inputs take them too.
+const FOR_LARGE_INPUTS: &[&str] = &["sorted_indexes", "long_runs", "hard_searches"];
+/// The other methods have the first turn, and listing ends the few cases on which some mix of them takes minutes.
+/// It goes first in properties of its own.
+const FOR_TAKING_TURNS: &[&str] = &["head_start", "lineage_first", "listing", "each_repair"];
 
 /// Two sets of shortcuts to switch off. As the seeds go by, the first is none and all by turns, and
 /// the second is one shortcut alone, or a random half.
 pub fn modes(seed: u64) -> [Vec<&'static str>; 2] {
     let mut rng = Rng::with_seed(seed);
-    let some = match seed % 3 {
-        0 => vec![SHORTCUTS[(seed / 3) as usize % SHORTCUTS.len()]],
-        _ => SHORTCUTS.iter().copied().filter(|_| rng.bool()).collect(),
+    let all_but = |spared: &'static [&str]| SHORTCUTS.iter().copied().filter(|name| !spared.contains(name));
+    let none_or_all = match seed % 8 {
+        1 | 3 | 5 => all_but(FOR_LARGE_INPUTS).collect(),
+        7 => SHORTCUTS.to_vec(),
+        _ => vec![],
     };
-    [if seed.is_multiple_of(2) { Vec::new() } else { SHORTCUTS.to_vec() }, some]
+    let some = match seed % 3 {
+        0 => vec![SHORTCUTS[rng.usize(..SHORTCUTS.len())]],
+        _ => all_but(FOR_TAKING_TURNS).filter(|_| rng.bool()).collect(),
+    };
+    [none_or_all, some]
 }
 
 pub struct Case {
@@ -100,10 +117,11 @@ impl Case {
         let sought = rng.usize(..FAMILIES.len());
         // Failing that, the instance that comes nearest.
         let nearness = |oracle: &Oracle| (1..=sought).rev().find(|&family| oracle.narrows(FAMILIES[family]));
+        let merit = |oracle: &Oracle| (nearness(oracle), oracle.graph.is_partly_settled());
         loop {
             let mut best: Option<Oracle> = None;
             for _ in 0..PATIENCE {
-                best = best.into_iter().chain(Oracle::new(&generator(&mut rng)).ok()).max_by_key(nearness);
+                best = best.into_iter().chain(Oracle::new(&generator(&mut rng)).ok()).max_by_key(merit);
                 if best.as_ref().is_some_and(|it| {
                     nearness(it).unwrap_or(0) == sought || it.program.constraints.is_empty()
                 }) {
@@ -174,8 +192,10 @@ fn shrunk_fault(property: Property, mut case: Case, seed: u64, modes: Modes) -> 
 pub fn check(generators: &Generators, cases: u64, property: Property) {
     let mut drawn = 0;
     let mut narrowed = [0; 3];
+    let mut partly_settled = 0;
     check_watching(generators, cases, property, |case| {
         drawn += 1;
+        partly_settled += usize::from(case.oracle.graph.is_partly_settled());
         for (count, family) in narrowed.iter_mut().zip(&FAMILIES[1..]) {
             *count += usize::from(case.oracle.narrows(*family));
         }
@@ -183,6 +203,7 @@ pub fn check(generators: &Generators, cases: u64, property: Property) {
     assert_enough("Pareto differs from all repairs", narrowed[0], drawn, 30);
     assert_enough("global differs from Pareto", narrowed[1], drawn, 4);
     assert_enough("completion differs from global", narrowed[2], drawn, 4);
+    assert_enough("settling decides some facts and not all", partly_settled, drawn, 10);
 }
 
 pub fn check_watching(generators: &Generators, cases: u64, property: Property, watch: impl FnMut(&Case)) {

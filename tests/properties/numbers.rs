@@ -6,13 +6,15 @@ use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
 use crate::answers::Evaluated;
-use crate::generate::hypergraphs::Drawing;
+use crate::generate::hypergraphs::{Drawing, partly_settled};
 use crate::generate::{pick, totals};
 use crate::harness::*;
+use crate::oracle::Oracle;
 use crate::oracle::families::{FAMILIES, Family};
 use crate::oracle::hypergraph::Set;
 use crate::oracle::program::{Number, Row, Value};
 use crate::session::{Session, Verdict, items, row, rows, same};
+use crate::shortcuts::{OF_TOTALS, assert_taken};
 
 fn range(query: &Evaluated, column: usize, repairs: &[Set], session: &mut Session) -> Verdict {
     let mut groups: BTreeMap<Row, Vec<(Value, Set)>> = BTreeMap::new();
@@ -91,6 +93,25 @@ fn totals_in_every_question() {
         }
         Ok(())
     });
+    assert_taken(OF_TOTALS);
+}
+
+/// The few facts that tell global from Pareto may all be settled, and a count must see them all the same.
+#[test]
+fn beside_settled_facts_in_wide_conflicts() {
+    let where_global_differs = |rng: &mut Rng| loop {
+        let program = partly_settled(rng);
+        if Oracle::new(&program).is_ok_and(|oracle| oracle.narrows(Family::Global)) {
+            return program;
+        }
+    };
+    let under_global: Property = |case, session, rng| {
+        let repairs = case.oracle.repairs(Family::Global);
+        session.prefer(Family::Global)?;
+        same("count", json!(repairs.len().to_string()), session.ask("count repairs.")?["count"].clone())?;
+        Evaluated::all(case, rng).iter().try_for_each(|query| frequency(query, repairs, session))
+    };
+    check_watching(&[("partly_settled", where_global_differs)], 60, under_global, |_| {});
 }
 
 /// Beyond the oracle's size, the decomposition is held against the solver, which the oracle has checked.

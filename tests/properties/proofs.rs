@@ -1,5 +1,8 @@
 //! Checks the proof of a `why` as a student would: each step against the definitions, and then that the steps are enough.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 use serde_json::Value as Json;
 
@@ -7,12 +10,22 @@ use crate::oracle::Oracle;
 use crate::oracle::eval::Database;
 use crate::oracle::families::{Definitions, Family};
 use crate::oracle::hypergraph::{Set, members};
+use crate::oracle::program::{Formula, Program, Relation};
 use crate::session::{Verdict, items, require, row};
 
 /// On how many sets of facts that the steps allow the query is evaluated.
 const WORLDS: usize = 6;
 /// The manual's limit. Negation over recursion can reach it on few facts, as each case derives its rows anew.
 const MOST_STEPS: usize = 1_000;
+/// Nobody can check that a cut proof suffices. So a test may meet this many queries that have one, and one more for
+/// each `QUERIES_PER_CUT`. Queries are counted, and not proofs, as each is asked in every family and mode.
+const FEW_CUTS: usize = 1;
+const QUERIES_PER_CUT: usize = 200;
+
+thread_local! {
+    /// Each query that this test has had a proof of, and whether one was cut. Each test has a thread of its own.
+    static TALLY: RefCell<BTreeMap<String, bool>> = RefCell::default();
+}
 
 /// A repair meets it by keeping one of the sets whole, or by lacking a part of `not_all`.
 #[derive(Default)]
@@ -229,18 +242,77 @@ fn below(steps: &[Json], at: usize) -> &[Json] {
     &rest[..rest.iter().take_while(|step| step["depth"].as_u64() > steps[at]["depth"].as_u64()).count()]
 }
 
+/// It panics, where a wrong step gives a verdict: no single case is at fault, so there is none to shrink.
+fn count_proof(program: &Program, query: &Formula, is_cut: bool) {
+    TALLY.with_borrow_mut(|tally| {
+        *tally.entry(format!("{:?} {query:?}", program.facts)).or_default() |= is_cut;
+
+        let cut = tally.values().filter(|&&is_cut| is_cut).count();
+        let allowed = FEW_CUTS + tally.len() / QUERIES_PER_CUT;
+        assert!(cut <= allowed, "{cut} of {} queries have a proof that is cut", tally.len());
+    });
+}
+
+/// Whether a formula, itself or through rules, has an aggregate over facts that a repair may remove.
+/// The manual promises a proof for every other query.
+fn has_varying_total(program: &Program, formula: &Formula) -> bool {
+    // Each formula comes with whether an aggregate encloses it.
+    let mut pending = vec![(formula, false)];
+    let mut seen: Vec<(&Relation, bool)> = vec![];
+
+    while let Some((formula, is_inside)) = pending.pop() {
+        match formula {
+            Formula::Atom(atom) if seen.contains(&(&atom.relation, is_inside)) => {}
+            Formula::Atom(atom) => {
+                let relation = &atom.relation;
+                seen.push((relation, is_inside));
+
+                let rules = program.strata.iter().flatten().filter(|rule| rule.head.relation == *relation);
+                let is_stored =
+                    rules.clone().count() == 0 || program.facts.iter().any(|fact| fact.relation == *relation);
+                if is_inside && is_stored && !relation.fixed {
+                    return true;
+                }
+                pending.extend(rules.map(|rule| (&rule.body, is_inside)));
+            }
+            Formula::Aggregate { body, .. } => pending.push((body, true)),
+            Formula::Not(part) | Formula::Exists(_, part) | Formula::Optional(_, part) => {
+                pending.push((part, is_inside))
+            }
+            Formula::And(parts) | Formula::Or(parts) => {
+                pending.extend(parts.iter().map(|part| (part, is_inside)))
+            }
+            Formula::Implies(left, right) | Formula::Forall(_, left, right) => {
+                pending.extend([(&**left, is_inside), (&**right, is_inside)]);
+            }
+            Formula::Compare(..) | Formula::Range(..) | Formula::NeighbourCounts(..) => {}
+        }
+    }
+    false
+}
+
+/// Checks the proof that `query` is true, or that it is false. `proof` is null if none was given.
+///
 /// `verdict_in` says whether the query has its verdict in some set of facts, unless that is beyond the oracle.
 pub fn check_proof(
     oracle: &Oracle,
     family: Family,
+    query: &Formula,
     proof: &Json,
     pairs: &[Json],
     verdict_in: impl Fn(&Database) -> Option<bool>,
 ) -> Verdict {
+    if proof.is_null() {
+        return require(has_varying_total(&oracle.program, query), || "there is no proof".into());
+    }
+
     let mut checker = Checker { oracle, family, pairs, clauses: vec![], goals: vec![] };
     let world = |kept: Set| Database::keeping(&oracle.program, kept, oracle.program.strata.len()).ok();
     let steps = items(&proof["steps"]);
     let is_cut = proof["complete"] != true;
+    require(!is_cut || steps.len() >= MOST_STEPS, || "the proof is cut before its limit".into())?;
+    count_proof(&oracle.program, query, is_cut);
+
     // The case that the steps up to some position lie in.
     let mut within = (0, [0, 0]);
     for (at, step) in steps.iter().enumerate() {
@@ -274,7 +346,7 @@ pub fn check_proof(
         }
     }
     if is_cut {
-        return require(steps.len() >= MOST_STEPS, || "the proof is cut before its limit".into());
+        return Ok(());
     }
     let Checker { clauses, goals, .. } = checker;
     let in_clauses = clauses.iter().flat_map(|clause| clause.some.iter().chain(&clause.not_all));

@@ -8,6 +8,7 @@ use crate::harness::*;
 use crate::oracle::families::FAMILIES;
 use crate::oracle::program::{Atom, Constraint, Formula, Program, Term, Value};
 use crate::session::{Session, Verdict};
+use crate::shortcuts::{OF_RECURSION, assert_taken};
 
 /// At most one link leaves each place, and one enters it.
 fn matchings(rng: &mut Rng) -> Program {
@@ -37,6 +38,7 @@ fn narrowing_and_shared_witnesses_agree_with_the_oracle() {
     };
     let generators: &Generators = &[("reachability", tables::reachability), ("matchings", matchings)];
     check_in(modes, generators, 40, every_derived_row, |_| {});
+    assert_taken(OF_RECURSION);
 }
 
 fn why_of_every_path(case: &Case, session: &mut Session, rng: &mut Rng) -> Verdict {

@@ -6,6 +6,7 @@ use crate::generate::{cleaning, pick, scores, tables};
 use crate::harness::*;
 use crate::oracle::families::FAMILIES;
 use crate::session::{Session, Verdict, require, same};
+use crate::shortcuts::{OF_SCORES, assert_taken};
 use crate::{answers, how, numbers, repairs};
 
 const RANKED: &Generators = &[("ranked", scores::few_rows), ("twins", scores::twins)];
@@ -36,6 +37,7 @@ fn on_ladders(cases: u64, property: Property) {
 fn answers_and_reasons() {
     on_ladders(5, answers::answers);
     on_ladders(2, answers::explanations);
+    assert_taken(OF_SCORES);
 }
 
 #[test]

@@ -11,6 +11,7 @@ use crate::oracle::families::Family;
 use crate::oracle::hypergraph::{Set, members};
 use crate::oracle::print::list;
 use crate::oracle::program::{Number, Row, Value};
+use crate::shortcuts;
 
 pub type Verdict<T = ()> = Result<T, String>;
 
@@ -48,6 +49,7 @@ impl Session {
             eprintln!("{text} % shortcuts off: {:?}", self.switched_off);
         }
         let run = catch_unwind(AssertUnwindSafe(|| self.engine.run(text)));
+        shortcuts::count(self.engine.shortcuts_taken());
         let answers = run.map_err(|_| "the engine panicked")?.map_err(|error| format!("refused: {error}"))?;
         let replies: Vec<_> = answers.iter().map(|answer| answer.to_json()).collect();
         self.last_reply = replies.join("\n");

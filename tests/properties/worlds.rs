@@ -4,25 +4,7 @@ use crate::generate::pick;
 use crate::harness::*;
 use crate::oracle::eval::Database;
 use crate::oracle::families::FAMILIES;
-use crate::oracle::hypergraph::{Hypergraph, Set, members};
 use crate::session::{rows, same};
-
-/// Accepts a fact once every attack on it holds a rejected one, and rejects it once one is all accepted.
-fn grounded(graph: &Hypergraph) -> Set {
-    let attacks = |victim: usize| {
-        let rests = graph.conflicts.iter().filter(move |&conflict| conflict >> victim & 1 == 1);
-        rests
-            .map(move |conflict| conflict & !(1 << victim))
-            .filter(move |&rest| members(rest).all(|fact| !graph.priority.contains(&(victim, fact))))
-    };
-    let mut accepted: Set = 0;
-    let mut rejected: Set = 0;
-    for fact in (0..graph.size).cycle().take(graph.size * graph.size) {
-        accepted |= Set::from(attacks(fact).all(|attack| attack & rejected != 0)) << fact;
-        rejected |= Set::from(attacks(fact).any(|attack| attack & !accepted == 0)) << fact;
-    }
-    accepted
-}
 
 #[test]
 fn each_place_has_its_facts() {
@@ -34,7 +16,7 @@ fn each_place_has_its_facts() {
         let some = rng.u32(..) & all;
         let places = [
             ("core".into(), oracle.repairs(family).iter().fold(all, |core, repair| core & repair)),
-            ("grounded".into(), grounded(&oracle.graph)),
+            ("grounded".into(), oracle.graph.settled()[0]),
             ("repair".into(), oracle.read_repair(&session.ask("repair.")?)?),
             (oracle.print(some), some),
             (format!("without {}", oracle.print(some)), all & !some),

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::{atom, chance, int, permutation, pick, var};
+use crate::oracle::hypergraph::{Hypergraph, Set};
 use crate::oracle::program::*;
 
 pub struct Drawing {
@@ -64,6 +65,17 @@ impl Drawing {
         program
     }
 
+    fn hypergraph(&self) -> Hypergraph {
+        let as_set = |facts: &Vec<usize>| facts.iter().fold(0, |set: Set, fact| set | 1 << fact);
+        let conflicts = self.conflicts.iter().map(as_set).collect();
+        let graph = Hypergraph { size: self.size, conflicts, priority: Default::default() };
+        let neighbours = graph.neighbours();
+        Hypergraph {
+            priority: self.ranked.iter().copied().filter(|pair| neighbours.contains(pair)).collect(),
+            ..graph
+        }
+    }
+
     fn written(&self, rng: &mut Rng) -> Program {
         self.program(chance(rng, 70))
     }
@@ -84,6 +96,21 @@ pub fn wide(rng: &mut Rng) -> Program {
         drawing.conflicts.push(if rng.bool() { larger } else { vec![rng.usize(..size)] });
     }
     drawing.written(rng)
+}
+
+/// A few facts, some settled and some not, in a wide conflict. There an improvement may move the settled ones.
+///
+/// With many facts, the open ones nearly always have a ranked cycle of their own, which hides what the others do.
+pub fn partly_settled(rng: &mut Rng) -> Program {
+    loop {
+        let size = rng.usize(4..=6);
+        let drawing = Drawing::random(rng, size, 1, &[2, 2, 2, 3]);
+        if drawing.conflicts.iter().any(|conflict| conflict.len() > 2)
+            && drawing.hypergraph().is_partly_settled()
+        {
+            return drawing.written(rng);
+        }
+    }
 }
 
 pub fn components(rng: &mut Rng) -> Program {

@@ -3,6 +3,7 @@
 pub mod cleaning;
 pub mod formulas;
 pub mod hypergraphs;
+pub mod mid_sized;
 pub mod priorities;
 pub mod programs;
 pub mod scores;

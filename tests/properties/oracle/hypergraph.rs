@@ -76,6 +76,40 @@ impl Hypergraph {
         (1 << self.size) - 1
     }
 
+    /// The accepted and the rejected facts. One is accepted once every attack on it holds a rejected fact, and
+    /// rejected once some attack on it is all accepted.
+    pub fn settled(&self) -> [Set; 2] {
+        let attacks = |fact: usize| {
+            let beats_none = move |conflict: &&Set| {
+                members(**conflict).all(|other| !self.priority.contains(&(fact, other)))
+            };
+            let own = self.conflicts.iter().filter(move |&conflict| conflict >> fact & 1 == 1);
+            own.filter(beats_none).map(move |conflict| conflict & !(1 << fact))
+        };
+        let set_of = |test: &dyn Fn(usize) -> bool| {
+            (0..self.size).filter(|&fact| test(fact)).map(|fact| 1 << fact).sum()
+        };
+
+        let mut settled: [Set; 2] = [0, 0];
+        loop {
+            let [accepted, rejected] = settled;
+            let further = [
+                set_of(&|fact| attacks(fact).all(|attack| attack & rejected != 0)),
+                set_of(&|fact| attacks(fact).any(|attack| attack & !accepted == 0)),
+            ];
+            if std::mem::replace(&mut settled, further) == further {
+                return settled;
+            }
+        }
+    }
+
+    /// Whether some conflict holds both a settled fact and an open one.
+    pub fn is_partly_settled(&self) -> bool {
+        let [accepted, rejected] = self.settled();
+        let settled = accepted | rejected;
+        self.conflicts.iter().any(|conflict| conflict & settled != 0 && conflict & !settled != 0)
+    }
+
     /// In both directions.
     pub fn neighbours(&self) -> Pairs {
         let pairs = |&conflict| members(conflict).flat_map(move |a| members(conflict).map(move |b| (a, b)));
