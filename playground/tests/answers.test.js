@@ -34,7 +34,7 @@ test("every example gives the same JSON as the command", async (t) => {
 test("so do the cases that exhaustive search has solved, and counts past 32 bits", async (t) => {
   const playground = await open(t);
   await playground.choose("own");
-  const cases = ["answers", "repairs", "extensions"].map((folder) => join("tests", "cases", folder));
+  const cases = ["answers", "repairs", "extensions", "regressions"].map((folder) => join("tests", "cases", folder));
   const texts = cases.flatMap((folder) => scripts(folder).map((path) => readFileSync(join(root, folder, path), "utf8")));
   const cluster = "store r(k: 1, v: V) :- V in 1..100000. key r(k). summary. count repairs. apply higher(r, v). certain r. raw X = pow(7, 40).";
   for (const text of [...texts, cluster]) {
