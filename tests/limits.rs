@@ -2,9 +2,7 @@
 
 mod common;
 
-use std::process::Command;
-
-use common::{BINARY, Folder, Run, finish, script};
+use common::{BINARY, Folder, Run, script};
 use serde_json::json;
 
 const ENDLESS: &str = "n(0). n(X + 1) :- n(X). raw n(X).";
@@ -134,7 +132,8 @@ fn the_timeout_holds_while_facts_are_read() {
 #[cfg(unix)]
 fn the_timeout_ends_a_read_that_blocks() {
     let folder = Folder::new();
-    assert!(Command::new("mkfifo").arg(folder.path().join("never.rules")).status().unwrap().success());
+    let made = std::process::Command::new("mkfifo").arg(folder.path().join("never.rules")).status();
+    assert!(made.unwrap().success());
     refused(folder.run(&["never.rules", "--timeout", "0.1"]), &["time limit"]);
 }
 
@@ -152,7 +151,10 @@ fn a_cap_on_the_address_space_ends_in_a_message() {
     // First by the default limit, which lies below the cap; then by the system's refusal.
     for flags in ["", "--max-memory 100G"] {
         let shell = format!("ulimit -v 300000 && exec \"$0\" {flags}");
-        let run = finish(Command::new("sh").args(["-c", &shell, BINARY]), Some(PRODUCT.as_bytes()));
+        let run = common::finish(
+            std::process::Command::new("sh").args(["-c", &shell, BINARY]),
+            Some(PRODUCT.as_bytes()),
+        );
         refused(run, &["memory limit"]);
     }
 }

@@ -179,14 +179,15 @@ fn wide_facts_go_by_their_place_and_fall_together() {
 #[cfg_attr(not(public_data = "flights"), ignore = "needs the flights data set")]
 fn the_reason_against_each_arrival_time_of_flights_is_short() {
     let mut engine = repairlog::Engine::new();
-    engine.run(&format!("load report from {:?}.", public_data("flights").join("dirty.csv"))).unwrap();
+    let table = public_data("flights/dirty.csv").display().to_string();
+    engine.run(&format!("load report from {table:?}.")).unwrap();
     engine.run(include_str!("cases/public/airline.rules")).unwrap();
     let all = engine.run("raw report(flight: F, act_arr_time: T), T != null.").unwrap()[0].rows();
     let mut refuted = 0;
     for row in all.iter().step_by(5) {
         let why =
             &engine.run(&format!("why report(flight: {}, act_arr_time: {}).", row[0], row[1])).unwrap()[0];
-        let text = why.to_string().replace(&format!("{}/", public_data("flights").display()), "");
+        let text = why.to_string().replace(&table, "dirty.csv");
         let is_refuted = why.truth() == Some(repairlog::Truth::False);
         refuted += usize::from(is_refuted);
         assert!(text.len() < if is_refuted { 900 } else { 1_500 }, "{text}");

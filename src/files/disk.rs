@@ -121,9 +121,12 @@ impl FileSystem for Disk {
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
-        fs::read_dir(self.within_roots(folder)?)?
-            .map(|entry| Ok(entry?.file_name().to_string_lossy().into()))
-            .collect()
+        let folder = self.within_roots(folder)?;
+
+        // Systems differ in the error that they give for a file.
+        let entries = fs::read_dir(&folder)
+            .map_err(|error| if folder.is_file() { io::ErrorKind::NotADirectory.into() } else { error })?;
+        entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into())).collect()
     }
 
     fn is_folder(&self, path: &Path) -> bool {

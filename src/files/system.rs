@@ -55,7 +55,8 @@ pub fn reason(error: &io::Error) -> String {
         }
         _ => {
             let text = error.to_string();
-            text.split_once(" (os error").map_or(text.clone(), |(plain, _)| plain.to_lowercase())
+            text.split_once(" (os error")
+                .map_or(text.clone(), |(plain, _)| plain.trim_end_matches('.').to_lowercase())
         }
     }
 }

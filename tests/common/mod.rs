@@ -7,6 +7,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 use std::thread;
 
 use serde_json::Value;
@@ -65,7 +66,10 @@ pub fn records(lines: &str) -> Vec<Value> {
 }
 
 pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
+    // A path that was compiled in on Linux lacks its drive under Wine.
+    static ROOT: LazyLock<PathBuf> =
+        LazyLock::new(|| std::path::absolute(env!("CARGO_MANIFEST_DIR")).unwrap());
+    &ROOT
 }
 
 /// The binary, with no colour and no input.

@@ -167,7 +167,7 @@ fn a_pattern_loads_each_file_that_it_matches() {
     assert_eq!(rows(listed("odd[1].csv")), json!([[7]]));
     listed("logs/*.tsv").exits(2).says(&["no file matches logs/*.tsv"]);
     folder.write("logs/e.csv", "n,s\n5,v,w\n");
-    listed("logs/*.csv").exits(2).says(&["logs/e.csv, line 2"]);
+    listed("logs/*.csv").exits(2).says(&[&format!("logs{}e.csv, line 2", std::path::MAIN_SEPARATOR)]);
     folder
         .write("logs/main.rules", "load t from \"../o*.csv\".")
         .run(&["logs/main.rules", "--sandbox"])
