@@ -38,13 +38,16 @@ pub struct EachRepair {
     found: Found,
 }
 
+/// Where an aggregate stands, and the values that it takes from outside its braces.
+type TotalKey = (Span, Vec<ValueId>);
+
 struct Found {
     width: usize,
     rows: RowSet,
     /// Each row's number, with a repair that it holds in.
     holding: Vec<(u32, u32)>,
     /// If they are wanted: each aggregate and group, with its value in each repair that has come to it.
-    totals: Option<Map<(Span, Vec<ValueId>), Vec<(ValueId, u32)>>>,
+    totals: Option<Map<TotalKey, Vec<(ValueId, u32)>>>,
     warnings: Vec<Diagnostic>,
 }
 

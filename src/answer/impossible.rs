@@ -24,7 +24,7 @@ const ROUNDS: usize = 40;
 /// `open` is sorted, and so is the result.
 pub fn impossible(pieces: &Pieces, circuit: &Circuit, mut open: Vec<Tag>) -> Result<Vec<Tag>> {
     let Pieces { space, control, .. } = *pieces;
-    let mut decider = Decider { pieces, space, circuit, control, impossible: vec![] };
+    let mut decider = Decider { pieces, space, circuit, control, impossible: vec![], rounds: None };
     open.retain(|tag| !circuit.possible.contains(tag));
 
     if space.choices.len() > 0 {
@@ -65,6 +65,8 @@ struct Decider<'a> {
     circuit: &'a Circuit,
     control: &'a Control,
     impossible: Vec<Tag>,
+    /// The usual size of a round of recursive rows, and that of the next. They outlast a turn.
+    rounds: Option<[usize; 2]>,
 }
 
 /// The open rows, and the method that takes turns with listing on them.
@@ -202,9 +204,9 @@ impl Decider<'_> {
         completion: Option<&Space>,
     ) -> Result<()> {
         let Decider { circuit, control, .. } = *self;
-        let usual_size = open.len().div_ceil(ROUNDS);
-        let mut size = usual_size;
-        let mut facts = if size > 1 { circuit.cone(open.iter().copied()) } else { vec![] };
+        let is_first_turn = self.rounds.is_none();
+        let [usual_size, mut size] = self.rounds.unwrap_or([open.len().div_ceil(ROUNDS); 2]);
+        let mut facts = if size > 1 && is_first_turn { circuit.cone(open.iter().copied()) } else { vec![] };
         facts.retain(|&tag| circuit.fact(tag).is_some());
         if facts.len() <= open.len() {
             self.probe(&mut facts, None, completion)?;
@@ -224,6 +226,7 @@ impl Decider<'_> {
             open.append(&mut round);
             // Where one witness serves most of a round, the rows lie along one path, and a longer one will too.
             size = if 2 * served? > size { 2 * size } else { usual_size };
+            self.rounds = Some([usual_size, size]);
         }
         Ok(())
     }

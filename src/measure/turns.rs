@@ -14,14 +14,16 @@ use crate::eval::{Circuit, Tag};
 use crate::parallel;
 use crate::shortcuts::{Shortcut, Shortcuts};
 
-/// The first turn on a small input: a few hundredths of a second. Most questions need no second one.
-const FIRST_TURN: usize = 400_000;
+/// The first turn on a small input: about a hundredth of a second. Most questions need no second one, and a hard search loses it.
+const FIRST_TURN: usize = 100_000;
 /// The first turn is longer by so many steps for each row or gate of the input, so that linear work fits into it.
 const STEPS_PER_ITEM: usize = 16;
 /// The longest turn, in budgets.
 const LAST_TURN: usize = 3;
 /// The least share of a turn that a region gets, where there are many.
 const LEAST_SHARE: usize = 20_000;
+/// What it costs to find the pieces behind a lineage.
+const STEPS_PER_GATE: usize = 6;
 
 /// One job that can be done in two ways. A turn may end at any `Control::spend`, and should leave its progress behind.
 pub trait Job {
@@ -202,7 +204,7 @@ impl<I: Items> ByRegion<'_, I> {
         if outlook < Outlook::Few && region.pieces.len() > 1 && region.members.len() > 1 {
             for &member in &region.members {
                 let lineages: Vec<Tag> = self.items.lineages(turn.open[member]).collect();
-                control.spend(self.circuit.cone(lineages.iter().copied()).len())?;
+                control.spend(STEPS_PER_GATE * self.circuit.cone(lineages.iter().copied()).len())?;
                 let alone = self.pieces.regions_of(self.circuit, [lineages].into_iter()).remove(0);
                 if alone.pieces.len() < region.pieces.len() && !turn.is_answered[member] {
                     self.list_region(&Region { members: vec![member], ..alone }, steps, turn)?;

@@ -131,7 +131,7 @@ fn one_value_in_two_spellings_is_named_where_relations_meet() {
 
 #[test]
 fn a_file_that_is_no_table_is_called_what_it_is() {
-    let tar = [&b"items.csv"[..], &[0; 248], b"ustar\000"].concat();
+    let tar = [&b"items.csv"[..], &[0; 248], b"ustar\x0000"].concat();
     for (bytes, what) in [
         (&b"BZh91AY&SY\0"[..], "bzip2"),
         (b"\xfd7zXZ\0\0", "xz"),
