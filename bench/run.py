@@ -135,6 +135,7 @@ class Benchmark:
         columns = "time | memory | time at 10x | memory at 10x | time growth | memory growth"
         self.table("growth", columns, suite.GROWTH, self.growth)
         self.table("tasks", "task | time | memory | result", suite.TASKS, self.task)
+        self.table("few", "task | time | memory | result", suite.FEW, self.task)
         self.table("latency", "task | median | slowest", suite.LATENCIES, self.latency)
 
     def agrees_with_clingo(self, instance: Instance) -> bool | None:
@@ -184,7 +185,7 @@ def main() -> int:
         "filters",
         nargs="*",
         metavar="FILTER",
-        help="a table (peers, growth, tasks, latency), workload, family or size;\n"
+        help="a table (peers, growth, tasks, few, latency), workload, family or size;\n"
         "or several that must all match, as in peers:tangle:global",
     )
     add("--seed", type=int, default=7, help="of the random instances (default: 7)")
@@ -198,9 +199,9 @@ def main() -> int:
     if options.cross_check and options.no_peers:
         parser.error("--cross-check needs clingo, so it does not go with --no-peers")
 
-    known = {"peers", "growth", "tasks", "latency", *suite.FAMILIES}
+    known = {"peers", "growth", "tasks", "few", "latency", *suite.FAMILIES}
     known |= {workload.name for workload, _ in suite.CROSS_CHECK_SIZES}
-    for case in (*suite.RACES, *suite.GROWTH, *suite.TASKS, *suite.LATENCIES):
+    for case in (*suite.RACES, *suite.GROWTH, *suite.TASKS, *suite.FEW, *suite.LATENCIES):
         known |= {case.workload.name, str(case.size)}
     if unknown := {word for wanted in options.filters for word in wanted.split(":")} - known:
         parser.error(f"unknown filter {', '.join(sorted(unknown))}; choose from {', '.join(sorted(known))}")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import counts
+import few_repairs
 from programs import Instance
 from sql_workloads import JOINS, LATEST, SOURCES, TOTALS, VOTES
 from workload import Workload
@@ -162,6 +163,8 @@ TASKS = [
     Task(STAIRS, 3_000, "pareto", "all that one place reaches", STAIRS.question, None),
     *(Task(SOURCES, 1_000_000, family, "one repair", "repair.", repair_is_right) for family in FAMILIES),
 ]
+
+FEW = [Task(few_repairs.ACCOUNTS, 300, "pareto", *question) for question in few_repairs.QUESTIONS]
 
 ONE_KEY = "?- customer({}, C, _).\n"
 KEY_BY_KEY = "".join(ONE_KEY.format(key) for key in range(1, 21))
