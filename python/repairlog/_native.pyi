@@ -2,7 +2,17 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, final, type_check_only
 
-__all__ = ["VERSION", "Answer", "Column", "Engine", "Fault", "column_names", "command", "open_databases_apart", "serve_databases"]
+__all__ = [
+    "VERSION",
+    "Answer",
+    "Column",
+    "Engine",
+    "Fault",
+    "column_names",
+    "command",
+    "open_databases_apart",
+    "serve_databases",
+]
 
 VERSION: str
 

@@ -117,7 +117,10 @@ def test_an_endless_view_meets_a_limit_and_leaves_no_lock(host: sqlite3.Connecti
     numbers = "with recursive n(a) as (select 1 union all select a + 1 from n) select a from n"
     host.executescript(f"create view flood as {numbers}; create view silent as {numbers} where a < 0")
 
-    for view, engine in [("flood", repairlog.Engine(max_rows=100)), ("silent", repairlog.Engine(timeout=0.3))]:
+    for view, engine in [
+        ("flood", repairlog.Engine(max_rows=100)),
+        ("silent", repairlog.Engine(timeout=0.3)),
+    ]:
         with pytest.raises(repairlog.LimitError):
             engine.run(f'load {view} from "d.db".')
         assert elsewhere("begin exclusive") == "[]"
