@@ -118,6 +118,13 @@ fn an_ods_formula_has_a_result_an_error_or_nothing() {
 }
 
 #[test]
+fn an_ods_number_that_is_shown_as_a_truth_value_is_one() {
+    let cells = [ods_number("1", "TRUE"), ods_number("0", "FALSE"), ods_number("1", "1")];
+    let book = ods_rows(&[&["a", "b", "c"].map(ods_text), &cells]);
+    assert_eq!(rows(load("a.ods", book, "", "")), json!([["true", "false", 1]]));
+}
+
+#[test]
 fn the_text_of_an_ods_cell_is_its_own_paragraphs() {
     let cell = r#"<table:table-cell office:value-type="string">
         <office:annotation><text:p>check</text:p></office:annotation>

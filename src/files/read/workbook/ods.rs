@@ -199,6 +199,9 @@ impl OpenCell {
             Some(Cell::Number(number)) if is_shown_as_code(number, &self.shown) => {
                 Some(Cell::Code(self.shown))
             }
+            // LibreOffice saves the truth values of a converted .xlsx file as numbers.
+            Some(Cell::Number(1.0)) if self.shown == "TRUE" => Some(Cell::truth(true)),
+            Some(Cell::Number(0.0)) if self.shown == "FALSE" => Some(Cell::truth(false)),
             Some(cell) => Some(cell),
             None if self.is_text => Cell::text(&self.shown),
             // A formula whose result is the empty text has no type, but it has a paragraph.
