@@ -39,6 +39,7 @@ def host(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iterator[sqlite3.Co
 
 
 @pytest.mark.parametrize("mode", ["delete", "wal", "no tables yet"])
+@pytest.mark.filterwarnings("ignore:this file holds no constraints")
 def test_nothing_drops_the_hosts_write_lock(host: sqlite3.Connection, mode: str) -> None:
     if mode != "no tables yet":
         host.execute(f"pragma journal_mode = {mode}")

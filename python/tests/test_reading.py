@@ -37,11 +37,17 @@ def test_text_that_looks_like_values_is_ordered_once_the_advice_is_followed(engi
     assert list(engine.repair("t")["a"]) == cells
 
 
-@pytest.mark.parametrize(("kind", "expected"), [("number", 10), ("text", "9")])
-def test_a_declaration_settles_the_doubt(engine, kind, expected):
-    engine.run(f"relation t(b, a: {kind}).")
+def test_a_declared_number_settles_the_doubt(engine):
+    engine.run("relation t(b, a: number).")
     engine.add("t", {"a": ["9", "10"], "b": [0.5, None]})
-    assert engine.run(HIGHEST)[0].rows == [(expected,)]
+    assert engine.run(HIGHEST)[0].rows == [(10,)]
+
+
+def test_declared_text_is_ordered_as_text(engine):
+    engine.run("relation t(b, a: text).")
+    engine.add("t", {"a": ["9", "10"], "b": [0.5, None]})
+    with pytest.warns(repairlog.Warning, match="orders text by its characters"):
+        assert engine.run(HIGHEST)[0].rows == [("9",)]
 
 
 def test_marks_become_null_and_other_values_stay(engine):
