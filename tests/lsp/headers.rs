@@ -30,9 +30,11 @@ fn a_fault_far_down_a_file_is_never_reached() {
     for file in ["a.csv", "a.csv.gz", "wide.csv"] {
         assert_eq!(columns(&mut client, &format!("{file:?} (skip: 2)")), "zip_code, note, column_3");
     }
-    let row = r#"{"a": "}\"{", "b": 1}"#;
-    client.folder.write("a.json", format!("[{}nonsense", format!("{row},").repeat(100_000)));
-    client.folder.write("a.jsonl", format!("{}nonsense", format!("{row}\n").repeat(100_000)));
+
+    // The rows are long, so that an unoptimised build reads a MiB of them well within the server's time limit.
+    let row = format!(r#"{{"a": "{}", "b": 1}}"#, r#"}\"{ and so on "#.repeat(50));
+    client.folder.write("a.json", format!("[{}nonsense", format!("{row},").repeat(3_000)));
+    client.folder.write("a.jsonl", format!("{}nonsense", format!("{row}\n").repeat(3_000)));
     for file in ["a.json", "a.jsonl"] {
         assert_eq!(columns(&mut client, &format!("{file:?} with source = hr")), "a, b, source");
     }
