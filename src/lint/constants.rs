@@ -2,7 +2,7 @@
 
 use super::columns::Data;
 use super::folding::folding_term;
-use super::spellings::{mean_the_same, on_spellings};
+use super::spellings::{mean_the_same, on_joined_spellings, on_spellings};
 use super::unseen::{as_seen, with_escapes};
 use crate::diagnostic::Diagnostic;
 use crate::function::same_when_folded;
@@ -97,7 +97,7 @@ pub fn on_query_constants(data: &Data, usage: &Usage, is_expect: bool) -> Vec<Di
         let warning = Diagnostic::warning(format!("`{name}` starts with a capital, so it is a variable"));
         Some(warning.at(*span, "this matches any value").help(format!("for the value, write `{value}`")))
     });
-    absent.filter_map(on_absent).chain(meant_as_values).chain(on_spellings(data)).collect()
+    absent.filter_map(on_absent).chain(meant_as_values).chain(on_joined_spellings(data)).collect()
 }
 
 fn in_another_case(data: &Data, constant: &Constant, texts: &[&str]) -> Option<Diagnostic> {

@@ -5,7 +5,7 @@
 
 use super::columns::Data;
 use crate::diagnostic::Diagnostic;
-use crate::program::TypeVar;
+use crate::program::{RelationId, TypeVar};
 use crate::store::{Map, NULL, Set, Value, time_of_day};
 
 /// What a text stands for, whatever its spelling.
@@ -31,7 +31,23 @@ pub fn mean_the_same(one: &str, other: &str) -> bool {
     Meaning::of(one).is_some_and(|meaning| Meaning::of(other) == Some(meaning))
 }
 
+/// For a program: every column, with those that its definitions join it to.
 pub fn on_spellings(data: &Data) -> Vec<Diagnostic> {
+    in_classes(data, |_| true)
+}
+
+/// For a query: only the columns that it joins anew. The others were walked with the program, and may be long.
+pub fn on_joined_spellings(data: &Data) -> Vec<Diagnostic> {
+    let types = &data.program.types;
+    let in_program =
+        |&(relation, column): &(RelationId, usize)| types.root(types.first_column[relation] + column);
+
+    in_classes(data, |class| {
+        data.columns(class).windows(2).any(|pair| in_program(&pair[0]) != in_program(&pair[1]))
+    })
+}
+
+fn in_classes(data: &Data, is_wanted: impl Fn(TypeVar) -> bool) -> Vec<Diagnostic> {
     let mut seen = Set::default();
     let mut warnings = vec![];
 
@@ -40,7 +56,7 @@ pub fn on_spellings(data: &Data) -> Vec<Diagnostic> {
             // The first value tells whether a column is worth walking.
             let first = ids.iter().find(|&&id| id != NULL).and_then(|&id| data.pool.text(id));
             let class = data.types.root(data.types.first_column[relation] + column);
-            if first.and_then(Meaning::of).is_none() || !seen.insert(class) {
+            if first.and_then(Meaning::of).is_none() || !seen.insert(class) || !is_wanted(class) {
                 continue;
             }
 

@@ -163,6 +163,13 @@ fn one_time_in_two_spellings_draws_a_warning() {
 }
 
 #[test]
+fn so_does_a_query_that_joins_two_spellings() {
+    let facts = r#"load t from "t.csv". u("09:30:00")."#;
+    assert_eq!(with_table("a\n09:30\n", &format!("{facts} raw t(X), u(Y).")).ok().stderr, "");
+    with_table("a\n09:30\n", &format!("{facts} raw t(X), u(X).")).ok().says(&["meets both"]);
+}
+
+#[test]
 fn times_and_amounts_load_quietly_and_cannot_be_ordered() {
     for (cells, culprit, as_text) in [
         ("9:30\n10:15", "`9:30`", "9:30"),
