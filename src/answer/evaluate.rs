@@ -122,8 +122,9 @@ impl Job for Evaluation<'_, '_> {
         });
 
         let outlook = each_repair.outlook(&pieces)?;
-        let Some(share) = share_of_turn(steps, outlook, tries_many) else { return Ok(outlook) };
-        let share = if outlook == Outlook::Few { share.saturating_mul(LEAD_OF_LISTING) } else { share };
+        let Some(share) = share_of_turn(steps, LEAD_OF_LISTING, outlook, tries_many) else {
+            return Ok(outlook);
+        };
         control.within(share, || each_repair.resume(self.db, self.clause, &pieces))?;
         if each_repair.is_complete() { Ok(Outlook::Progress) } else { each_repair.outlook(&pieces) }
     }

@@ -163,8 +163,7 @@ impl Job for Shrinking<'_> {
     fn list(&mut self, steps: usize, tries_many: bool) -> Result<Outlook> {
         let all = self.pieces.holding(self.trial.graph.nodes());
         let outlook = self.pieces.outlook(&all)?;
-        if let Some(share) = share_of_turn(steps, outlook, tries_many) {
-            let share = if outlook == Outlook::Few { share.saturating_mul(LEAD_OF_LISTING) } else { share };
+        if let Some(share) = share_of_turn(steps, LEAD_OF_LISTING, outlook, tries_many) {
             self.needed = self.trial.control.within(share, || self.by_counter_examples(&all))?.flatten();
         }
         Ok(if self.needed.is_some() { Outlook::Progress } else { outlook })

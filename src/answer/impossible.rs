@@ -174,7 +174,7 @@ impl Decider<'_> {
     fn sample(&self, open: &mut Vec<Tag>) -> Result<()> {
         let Decider { space, circuit, control, .. } = *self;
         let mut seeds = 0..4;
-        let terms: usize = circuit.thresholds.values().map(|threshold| threshold.terms.len()).sum();
+        let terms = circuit.terms_of_thresholds();
         let mut expected = if space.shortcuts.has(Shortcut::Samples) && terms <= MOST_SAMPLED_TERMS {
             open.len()
         } else {

@@ -80,10 +80,10 @@ pub fn take_turns<J: Job>(
     }
 }
 
-/// The steps that listing may take of a turn, on repairs with this outlook.
-pub fn share_of_turn(steps: usize, outlook: Outlook, tries_many: bool) -> Option<usize> {
+/// The steps that listing may take of a turn, on repairs with this outlook. Where they are few, it gets `lead` times the turn.
+pub fn share_of_turn(steps: usize, lead: usize, outlook: Outlook, tries_many: bool) -> Option<usize> {
     match outlook {
-        Outlook::Progress | Outlook::Few => Some(steps),
+        Outlook::Progress | Outlook::Few => Some(steps.saturating_mul(lead)),
         Outlook::Many => tries_many.then_some(steps / LAST_TURN),
         Outlook::TooMany => None,
     }
@@ -194,7 +194,7 @@ impl<I: Items> ByRegion<'_, I> {
         let Pieces { control, .. } = *self.pieces;
         let outlook = self.pieces.outlook(&region.pieces)?;
         turn.best = turn.best.max(outlook);
-        if let Some(share) = share_of_turn(steps, outlook, turn.tries_many)
+        if let Some(share) = share_of_turn(steps, 1, outlook, turn.tries_many)
             && control.within(share, || self.answer_together(region, turn))? == Some(true)
         {
             return Ok(());
